@@ -1,0 +1,131 @@
+"""Checks that a scenario's parts fit together, and notes on settings that have no effect."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from fleetsim.scenarios.changes import eras
+from fleetsim.scenarios.errors import InputError, suggest
+from fleetsim.scenarios.limits import MAX_VESSEL_YEARS, MAX_VESSELS
+from fleetsim.scenarios.policy_checks import check_policies
+from fleetsim.scenarios.schema.fields import Table
+from fleetsim.scenarios.schema.fleets import Entry, Fleet
+from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.scenarios.schema.series import Schedule
+from fleetsim.scenarios.schema.stocks import CohortStock, check_rows
+
+
+def check_consistency(scenario: Scenario) -> None:
+    if not scenario.stocks or not scenario.fleets:
+        raise InputError("needs a stock and a fleet. Add [stocks.NAME] and [fleets.NAME], or base.")
+    _check_fleet_size(scenario)
+    stretches = eras(scenario)
+    ends = [step for step, _ in stretches[1:]] + [scenario.calendar.steps]
+    for (first, era), end in zip(stretches, ends, strict=True):
+        for name, fleet in era.fleets.items():
+            _check_fleet(era, f"fleets.{name}", fleet)
+        _check_series(era, {"stocks": era.stocks, "fleets": era.fleets}, range(first, end))
+    for place, policy in enumerate(scenario.policies):
+        steps = policy.steps(scenario.calendar)
+        in_run = range(max(steps.start, 0), min(steps.stop, scenario.calendar.steps))
+        _check_series(scenario, {f"policies.{place}": policy}, in_run)
+    if scenario.units.weight == "unit" and _has_cohorts(scenario):
+        raise InputError("units.weight: a cohort stock has weights in grams. Use t, kg or lb.")
+    check_policies(scenario)
+
+
+def idle_settings(scenario: Scenario) -> list[str]:
+    """A line for each setting that is valid but does nothing in this run."""
+    calendar = scenario.calendar
+    notes = [
+        f"Policy '{name}' is never in force: its dates lie outside the run."
+        for name, policy in scenario.named_policies().items()
+        if policy.steps(calendar).start >= calendar.steps or policy.steps(calendar).stop <= 0
+    ]
+    notes += [
+        f"The change in year {change.year} comes after the run ends."
+        for change in scenario.changes
+        if calendar.step(change.year, change.month) >= calendar.steps
+    ]
+    stretches = [era for _, era in eras(scenario)]
+    notes += [
+        f"The entry settings of fleet '{name}' do nothing, as entry.enabled is false."
+        for name, fleet in scenario.fleets.items()
+        if fleet.entry != Entry() and not any(era.fleets[name].entry.enabled for era in stretches)
+    ]
+    return notes
+
+
+def schedules_in(value: Any, key: str = "") -> Iterator[tuple[str, Schedule]]:
+    """Every series in a scenario or a part of one, with its dotted key."""
+    if isinstance(value, Schedule):
+        yield key, value
+    elif isinstance(value, Table | dict):
+        for name, item in dict(value).items():
+            if name not in ("life_table", "roster", "changes"):
+                yield from schedules_in(item, f"{key}.{name}" if key else name)
+    elif isinstance(value, tuple):
+        for place, item in enumerate(value):
+            yield from schedules_in(item, f"{key}.{place}")
+
+
+def _has_cohorts(scenario: Scenario) -> bool:
+    return any(isinstance(stock, CohortStock) for stock in scenario.stocks.values())
+
+
+def _check_fleet_size(scenario: Scenario) -> None:
+    vessels = sum(fleet.vessels for fleet in scenario.fleets.values())
+    if vessels > MAX_VESSELS or vessels * scenario.years > MAX_VESSEL_YEARS:
+        raise InputError(
+            f"fleets: {vessels:,} vessels for {scenario.years:,} years is past the limit of "
+            f"{MAX_VESSELS:,} vessels or {MAX_VESSEL_YEARS:,} vessel-years. Use fewer, larger "
+            "vessels, or fewer years."
+        )
+    if scenario.permits is not None and vessels > scenario.permits:
+        raise InputError(
+            f"permits: the fleets start with {vessels} vessels, but there are only "
+            f'{scenario.permits} permits. Raise permits, set it to "none", or start with fewer.'
+        )
+
+
+def _check_fleet(scenario: Scenario, key: str, fleet: Fleet) -> None:
+    for name, gear in fleet.gear.items():
+        if name not in scenario.stocks:
+            raise InputError(f"{key}.gear.{name}: no such stock. {suggest(name, scenario.stocks)}")
+        stock = scenario.stocks[name]
+        if not isinstance(stock, CohortStock):
+            if gear.min_weight_g or gear.selectivity is not None or isinstance(gear.kept, tuple):
+                raise InputError(
+                    f"{key}.gear.{name}: a logistic stock has no sizes. Remove selectivity and "
+                    "min_weight_g, and give kept as one number."
+                )
+            continue
+        try:
+            check_rows("selectivity", gear.selectivity, stock.life_table.ages)
+            check_rows("kept", gear.kept, stock.life_table.ages)
+        except ValueError as error:
+            raise InputError(f"{key}.gear.{name}: {error}") from None
+    seasonal = len(scenario.season) < 12 or _has_cohorts(scenario)
+    if fleet.entry.memory % 12 and seasonal:
+        raise InputError(
+            f"{key}.entry.memory: {fleet.entry.memory} months would judge a seasonal fishery by "
+            "part of its year. Give a multiple of 12."
+        )
+
+
+def _check_series(scenario: Scenario, tables: dict[str, Any], steps: range) -> None:
+    if not steps:
+        return
+    calendar = scenario.calendar
+    for key, series in schedules_in(tables):
+        if not series.by_year or series.beyond != "error":
+            continue
+        first, last = calendar.year(steps[0]), calendar.year(steps[-1])
+        if key.endswith(".sea_level"):  # it acts on the next year's recruits
+            last = max(first, last - 1)
+        covered = series.years_covered(calendar)
+        if first not in covered or last not in covered:
+            raise InputError(
+                f"{key}: the series covers years {covered[0]} to {covered[-1]}, but the run needs "
+                f"{first} to {last}. Extend it, change years or start_year, or set its beyond to "
+                '"hold" or "repeat".'
+            )

@@ -1,0 +1,117 @@
+"""From a built-in's name or a file, with its bases and overrides, to a checked scenario."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from fleetsim.scenarios.consistency import check_consistency
+from fleetsim.scenarios.errors import InputError, suggest
+from fleetsim.scenarios.files.references import Folder, inline_tables
+from fleetsim.scenarios.files.toml import read_toml
+from fleetsim.scenarios.layers import Layer, add_layer, nest
+from fleetsim.scenarios.limits import MAX_BASE_DEPTH
+from fleetsim.scenarios.messages import explain
+from fleetsim.scenarios.schema.scenario import FORMAT_VERSION, Scenario
+
+ScenarioLike = str | os.PathLike[str] | Scenario
+
+_BUILTIN = Path(__file__).parent / "builtin"
+
+
+def builtin_names() -> list[str]:
+    return sorted(path.stem for path in _BUILTIN.glob("*.toml"))
+
+
+def load(
+    scenario: ScenarioLike,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    seed: int | None = None,
+    confine_to: str | os.PathLike[str] | None = None,
+) -> Scenario:
+    """A checked scenario, with every table that it refers to read in.
+
+    `scenario` is a built-in's name, a TOML file, a results folder or a `Scenario`. `overrides`
+    maps dotted keys to values, as `--set` does. With `confine_to`, no file outside that folder is
+    read, which suits a scenario from someone else.
+    """
+    overrides = {**(overrides or {}), **({} if seed is None else {"seed": seed})}
+    if isinstance(scenario, Scenario) and not overrides:
+        return scenario
+    root = None if confine_to is None else Path(confine_to).resolve()
+    here = Folder(root or Path(), root)
+    if isinstance(scenario, Scenario):
+        source, values = scenario.title, scenario.model_dump(mode="json", exclude_none=True)
+    else:
+        path = _find(os.fspath(scenario), here)
+        source, values = _label(path, root), _read(path, root, ())
+    try:
+        if overrides:
+            layer = nest(overrides, values)
+            if "base" in layer:
+                raise InputError("base: cannot be overridden. Name that scenario instead.")
+            values = add_layer(values, inline_tables(layer, values, here))
+        return _validated(values)
+    except InputError as error:
+        overridden = any(key != "seed" for key in overrides)
+        raise InputError(f"{source}{' (with overrides)' * overridden}: {error}") from None
+
+
+def _validated(values: Layer) -> Scenario:
+    values = {key: value for key, value in values.items() if key != "every_fleet"}
+    try:
+        scenario = Scenario.model_validate(values)
+    except ValidationError as error:
+        raise InputError(explain(error, values)) from None
+    check_consistency(scenario)
+    return scenario
+
+
+def _find(name: str, folder: Folder) -> Path:
+    if name in builtin_names():
+        return _BUILTIN / f"{name}.toml"
+    path = folder.locate(name)
+    if path.is_dir():
+        path = folder.locate(f"{name}/scenario.toml")
+    if not path.is_file():
+        raise InputError(
+            f"{name}: no such scenario file or built-in. {suggest(name, builtin_names())}"
+        )
+    return path
+
+
+def _label(path: Path, root: Path | None) -> str:
+    if path.parent == _BUILTIN:
+        return path.stem
+    return str(path.relative_to(root) if root else path)
+
+
+def _read(path: Path, root: Path | None, children: tuple[Path, ...]) -> Layer:
+    """A file's values over those of its bases. `children` are the files that build on it."""
+    try:
+        if path.resolve() in children:
+            raise InputError("the bases go round in a circle. Remove one base line.")
+        if len(children) > MAX_BASE_DEPTH:
+            raise InputError(f"bases are more than {MAX_BASE_DEPTH} deep. Merge some files.")
+        layer = read_toml(path)
+        _check_version(layer.get("format_version", FORMAT_VERSION))
+        folder = Folder(path.parent, root)
+        under: Layer = {}
+        if "base" in layer:
+            base = _find(str(layer.pop("base")), folder)
+            under = _read(base, root, (*children, path.resolve()))
+        layer = {"title": path.stem, "description": "", **layer}
+        return add_layer(under, inline_tables(layer, under, folder))
+    except InputError as error:
+        raise InputError(f"{_label(path, root)}: {error}") from None
+
+
+def _check_version(version: object) -> None:
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"format_version: this fleetsim reads version {FORMAT_VERSION}, not {version!r}. "
+            "Upgrade fleetsim if a later one wrote the file."
+        )

@@ -1,0 +1,214 @@
+"""A type of vessel: its gear, costs, monthly rule, and terms of entry and exit."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Discriminator, model_validator
+
+from fleetsim.scenarios.limits import MAX_VESSELS
+from fleetsim.scenarios.schema.fields import Number, Table, Whole, setting
+from fleetsim.scenarios.schema.series import Amount, AmountByAge, Share, ShareByAge
+
+TRAITS = ("skill", "trip_cost", "opportunity_cost", "fixed_cost")
+
+
+class Gear(Table):
+    """What a fleet's gear does to one stock."""
+
+    catchability: Amount = setting(unit="per effort", help="Mortality from one unit of effort, q.")
+    selectivity: AmountByAge | None = setting(None, help="Replaces the life table's selectivity.")
+    kept: ShareByAge = setting(
+        1.0, help="Share of the catch that is landed; the rest is discarded."
+    )
+    min_weight_g: Number = setting(0.0, unit="g", ge=0, help="Lighter animals are discarded.")
+    discard_survival: Number = setting(0.0, ge=0, le=1, help="Share of discards that lives on.")
+    value: Amount | None = setting(
+        None,
+        unit="money per price weight",
+        help="For anglers: what the catch is worth to them. It is then not sold.",
+    )
+
+
+class Variation(Table):
+    """How vessels of a type differ: coefficients of variation of multipliers with a mean of 1."""
+
+    distribution: Literal["lognormal", "uniform"] = setting("lognormal", help="Their shape.")
+    skill: Number = setting(0.0, ge=0, le=2, help="Of catchability.")
+    trip_cost: Number = setting(0.0, ge=0, le=2, help="Of fuel, supplies and maintenance.")
+    opportunity_cost: Number = setting(0.0, ge=0, le=2, help="Of opportunity cost.")
+    fixed_cost: Number = setting(0.0, ge=0, le=2, help="Of fixed cost.")
+
+    @property
+    def widest(self) -> float:
+        return float(max(getattr(self, trait) for trait in TRAITS))
+
+    @model_validator(mode="after")
+    def _positive(self) -> Self:
+        if self.distribution == "uniform" and self.widest > 3**-0.5:
+            raise ValueError("a uniform spread above 0.577 goes below zero. Use lognormal.")
+        return self
+
+
+class Roster(Table):
+    """Real vessels, a value for each. Outsiders are drawn from the same list."""
+
+    names: tuple[str, ...] = setting(help="The vessels' names.")
+    skill: tuple[Number, ...] | None = setting(None, help="Multipliers on catchability.")
+    trip_cost: tuple[Number, ...] | None = setting(None, help="Multipliers on trip costs.")
+    opportunity_cost: tuple[Number, ...] | None = setting(
+        None, help="Multipliers on opportunity cost."
+    )
+    fixed_cost: tuple[Number, ...] | None = setting(None, help="Multipliers on fixed cost.")
+
+    @model_validator(mode="after")
+    def _one_for_each(self) -> Self:
+        if not self.names:
+            raise ValueError("has no vessels. List at least one.")
+        for trait in TRAITS:
+            values = getattr(self, trait)
+            if values is not None and (len(values) != len(self.names) or min(values) < 0):
+                raise ValueError(
+                    f"{trait} does not fit the {len(self.names)} names. "
+                    "Give one number of 0 or more for each vessel."
+                )
+        return self
+
+
+class InformedDecision(Table):
+    """Vessels know the stock and foresee crowding."""
+
+    rule: Literal["informed"] = setting(help="The monthly rule.")
+
+
+class ForecastDecision(Table):
+    learning_rate: Number = setting(
+        0.5, gt=0, le=1, help="Weight of the latest year in what is usual for a month."
+    )
+    persistence: Number = setting(
+        0.9, ge=0, le=1, help="Share of a surprise in catch rates expected to last another month."
+    )
+    own_weight: Number = setting(
+        0.5, ge=0, le=1, help="Weight of a vessel's own recent catch rates against the fleet's."
+    )
+    scouts: Whole = setting(2, unit="vessels", ge=0, help="At least this many sail each month.")
+
+
+class AdaptiveDecision(ForecastDecision):
+    """Vessels forecast from what has been landed, and are slow to change a habit."""
+
+    rule: Literal["adaptive"] = setting(help="The monthly rule.")
+    inertia: Number = setting(
+        0.25,
+        ge=0,
+        help="The expected gain from changing last year's choice, as a share of the month's "
+        "costs, at which every vessel changes. A smaller gain moves them in proportion.",
+    )
+
+
+class LogitDecision(ForecastDecision):
+    """Vessels forecast as adaptive ones do. Their chance of sailing rises with the gain."""
+
+    rule: Literal["logit"] = setting(help="The monthly rule.")
+    noise: Number = setting(
+        0.05, gt=0, help="The gain, as a share of the month's costs, that gives odds of e to 1."
+    )
+
+
+Decision = Annotated[InformedDecision | AdaptiveDecision | LogitDecision, Discriminator("rule")]
+
+
+class Entry(Table):
+    """How owners join and leave."""
+
+    enabled: bool = setting(False, help="Whether vessels enter and leave of their own accord.")
+    review: Literal["year", "month"] = setting("year", help="How often owners reconsider.")
+    memory: Whole = setting(
+        12,
+        unit="months",
+        ge=1,
+        le=600,
+        help="Owners expect what these last months would have paid them. "
+        "Whole years, unless all months are alike.",
+    )
+    entry_rate: Number = setting(
+        0.5, unit="per year", ge=0, le=12, help="An outsider's chance, per unit of gain over costs."
+    )
+    exit_rate: Number = setting(
+        0.5,
+        unit="per year",
+        ge=0,
+        le=12,
+        help="An incumbent's chance, per unit of loss over costs.",
+    )
+    least_moves: Number = setting(
+        0.5,
+        unit="vessels a year",
+        ge=0,
+        help="How many move, on average, when all see a gap however small.",
+    )
+    min_pool: Whole = setting(
+        10,
+        unit="vessels",
+        ge=1,
+        le=MAX_VESSELS,
+        help="There are as many outsiders as incumbents, and at least this many.",
+    )
+    sunk_cost: Number = setting(0.0, unit="money", ge=0, help="Paid on entry.")
+    scrap_value: Number = setting(0.0, unit="money", ge=0, help="Received on exit.")
+    horizon: Whole = setting(
+        20, unit="years", ge=1, le=1000, help="Owners spread those two sums over this time."
+    )
+    building_lag: Whole = setting(
+        0, unit="months", ge=0, le=1200, help="From the decision to enter until the vessel joins."
+    )
+
+    @model_validator(mode="after")
+    def _no_money_pump(self) -> Self:
+        if self.scrap_value > self.sunk_cost:
+            raise ValueError(
+                "scrap_value is above sunk_cost, so owners would gain by building vessels to "
+                "scrap them. Lower it, or raise sunk_cost."
+            )
+        return self
+
+    def annuity(self, discount_rate: float) -> float:
+        """The yearly payment over `horizon` that is worth 1 today."""
+        return 1 / sum((1 + discount_rate) ** -year for year in range(1, self.horizon + 1))
+
+
+class Fleet(Table):
+    """Vessels of one type."""
+
+    vessels: Whole = setting(unit="vessels", ge=0, le=MAX_VESSELS, help="At the start.")
+    gear: dict[str, Gear] = setting(help="A table for each stock that the fleet catches.")
+    trips_per_month: Number = setting(1.0, unit="trips", gt=0, help="In a month that is fished.")
+    effort_per_trip: Number = setting(1.0, unit="effort", gt=0, help="Fishing effort of a trip.")
+    fuel_per_trip: Number = setting(0.0, unit="fuel", ge=0, help="Fuel burnt on a trip.")
+    fuel_price: Amount = setting(0.0, unit="money per fuel", help="The price of fuel.")
+    supplies_per_trip: Amount = setting(0.0, unit="money", help="Ice, food and the like.")
+    maintenance_per_trip: Amount = setting(0.0, unit="money", help="Wear on vessel and gear.")
+    crew_share: Share = setting(0.0, help="The crew's share of revenue.")
+    opportunity_cost: Amount = setting(
+        0.0, unit="money a month fished", help="What the vessel would earn elsewhere."
+    )
+    fixed_cost: Amount = setting(0.0, unit="money a year", help="Paid whether it fishes or not.")
+    variation: Variation = setting(Variation(), help="How vessels differ, drawn at random.")
+    roster: Roster | None = setting(None, help="How vessels differ, from a list.")
+    decision: Decision = setting(InformedDecision(rule="informed"), help="The monthly rule.")
+    entry: Entry = setting(Entry(), help="Entry and exit.")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not self.gear:
+            raise ValueError("gear names no stock. Add gear.STOCK.catchability.")
+        if self.fuel_price and not self.fuel_per_trip:
+            raise ValueError(
+                "fuel_price would do nothing, as fuel_per_trip is 0. Set both, or neither."
+            )
+        if self.roster and self.variation.widest:
+            raise ValueError('has both a roster and variation. Set variation = "none".')
+        if self.roster and len(self.roster.names) != self.vessels:
+            raise ValueError(
+                f"vessels is {self.vessels}, but the roster lists {len(self.roster.names)}. "
+                "Leave vessels out, or change the roster."
+            )
+        return self

@@ -1,0 +1,235 @@
+"""The management rules that a scenario can list under [[policies]]."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Discriminator, model_validator
+
+from fleetsim.scenarios.calendar import MONTHS, Calendar
+from fleetsim.scenarios.schema.fields import Month, Months, Names, Number, Table, Whole, setting
+from fleetsim.scenarios.schema.series import Amount, Share, ShareByAge, YearlyAmount
+
+_KIND = "The kind of policy."
+
+
+class PolicyTable(Table):
+    """What every policy has."""
+
+    kind: str = setting(help=_KIND)
+    name: str | None = setting(None, help="Its name in results and messages; `kind` if not given.")
+    start: Whole | None = setting(None, unit="year", help="Its first year; the run's if not given.")
+    start_month: Month | None = setting(None, help="Its first month in that year.")
+    end: Whole | None = setting(None, unit="year", help="Its last year; none if not given.")
+    end_month: Month | None = setting(None, help="Its last month in that year.")
+    fleets: Names = setting(
+        (), help="The fleets that it binds; if none, all that catch its stocks."
+    )
+    stocks: Names = setting((), help="The stocks that it concerns; all if none are named.")
+
+    one_stock: ClassVar[bool] = False
+
+    def steps(self, calendar: Calendar) -> range:
+        """The steps in which it is in force, which may reach outside the run."""
+        start = calendar.start_year if self.start is None else self.start
+        first = calendar.step(start, self.start_month)
+        if self.end is None:
+            return range(first, 2**40)
+        return range(first, calendar.step(self.end, self.end_month or calendar.months[-1]) + 1)
+
+    @model_validator(mode="after")
+    def _dated(self) -> Self:
+        if self.end_month and self.end is None:
+            raise ValueError("end_month needs a year. Add end.")
+        return self
+
+
+class Season(PolicyTable):
+    """Fishing is open in these months only."""
+
+    kind: Literal["season"] = setting(help=_KIND)
+    months: Months = setting(help="The open months, within the scenario's `season`.")
+
+
+class Closure(PolicyTable):
+    """Fishing is closed in these months."""
+
+    kind: Literal["closure"] = setting(help=_KIND)
+    months: Months = setting(MONTHS, help="The closed months.")
+
+
+class CountLimit(PolicyTable):
+    """A fleet stays in port in a month when its landings would be too small in size."""
+
+    kind: Literal["count-limit"] = setting(help=_KIND)
+    max_count: Number = setting(
+        unit="animals per price weight", gt=0, help="Limit on animals landed over weight landed."
+    )
+    one_stock = True
+
+
+class Mesh(PolicyTable):
+    """A mesh that lets small animals through. It multiplies the gear's selectivity."""
+
+    kind: Literal["mesh"] = setting(help=_KIND)
+    retention: ShareByAge | None = setting(None, help="Share that the mesh holds, by age.")
+    weight_50_g: Number | None = setting(
+        None, unit="g", gt=0, help="Or a logistic curve: the weight of which half is held."
+    )
+    weight_95_g: Number | None = setting(None, unit="g", gt=0, help="The weight of which 95% is.")
+    one_stock = True
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        half, most = self.weight_50_g, self.weight_95_g
+        by_curve = self.retention is None and half and most and most > half
+        by_age = self.retention is not None and half is None and most is None
+        if not (by_curve or by_age):
+            raise ValueError("Give either retention, or weight_50_g and a larger weight_95_g.")
+        return self
+
+
+class TripLimit(PolicyTable):
+    """A vessel stops fishing on a trip once it holds the limit. The trip costs the same."""
+
+    kind: Literal["trip-limit"] = setting(help=_KIND)
+    limit: Amount = setting(unit="weight a trip", help="Of its stocks together.")
+
+
+class EffortCap(PolicyTable):
+    """Its fleets stop when together they have used the limit."""
+
+    kind: Literal["effort-cap"] = setting(help=_KIND)
+    limit: YearlyAmount = setting(unit="trips or effort", help="The most in one period.")
+    measure: Literal["trips", "effort"] = setting("trips", help="What is counted.")
+    per: Literal["year", "month"] = setting("year", help="The period.")
+
+
+class CatchLimit(PolicyTable):
+    """A total allowable catch. Its fleets race, and stop within the month when it is landed."""
+
+    kind: Literal["catch-limit"] = setting(help=_KIND)
+    limit: YearlyAmount = setting(unit="weight a year", help="Landings of its stocks together.")
+
+
+class BycatchCap(PolicyTable):
+    """Its fleets stop for the year once they have discarded the limit."""
+
+    kind: Literal["bycatch-cap"] = setting(help=_KIND)
+    limit: YearlyAmount = setting(unit="weight a year", help="Discards of its stocks together.")
+
+
+class BycatchDevice(PolicyTable):
+    """Gear or a practice that avoids part of what would be discarded."""
+
+    kind: Literal["bycatch-device"] = setting(help=_KIND)
+    reduction: Number = setting(ge=0, le=1, help="Share of its stocks' discards that is avoided.")
+    target_loss: Number = setting(0.0, ge=0, le=1, help="Share of all landed catch that is lost.")
+    cost: Amount = setting(0.0, unit="money a year", help="Added to each vessel's fixed cost.")
+
+
+class DiscardBan(PolicyTable):
+    """All that is caught of its stocks is landed, and sold at the price that its size fetches."""
+
+    kind: Literal["discard-ban"] = setting(help=_KIND)
+
+
+class SpawnerThreshold(PolicyTable):
+    """Fishing stops when any more would leave too few spawners at this year's count."""
+
+    kind: Literal["spawner-threshold"] = setting(help=_KIND)
+    threshold: YearlyAmount = setting(unit="the stock's spawner measure", help="Spawners to leave.")
+    one_stock = True
+
+
+class SeaLevelClosure(PolicyTable):
+    """A year is closed when last year's sea level forecasts poor recruitment."""
+
+    kind: Literal["sea-level-closure"] = setting(help=_KIND)
+    above: Number = setting(unit="m", help="A higher sea level closes the next year.")
+    one_stock = True
+
+
+class SlidingRule(PolicyTable):
+    """A yearly catch limit: a share of observed biomass that slides to zero as the stock falls."""
+
+    kind: Literal["sliding-rule"] = setting(help=_KIND)
+    harvest_rate: Number = setting(unit="per year", ge=0, le=10, help="The share at a full stock.")
+    trigger_biomass: Number = setting(unit="weight", gt=0, help="Below this the share falls.")
+    limit_biomass: Number = setting(0.0, unit="weight", ge=0, help="Here it reaches zero.")
+    observation_cv: Number = setting(
+        0.0, ge=0, le=5, help="Coefficient of variation of the unbiased, lognormal survey."
+    )
+    one_stock = True
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.limit_biomass >= self.trigger_biomass:
+            raise ValueError("limit_biomass must be below trigger_biomass. Lower it.")
+        return self
+
+
+class LimitedEntry(PolicyTable):
+    """Each vessel needs a permit. With too few, those that expect the least leave at the start."""
+
+    kind: Literal["limited-entry"] = setting(help=_KIND)
+    permits: Whole = setting(unit="vessels", ge=0, help="Permits for its fleets together.")
+    idle: Literal["keep", "lapse"] = setting(
+        "keep", help="Whether a permit out of use can come back into use, or is cancelled."
+    )
+
+
+class Buyback(PolicyTable):
+    """One reverse auction, at its start. It retires vessels with their permits."""
+
+    kind: Literal["buyback"] = setting(help=_KIND)
+    budget: Number = setting(unit="money", ge=0, help="The most that is spent.")
+    least_bid: Number | None = setting(
+        None, unit="money", ge=0, help="No owner asks less; a year's fixed cost if not given."
+    )
+
+    @model_validator(mode="after")
+    def _once(self) -> Self:
+        if self.end is not None:
+            raise ValueError("a buyback is held once, so it has no end. List one for each round.")
+        return self
+
+
+class LandingTax(PolicyTable):
+    """A tax that the owner pays; the crew's share is of revenue before it."""
+
+    kind: Literal["landing-tax"] = setting(help=_KIND)
+    rate: Share = setting(0.0, help="Share of revenue.")
+    per_weight: Amount = setting(0.0, unit="money per weight", help="On the weight landed.")
+
+
+class LicenceFee(PolicyTable):
+    """A fee on each vessel, whether it fishes or not."""
+
+    kind: Literal["licence-fee"] = setting(help=_KIND)
+    fee: Amount = setting(unit="money a year", help="For each vessel.")
+
+
+class FuelSubsidy(PolicyTable):
+    """Public money for each unit of fuel burnt."""
+
+    kind: Literal["fuel-subsidy"] = setting(help=_KIND)
+    per_fuel: Amount = setting(unit="money per fuel", help="The subsidy.")
+
+
+class Quota(PolicyTable):
+    """Individual transferable quota, leased at the price that clears the market."""
+
+    kind: Literal["quota"] = setting(help=_KIND)
+    limit: YearlyAmount = setting(unit="weight a year", help="Landings of its stocks together.")
+    allocation: Literal["vessels", "auction"] = setting(
+        "vessels",
+        help="Who earns the lease price: the vessels present at its start, in equal shares that "
+        "they keep if they leave, or the public.",
+    )
+
+
+AnyPolicy = (
+    Season | Closure | CountLimit | Mesh | TripLimit | EffortCap | CatchLimit | BycatchCap
+    | BycatchDevice | DiscardBan | SpawnerThreshold | SeaLevelClosure | SlidingRule
+    | LimitedEntry | Buyback | LandingTax | LicenceFee | FuelSubsidy | Quota
+)  # fmt: skip
+Policy = Annotated[AnyPolicy, Discriminator("kind")]
