@@ -1,0 +1,1 @@
+"""Stocks, recruitment, catch and prices: the world that the vessels fish in."""

@@ -1,0 +1,153 @@
+"""A scenario's values in one month, as arrays with fleets and stocks in the scenario's order."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from fleetsim.environment.arrays import Flags, Floats
+from fleetsim.environment.prices import Market, market_at
+from fleetsim.environment.processing import Processors
+from fleetsim.environment.stocks import Population
+from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.scenarios.schema.series import Series, value_at
+from fleetsim.scenarios.schema.stocks import VariableCatchability
+
+
+@dataclass
+class StockConditions:
+    """One stock as the fleets meet it. Rates are mortality per unit of effort, (fleets, ages)."""
+
+    population: Population
+    month: int
+    market: Market
+    processors: Processors | None
+    variable_catchability: VariableCatchability | None
+    landing_rate: Floats
+    discard_rate: Floats
+    discard_survival: Floats  # this and the rest: (fleets,)
+    sold: Floats  # 1 for a fleet that sells its catch, 0 for anglers
+    own_value: Floats  # what anglers' catch is worth to them, per price weight
+    tax_rate: Floats  # share of revenue
+    tax_per_weight: Floats
+
+    @cached_property
+    def killing_rate(self) -> Floats:
+        return self.landing_rate + self.discard_rate * (1 - self.discard_survival[:, None])
+
+    @cached_property
+    def yields(self) -> Floats:
+        """(ages, 4 * fleets): weight landed, that times count, weight discarded, animals landed."""
+        weight, count = self.population.weight[self.month], self.population.count[self.month]
+        landed = self.landing_rate * weight
+        parts = [landed, landed * count, self.discard_rate * weight, self.landing_rate]
+        return np.ascontiguousarray(np.concatenate(parts).T)
+
+    @cached_property
+    def has_anglers(self) -> bool:
+        return not self.sold.all()
+
+    @cached_property
+    def is_taxed(self) -> bool:
+        return bool(self.tax_rate.any() or self.tax_per_weight.any())
+
+
+@dataclass(frozen=True)
+class TripLimit:
+    policy: str
+    fleets: Flags
+    stocks: tuple[int, ...]
+    weight: float
+
+
+@dataclass
+class Conditions:
+    """Arrays are (fleets,), and costs are those of a vessel whose multipliers are all 1."""
+
+    month: int
+    price_weights_per_weight: float
+    stocks: list[StockConditions]
+    open: Flags
+    trips: Floats  # of a vessel that fishes all month
+    effort: Floats  # likewise
+    fuel: Floats  # likewise
+    trip_costs: Floats  # likewise
+    subsidy: Floats  # likewise
+    opportunity_cost: Floats  # likewise
+    crew_share: Floats
+    fixed_cost: Floats  # this and the next two: a year
+    device_cost: Floats
+    licence_fee: Floats
+    trip_limits: list[TripLimit] = field(default_factory=list)
+
+
+def conditions_at(scenario: Scenario, populations: list[Population], step: int) -> Conditions:
+    """The month before any policy acts on it. `scenario` has its dated changes applied."""
+    calendar, fleets = scenario.calendar, list(scenario.fleets.values())
+
+    def of_fleets(key: str) -> Floats:
+        return np.array([value_at(getattr(fleet, key), calendar, step) for fleet in fleets])
+
+    trips = of_fleets("trips_per_month")
+    fuel = trips * of_fleets("fuel_per_trip")
+    other_costs = trips * (of_fleets("supplies_per_trip") + of_fleets("maintenance_per_trip"))
+    return Conditions(
+        month=step % 12,
+        price_weights_per_weight=scenario.units.price_weights_per_weight,
+        stocks=[
+            _stock_conditions(scenario, name, population, step)
+            for name, population in zip(scenario.stocks, populations, strict=True)
+        ],
+        open=np.full(len(fleets), calendar.month(step) in scenario.season),
+        trips=trips,
+        effort=trips * of_fleets("effort_per_trip"),
+        fuel=fuel,
+        trip_costs=fuel * of_fleets("fuel_price") + other_costs,
+        subsidy=np.zeros(len(fleets)),
+        opportunity_cost=of_fleets("opportunity_cost"),
+        crew_share=of_fleets("crew_share"),
+        fixed_cost=of_fleets("fixed_cost"),
+        device_cost=np.zeros(len(fleets)),
+        licence_fee=np.zeros(len(fleets)),
+    )
+
+
+def _stock_conditions(
+    scenario: Scenario, name: str, population: Population, step: int
+) -> StockConditions:
+    calendar, stock, month = scenario.calendar, scenario.stocks[name], step % 12
+
+    def now(series: Series) -> float:
+        return value_at(series, calendar, step)
+
+    fleets, ages = len(scenario.fleets), len(population.ages)
+    conditions = StockConditions(
+        population=population,
+        month=month,
+        market=market_at(stock.price, calendar, step),
+        processors=Processors.at(stock.processing, calendar, step) if stock.processing else None,
+        variable_catchability=stock.variable_catchability,
+        landing_rate=np.zeros((fleets, ages)),
+        discard_rate=np.zeros((fleets, ages)),
+        discard_survival=np.zeros(fleets),
+        sold=np.ones(fleets),
+        own_value=np.zeros(fleets),
+        tax_rate=np.zeros(fleets),
+        tax_per_weight=np.zeros(fleets),
+    )
+    grams = scenario.units.grams(scenario.units.weight)
+    for index, fleet in enumerate(scenario.fleets.values()):
+        if (gear := fleet.gear.get(name)) is None:
+            continue
+        own = gear.selectivity
+        selectivity = population.selectivity if own is None else population.by_month(own)
+        caught = now(gear.catchability) * selectivity[month]
+        kept = population.by_month(gear.kept)[month] if isinstance(gear.kept, tuple) else gear.kept
+        if gear.min_weight_g:
+            kept = kept * (population.weight[month] >= gear.min_weight_g / grams)
+        conditions.landing_rate[index] = caught * kept
+        conditions.discard_rate[index] = caught * (1 - kept)
+        conditions.discard_survival[index] = gear.discard_survival
+        if gear.value is not None:
+            conditions.sold[index], conditions.own_value[index] = 0.0, now(gear.value)
+    return conditions

@@ -1,0 +1,76 @@
+"""What a month's fishing catches, and what the catch is worth.
+
+`power` is (replicates, fleets): effort, with each vessel's weighted by its skill. Results are
+per unit of power, so they also say what a first vessel would get when nobody fishes.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleetsim.environment.arrays import TINY, Floats, dot, row_sums
+from fleetsim.environment.conditions import Conditions, StockConditions
+
+_FEWEST = 1e-12  # share of the reference abundance below which catchability stops changing
+
+
+@dataclass(slots=True)
+class StockHarvest:
+    exposed: Floats  # (replicates, ages): times a rate and power, the animals caught
+    mean: Floats  # (replicates, ages): mean abundance over the month
+    survivors: Floats  # (replicates, ages)
+    landings: Floats  # this and the rest: (replicates, fleets)
+    discards: Floats
+    animals_landed: Floats
+    count: Floats  # the mean of the ages' counts, weighted by landed weight
+    price: Floats
+    revenue: Floats
+
+
+@dataclass(slots=True)
+class Harvest:
+    power: Floats
+    stocks: list[StockHarvest]
+    revenue: Floats  # (replicates, fleets), per unit of power
+    tax: Floats  # likewise
+
+
+def harvest(conditions: Conditions, abundance: list[Floats], power: Floats) -> Harvest:
+    stocks = [
+        _harvest_stock(stock, numbers, power, conditions.price_weights_per_weight)
+        for stock, numbers in zip(conditions.stocks, abundance, strict=True)
+    ]
+    revenue, tax = stocks[0].revenue, np.zeros(power.shape)
+    for caught in stocks[1:]:
+        revenue = revenue + caught.revenue
+    for stock, caught in zip(conditions.stocks, stocks, strict=True):
+        if stock.is_taxed:
+            tax = tax + stock.tax_rate * caught.revenue + stock.tax_per_weight * caught.landings
+    return Harvest(power, stocks, revenue, tax)
+
+
+def _harvest_stock(
+    stock: StockConditions, abundance: Floats, power: Floats, price_weights: float
+) -> StockHarvest:
+    fishing = dot(power, stock.killing_rate)
+    if variable := stock.variable_catchability:
+        relative = row_sums(abundance)[:, None] / variable.reference + _FEWEST
+        catchability = relative**-variable.exponent
+        mean, survivors = stock.population.survive(abundance, fishing * catchability, stock.month)
+        exposed = mean * catchability
+    else:
+        mean, survivors = stock.population.survive(abundance, fishing, stock.month)
+        exposed = mean
+    yields = dot(exposed, stock.yields).reshape(len(power), 4, -1)
+    landings = yields[:, 0]
+    count = yields[:, 1] / (landings + TINY)
+    price = stock.market.size_price(count)
+    if stock.market.demand:
+        sold = 12 * row_sums(landings * power * stock.sold)
+        price = price * stock.market.demand(sold)[:, None]
+    if stock.has_anglers:
+        price = price * stock.sold + stock.own_value
+    revenue = landings * price * price_weights
+    return StockHarvest(
+        exposed, mean, survivors, landings, yields[:, 2], yields[:, 3], count, price, revenue
+    )

@@ -1,0 +1,77 @@
+"""The recruits of each year. Arrays have one value for each replicate."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fleetsim.environment.arrays import TINY, Floats, at_least, at_most
+from fleetsim.environment.chance import Chance
+from fleetsim.scenarios.calendar import Calendar
+from fleetsim.scenarios.schema.recruitment import (
+    GivenRecruitment,
+    LognormalRecruitment,
+    NoisyRecruitment,
+    Recruitment,
+    SeaLevelRecruitment,
+    SpawnerRecruitment,
+)
+from fleetsim.scenarios.schema.series import value_at
+
+
+def is_random(model: Recruitment) -> bool:
+    if isinstance(model, SeaLevelRecruitment):
+        return model.sea_level is None and model.sea_level_sd > 0
+    return isinstance(model, NoisyRecruitment) and model.sigma > 0
+
+
+def first_recruits(model: Recruitment, calendar: Calendar) -> float:
+    """The recruits to be expected in the first year."""
+    if isinstance(model, GivenRecruitment | LognormalRecruitment):
+        return value_at(model.recruits, calendar, 0)
+    return model.initial_recruits
+
+
+class Recruiter:
+    """One stock's recruitment in a batch of replicates, with all of its chance drawn up front."""
+
+    def __init__(self, model: Recruitment, stock: str, calendar: Calendar, chance: Chance) -> None:
+        self._model = model
+        self._calendar = calendar
+        normals = chance.normals(f"recruitment:{stock}", calendar.years)
+        self._noise = np.ones_like(normals)
+        self.sea_level: Floats | None = None  # (replicates, years), in metres
+        if isinstance(model, NoisyRecruitment):
+            self._noise = _lognormal_noise(normals, model.sigma, model.autocorrelation)
+        elif isinstance(model, SeaLevelRecruitment):
+            self.sea_level = model.sea_level_mean + model.sea_level_sd * normals
+            if model.sea_level is not None:
+                steps = range(0, calendar.steps, 12)
+                self.sea_level[:] = [value_at(model.sea_level, calendar, step) for step in steps]
+
+    def recruits(self, year: int, spawners: Sequence[Floats]) -> Floats:
+        """`year` counts from 0; `spawners` holds the count of each earlier year."""
+        model, noise = self._model, self._noise[:, year]
+        if isinstance(model, GivenRecruitment | LognormalRecruitment):
+            return value_at(model.recruits, self._calendar, 12 * year) * noise
+        if year < model.lag:
+            return np.full_like(noise, model.initial_recruits)
+        parents = spawners[year - model.lag]
+        if isinstance(model, SpawnerRecruitment):
+            if model.model == "ricker":
+                return model.alpha * parents * np.exp(-model.beta * parents) * noise
+            return model.alpha * parents / (1 + model.beta * parents) * noise
+        assert self.sea_level is not None
+        log_recruits = model.intercept + model.sea_level_slope * self.sea_level[:, year - 1]
+        if model.spawner_exponent:
+            log_recruits = log_recruits + model.spawner_exponent * np.log(parents + TINY)
+        capped = np.exp(at_most(log_recruits, float(np.log(model.max_recruits))))
+        return at_least(at_most(capped, model.max_recruits), model.min_recruits)
+
+
+def _lognormal_noise(normals: Floats, sigma: float, autocorrelation: float) -> Floats:
+    """A stationary first-order autoregression in logs, scaled to a mean of 1."""
+    deviations = normals.copy()
+    fresh = np.sqrt(1 - autocorrelation**2)
+    for year in range(1, normals.shape[1]):
+        deviations[:, year] = autocorrelation * deviations[:, year - 1] + fresh * normals[:, year]
+    return np.exp(sigma * deviations - sigma**2 / 2)

@@ -1,0 +1,1 @@
+"""Management rules, and the means by which they act on a month's fishing."""

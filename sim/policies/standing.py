@@ -1,0 +1,96 @@
+"""Policies that depend on the date alone. They alter a month's conditions.
+
+The simulator, the equilibrium solver and the optimizer all read those conditions.
+"""
+
+import numpy as np
+from scipy.special import expit
+
+from fleetsim.environment.arrays import Flags
+from fleetsim.environment.conditions import Conditions, StockConditions, TripLimit
+from fleetsim.scenarios.schema import policies as kinds
+from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.scenarios.schema.series import Series, value_at
+
+# In the order in which they act, so that the order of a scenario's list does not matter:
+# a device avoids catch before a ban makes the rest landed.
+STANDING = (
+    kinds.Season, kinds.Closure, kinds.Mesh, kinds.BycatchDevice, kinds.DiscardBan,
+    kinds.TripLimit, kinds.LandingTax, kinds.LicenceFee, kinds.FuelSubsidy,
+)  # fmt: skip
+
+
+def fleet_flags(scenario: Scenario, policy: kinds.PolicyTable) -> Flags:
+    bound = scenario.fleets_under(policy)
+    return np.array([name in bound for name in scenario.fleets])
+
+
+def stock_indices(scenario: Scenario, policy: kinds.PolicyTable) -> tuple[int, ...]:
+    return tuple(list(scenario.stocks).index(name) for name in scenario.stocks_under(policy))
+
+
+def apply_standing(
+    name: str, policy: kinds.AnyPolicy, scenario: Scenario, step: int, conditions: Conditions
+) -> bool:
+    """Alter the conditions; say whether the policy makes a difference to them."""
+    fleets, indices = fleet_flags(scenario, policy), stock_indices(scenario, policy)
+    stocks = [conditions.stocks[index] for index in indices]
+    in_season = scenario.calendar.month(step) in scenario.season
+    fishing = bool(conditions.open[fleets].any())
+    discarding = fishing and any(stock.discard_rate[fleets].any() for stock in stocks)
+
+    def now(series: Series) -> float:
+        return value_at(series, scenario.calendar, step)
+
+    match policy:
+        case kinds.Season() | kinds.Closure():
+            listed = scenario.calendar.month(step) in policy.months
+            closes = listed == isinstance(policy, kinds.Closure)
+            conditions.open[fleets] &= not closes
+            return closes and in_season
+        case kinds.Mesh():
+            return _apply_mesh(policy, scenario, stocks[0], fleets) and fishing
+        case kinds.BycatchDevice():
+            for stock in stocks:
+                stock.discard_rate[fleets] *= 1 - policy.reduction
+            for stock in conditions.stocks:
+                stock.landing_rate[fleets] *= 1 - policy.target_loss
+            conditions.device_cost[fleets] += now(policy.cost)
+            cuts_catch = (discarding and policy.reduction) or (fishing and policy.target_loss)
+            return bool(cuts_catch or now(policy.cost))
+        case kinds.DiscardBan():
+            for stock in stocks:
+                stock.landing_rate[fleets] += stock.discard_rate[fleets]
+                stock.discard_rate[fleets] = 0.0
+            return discarding
+        case kinds.TripLimit():
+            conditions.trip_limits.append(TripLimit(name, fleets, indices, now(policy.limit)))
+            return False  # known only once the vessels have fished
+        case kinds.LandingTax():
+            for stock in stocks:
+                stock.tax_rate[fleets] += now(policy.rate)
+                stock.tax_per_weight[fleets] += now(policy.per_weight)
+            return fishing and bool(now(policy.rate) or now(policy.per_weight))
+        case kinds.LicenceFee():
+            conditions.licence_fee[fleets] += now(policy.fee)
+            return bool(now(policy.fee))
+        case kinds.FuelSubsidy():
+            conditions.subsidy[fleets] += now(policy.per_fuel) * conditions.fuel[fleets]
+            return fishing and bool(now(policy.per_fuel))
+    raise TypeError(f"{policy.kind} depends on the state of the fishery")
+
+
+def _apply_mesh(
+    mesh: kinds.Mesh, scenario: Scenario, stock: StockConditions, fleets: Flags
+) -> bool:
+    if mesh.retention is not None:
+        held = stock.population.by_month(mesh.retention)[stock.month]
+    else:
+        assert mesh.weight_50_g
+        assert mesh.weight_95_g
+        grams = stock.population.weight[stock.month] * scenario.units.grams(scenario.units.weight)
+        spread = mesh.weight_95_g - mesh.weight_50_g
+        held = expit(np.log(19) * (grams - mesh.weight_50_g) / spread)
+    stock.landing_rate[fleets] *= held
+    stock.discard_rate[fleets] *= held
+    return bool((held < 1).any())

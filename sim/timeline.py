@@ -1,0 +1,70 @@
+"""The conditions of each month of a run, after dated changes and standing policies."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+
+from fleetsim.environment.conditions import Conditions, conditions_at
+from fleetsim.environment.stocks import Population, population_of
+from fleetsim.scenarios.changes import eras
+from fleetsim.scenarios.consistency import schedules_in
+from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.scenarios.schema.series import Schedule, value_at
+from fleetsim.sim.policies.standing import STANDING, apply_standing
+
+
+@dataclass(frozen=True)
+class Era:
+    """A stretch between dated changes."""
+
+    scenario: Scenario
+    populations: list[Population]
+    series: list[Schedule]  # those that a month's conditions depend on
+
+
+class Timeline:
+    """Months that are alike share one `Conditions`, which callers must not alter."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._calendar = scenario.calendar
+        stretches = eras(scenario)
+        self._starts = [step for step, _ in stretches]
+        self._eras = [
+            Era(
+                era,
+                [population_of(stock, era) for stock in era.stocks.values()],
+                [series for key, series in schedules_in(era) if ".recruitment." not in key],
+            )
+            for _, era in stretches
+        ]
+        standing = [
+            (name, policy, policy.steps(self._calendar))
+            for name, policy in scenario.named_policies().items()
+            if isinstance(policy, STANDING)
+        ]
+        self._standing = sorted(standing, key=lambda entry: STANDING.index(type(entry[1])))
+        self._months: dict[object, tuple[Conditions, list[str]]] = {}
+
+    def era(self, step: int) -> Era:
+        return self._eras[bisect_right(self._starts, step) - 1]
+
+    def conditions(self, step: int) -> Conditions:
+        return self.month(step)[0]
+
+    def month(self, step: int) -> tuple[Conditions, list[str]]:
+        """The month's conditions, and the standing policies that make a difference to them."""
+        era = self.era(step)
+        key = (
+            id(era),
+            step % 12,
+            *[step in steps for _, _, steps in self._standing],
+            *[value_at(series, self._calendar, step) for series in era.series],
+        )
+        if key not in self._months:
+            conditions = conditions_at(era.scenario, era.populations, step)
+            binding = [
+                name
+                for name, policy, steps in self._standing
+                if step in steps and apply_standing(name, policy, era.scenario, step, conditions)
+            ]
+            self._months[key] = conditions, binding
+        return self._months[key]
