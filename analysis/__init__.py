@@ -1,0 +1,1 @@
+"""Equilibria, optimal plans, experiments, calibration, figures and reports."""

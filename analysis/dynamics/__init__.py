@@ -1,0 +1,1 @@
+"""Entry and exit as a subject of study."""

@@ -1,0 +1,1 @@
+"""Steady states of a continuous fleet, solved apart from the engine."""

@@ -1,0 +1,1 @@
+"""Comparisons, policy searches, sweeps and sensitivity analysis."""

@@ -1,0 +1,1 @@
+"""What every result shares: figures, the report and the results folder."""

@@ -1,0 +1,52 @@
+"""CSV files in which a user's text stays text, in a spreadsheet and when read back."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+# A spreadsheet takes the first six to start a formula. The apostrophe is guarded too, so that
+# removing one on reading is always right.
+_GUARDED = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    guarded = _map_text(table, lambda text: f"'{text}" if text.startswith(_GUARDED) else text)
+    guarded.to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
+
+
+def column_kinds(table: pd.DataFrame) -> dict[str, str]:
+    """What `read_csv` needs to restore a table: a fleet named 1 or NA is no number."""
+    kinds = {"f": "float64", "i": "int64", "b": "bool"}
+    return {
+        name: str(column.dtype)
+        if str(column.dtype) in ("Int64", "boolean")
+        else kinds.get(column.dtype.kind, "str")
+        for name, column in zip(table.columns, (table[name] for name in table), strict=True)
+    }
+
+
+def read_csv(path: Path, kinds: Mapping[str, str]) -> pd.DataFrame:
+    dtypes: Any = dict(kinds)
+    table = pd.read_csv(
+        path,
+        header=0,
+        names=list(kinds),
+        dtype=dtypes,
+        keep_default_na=False,
+        na_values={name: [""] for name, kind in kinds.items() if kind != "str"},
+        float_precision="round_trip",
+        skip_blank_lines=False,
+    )
+    return _map_text(table, lambda text: text.removeprefix("'")).set_axis(list(kinds), axis=1)
+
+
+def _map_text(table: pd.DataFrame, change: Any) -> pd.DataFrame:
+    changed = table.copy()
+    for name in table.columns:
+        if table[name].dtype.kind == "O":
+            texts = [value for value in table[name].unique() if isinstance(value, str)]
+            if swaps := {text: change(text) for text in texts if change(text) != text}:
+                changed[name] = [swaps.get(value, value) for value in table[name]]
+    return changed.set_axis([change(str(name)) for name in table.columns], axis=1)

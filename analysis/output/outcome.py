@@ -1,0 +1,115 @@
+"""What every public function returns: a summary, tidy tables, figures, JSON and a folder."""
+
+import json
+import math
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.analysis.output.charts import Chart, draw
+from fleetsim.analysis.output.columns import COMMON, Column
+from fleetsim.scenarios.errors import InputError, suggest
+from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.scenarios.schema.units import Units
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Outcome(ABC):
+    """The result of a command. A subclass says what it holds; this class shows and saves it."""
+
+    command: ClassVar[str]  # the command that makes it
+    columns: ClassVar[Mapping[str, Column]] = {}  # those beyond the common ones
+    headline: ClassVar[tuple[str, ...]] = ()  # short tables to show after the summary
+
+    scenario: Scenario | None  # None for a result that has no scenario
+
+    @property
+    def title(self) -> str:
+        return f"{self.scenario.title}: {self.command}" if self.scenario else self.command
+
+    @abstractmethod
+    def summary(self) -> list[str]:
+        """What was found, in a few plain sentences."""
+
+    @abstractmethod
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table, by name."""
+
+    def charts(self) -> dict[str, Chart]:
+        """Every figure, by name."""
+        return {}
+
+    def files(self) -> dict[str, str]:
+        """Further text files for the results folder, by name."""
+        return {}
+
+    def _json(self) -> dict[str, Any]:
+        """The particular part of `to_json`."""
+        return dict(self.tables())
+
+    def column(self, name: str) -> Column:
+        """A column's unit, in the scenario's terms, and its meaning."""
+        unit, meaning = self.columns.get(name) or COMMON[name]
+        return Column((self.scenario.units if self.scenario else Units()).spell(unit), meaning)
+
+    def label(self, name: str) -> str:
+        """A column as an axis label or a heading: "Landings (t)"."""
+        words, unit = name.replace("_", " "), self.column(name).unit
+        text = words[0].upper() + words[1:]
+        return f"{text} ({unit})" if unit and unit not in words else text
+
+    def plot(self, name: str, ax: "Axes | None" = None) -> "Axes":
+        """Draw one of `charts()` on matplotlib axes, new ones if none are given."""
+        charts = self.charts()
+        if name not in charts:
+            raise InputError(f"There is no figure '{name}'. {suggest(name, charts)}")
+        return draw(charts[name], ax)
+
+    def to_json(self) -> str:
+        """One JSON object. Tables are lists of rows; a value that does not apply is null."""
+        body = _plain(self._json())
+        used = sorted(_keys(body) & {*COMMON, *self.columns})
+        units = {name: unit for name in used if (unit := self.column(name).unit)}
+        whole = {"title": self.title, "summary": self.summary(), **body, "units": units}
+        return json.dumps(whole, allow_nan=False)
+
+    def save(self, folder: str | os.PathLike[str]) -> Path:
+        """Write a results folder, and return the path of its report."""
+        from fleetsim.analysis.output.folder import write_folder
+
+        return write_folder(self, Path(folder))
+
+    def __repr__(self) -> str:
+        return "\n".join([self.title, *self.summary()])
+
+    def _repr_html_(self) -> str:
+        from fleetsim.analysis.output.report import notebook_html
+
+        return notebook_html(self)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, pd.DataFrame):
+        value = value.to_dict("records")
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if value is pd.NA or (isinstance(value, float) and not math.isfinite(value)):
+        return None
+    return value
+
+
+def _keys(value: Any) -> set[str]:
+    if isinstance(value, dict):
+        return set(value).union(*map(_keys, value.values()))
+    return _keys(value[0]) if isinstance(value, list) and value else set()

@@ -1,0 +1,4 @@
+from .scenarios.errors import InputError as InputError
+from .scenarios.errors import SolverError as SolverError
+from .scenarios.loading import load as load
+from .scenarios.schema.scenario import Scenario as Scenario

@@ -1,0 +1,86 @@
+"""The options that every command takes, and the way that every command shows its result."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+import typer
+
+import fleetsim
+
+if TYPE_CHECKING:
+    from fleetsim.analysis.output.outcome import Outcome
+
+ScenarioName = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A built-in's name, a file or a results folder.")
+]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a dotted key. Repeatable."),
+]
+Seed = Annotated[int | None, typer.Option("--seed", help="Override the scenario's seed.")]
+Out = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", help="Write a results folder here.")
+]
+Json = Annotated[
+    bool, typer.Option("--json", help="Print one JSON object. Files are written only with --out.")
+]
+
+_Outcome = TypeVar("_Outcome", bound="Outcome")
+
+
+def load(name: str, assignments: list[str] | None, seed: int | None) -> "fleetsim.Scenario":
+    from fleetsim.scenarios.layers import parse_assignments
+
+    return fleetsim.load(name, parse_assignments(assignments or []), seed=seed)
+
+
+def default_folder(name: str, command: str = "") -> Path:
+    """results/NAME for a run, and results/NAME-COMMAND for the rest."""
+    stem = re.sub(r"[^\w.-]+", "-", Path(name).name.removesuffix(".toml")).strip(".-")
+    return Path("results") / "-".join(filter(None, [stem or "scenario", command]))
+
+
+def deliver(
+    compute: Callable[[], _Outcome], out: Path | None, as_json: bool, default: Path | None = None
+) -> _Outcome:
+    """Work out a result, print it, and save it to `out`, or without --json to `default`."""
+    from fleetsim.analysis.output.folder import check_replaceable
+
+    folder = out or (None if as_json else default)
+    if folder:
+        check_replaceable(folder)  # before the work, not after it
+    outcome = compute()
+    report = outcome.save(folder) if folder else None
+    if as_json:
+        print(outcome.to_json())
+    else:
+        _show(outcome, report)
+    return outcome
+
+
+def _show(outcome: "Outcome", report: Path | None) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    from fleetsim.analysis.output.report import shown_tables
+
+    console = Console(markup=False, highlight=False, emoji=False)
+    console.print(outcome.title, style="bold", soft_wrap=True)
+    for line in outcome.summary():
+        console.print(line, soft_wrap=True)
+    for shown in shown_tables(outcome):
+        table = Table(box=box.SIMPLE_HEAD, title=f"\n{shown['name']}", title_justify="left")
+        for place, heading in enumerate(shown["headings"]):
+            numeric = shown["numeric"][place]
+            # Wide enough that a narrow terminal wraps words, and never cuts a number.
+            words = " ".join([heading, *(row[place] for row in shown["rows"])]).split()
+            justify: Any = "right" if numeric else "left"
+            table.add_column(heading, justify=justify, min_width=max(map(len, words)))
+        for row in shown["rows"]:
+            table.add_row(*row)
+        console.print(table, crop=False)
+    if report:
+        console.print(f"Report: {report}", soft_wrap=True)

@@ -1,0 +1,5 @@
+"""Commands: equilibrium and check."""
+
+import typer
+
+commands = typer.Typer()

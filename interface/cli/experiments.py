@@ -1,0 +1,5 @@
+"""Commands: compare, search, sweep and sensitivity."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Commands: calibrate."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Commands: optimize, stability and per-recruit."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Commands: reproduce and discards."""
+
+import typer
+
+commands = typer.Typer()

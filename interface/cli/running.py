@@ -1,0 +1,5 @@
+"""Commands: run, scenarios, init and app."""
+
+import typer
+
+commands = typer.Typer()
