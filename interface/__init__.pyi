@@ -1,3 +1,4 @@
+from .analysis.papers.reproduction import reproduce as reproduce
 from .scenarios.errors import InputError as InputError
 from .scenarios.errors import SolverError as SolverError
 from .scenarios.loading import load as load

@@ -1,5 +1,35 @@
-"""Commands: reproduce and discards."""
+"""Commands: reproduce, discards and per-recruit."""
+
+from typing import Annotated
 
 import typer
 
+import fleetsim
+from fleetsim.cli import common
+from fleetsim.scenarios.errors import InputError
+
 commands = typer.Typer()
+
+# Every command knows the shared options, so that one that does not apply is refused with a reason.
+_NoAssignments = Annotated[list[str] | None, typer.Option("--set", hidden=True)]
+_NoSeed = Annotated[int | None, typer.Option("--seed", hidden=True)]
+
+
+@commands.command()
+def reproduce(
+    paper: Annotated[
+        str, typer.Argument(metavar="PAPER", help="oregon, purvis-1977, ward-1990 or ward-1994.")
+    ],
+    assignments: _NoAssignments = None,
+    seed: _NoSeed = None,
+    out: common.Out = None,
+    as_json: common.Json = False,
+) -> None:
+    """Set a paper's published figures beside ours, worked out now."""
+    if assignments or seed is not None:
+        raise InputError(
+            f"{'--set' if assignments else '--seed'}: does not apply to reproduce, which fixes "
+            "every input. Leave it out, or give it to another command with a scenario."
+        )
+    default = common.default_folder(paper, "reproduce")
+    common.deliver(lambda: fleetsim.reproduce(paper), out, as_json, default)
