@@ -58,7 +58,7 @@ class LinearDemand:
 
     def surplus(self, landings: Floats) -> Floats:
         at_ceiling = max(0.0, (self.ceiling - self.choke) / self.slope)
-        sold = np.clip(landings, at_ceiling, -self.choke / self.slope)
+        sold = at_most(at_least(landings, at_ceiling), -self.choke / self.slope)
         return np.asarray(-self.slope * (sold**2 - at_ceiling**2) / 2)
 
 
