@@ -8,3 +8,5 @@ MAX_AGES = 600
 MAX_FILE_BYTES = 50_000_000
 MAX_BASE_DEPTH = 20
 MAX_MAGNITUDE = 1e30  # of any number, so that products of a few stay finite
+MAX_TOML_DEPTH = 20  # of tables and lists inside one another
+MAX_CELLS = 20_000_000  # in one table file

@@ -1,14 +1,16 @@
 """Turning the schema's objections into one message: the key, the fault and the mend."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from fleetsim.scenarios.errors import suggest
+from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.schema.fields import Table
 from fleetsim.scenarios.schema.scenario import Scenario
+
+_Table = TypeVar("_Table", bound=Table)
 
 _BOUNDS = {
     "greater_than": ("gt", "more than"),
@@ -35,18 +37,26 @@ def tables_in(annotation: Any) -> Iterator[type[Table]]:
         yield from tables_in(argument)
 
 
-def explain(error: ValidationError, values: Mapping[str, Any]) -> str:
+def validated(table: type[_Table], values: Mapping[str, Any], prefix: str = "") -> _Table:
+    """`values` as a table of the schema, or an `InputError` that starts with `prefix`."""
+    try:
+        return table.model_validate(values)
+    except ValidationError as error:
+        raise InputError(prefix + explain(error, values, table)) from None
+
+
+def explain(error: ValidationError, values: Mapping[str, Any], root: type[Table] = Scenario) -> str:
     """The first fault. A misspelt key comes before the missing one that it was meant to be."""
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-    key, table = _locate(fault, values)
+    key, table = _locate(fault, values, root)
     return f"{key}: {_mend(fault, table)}" if key else _mend(fault, table)
 
 
-def _locate(fault: ErrorDetails, values: Any) -> tuple[str, type[Table]]:
+def _locate(fault: ErrorDetails, values: Any, root: type[Table]) -> tuple[str, type[Table]]:
     """The dotted key as the user wrote it, and the schema's table that holds its last part."""
     parts: list[str] = []
-    candidates: list[type[Table]] = [Scenario]
-    holder: type[Table] = Scenario
+    candidates: list[type[Table]] = [root]
+    holder = root
     location = fault["loc"]
     for depth, part in enumerate(location, start=1):
         if not (isinstance(values, Mapping) and part in values):

@@ -1,0 +1,148 @@
+"""Finding the table in a grid: its names, its units and its rows, without titles and totals."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+from fleetsim.scenarios.errors import InputError, suggest
+from fleetsim.scenarios.files.dates import date_readings
+from fleetsim.scenarios.files.grids import Grid, Row
+from fleetsim.scenarios.files.measures import is_unit, unit_in, words
+from fleetsim.scenarios.files.numbers import is_gap, typed_number
+
+_SUMMARY = re.compile(r"(grand |sub-?)?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
+_NOTE = re.compile(r"[#*]|(sources?|notes?)\b", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    headings: list[str]
+    units: list[str]
+    rows: list[Row]  # each as wide as the headings
+
+
+def is_named(heading: str, name: str) -> bool:
+    """Whether a heading is this name, in any letter case, with or without a unit after it."""
+    parts, wanted = words(heading), words(name)
+    if not wanted or parts[: len(wanted)] != wanted:
+        return False
+    rest = parts[len(wanted) :]
+    bare = words(re.sub(r"[(\[].*", "", heading))
+    return not rest or bare == wanted or (is_unit(" ".join(rest)) and bool(unit_in(heading)))
+
+
+def choose_grid(grids: list[Grid], sheet: str | None, names: Collection[str]) -> Grid:
+    titles = [grid.sheet for grid in grids if grid.sheet]
+    if sheet is not None:
+        if not titles:
+            raise InputError("is no workbook, so it has no sheets. Remove the file option sheet.")
+        for grid in grids:
+            if str(grid.sheet).strip().casefold() == sheet.strip().casefold():
+                return grid
+        raise InputError(f"has no sheet '{sheet}'. {suggest(sheet, titles)}")
+    tables = [grid for grid in grids if any(_values(cells) for _, cells in grid.rows[1:200])]
+    named = [grid for grid in tables if any(_known(cells, names) for _, cells in grid.rows[:100])]
+    found = named or tables or [grid for grid in grids if grid.rows][:1] or [Grid([])]
+    if len(found) > 1:
+        raise InputError(
+            f"has tables on several sheets: {', '.join(str(grid.sheet) for grid in found)}. "
+            "Set the file option sheet to one of them."
+        )
+    return found[0]
+
+
+def layout_of(grid: Grid, header_row: int | None, names: Collection[str]) -> Layout:
+    rows = [row for row in grid.rows if not _is_comment(row[1], names)]
+    if not rows:
+        raise InputError("is empty. Save it again, with column names and rows of values.")
+    top = _header(rows, header_row, names)
+    number, header = rows[top]
+    body = rows[top + 1 :]
+    units: list[Any] = []
+    if len(body) > 1 and _is_units(body[0][1], body[1][1]):
+        units, body = body[0][1], body[1:]
+    while body and _is_footer(body[-1][1], len(_filled(header))):
+        body = body[:-1]
+    if not body:
+        raise InputError(f"has no rows below the column names in row {number}. Add the values.")
+    if grid.separator:
+        _check_widths(body, len(header), grid.separator)
+    width = len(header)
+    return Layout(
+        [f"{cell:g}" if isinstance(cell, float) else str(cell) for cell in header],
+        [str(cell) for cell in _padded(units, width)],
+        [(number, _padded(cells, width)) for number, cells in body],
+    )
+
+
+def _header(rows: list[Row], stated: int | None, names: Collection[str]) -> int:
+    """The row with the most names that we know, or else the most words, above the first values."""
+    if stated is not None:
+        numbers = [number for number, _ in rows]
+        if stated not in numbers:
+            raise InputError(f"row {stated} is empty. Set header_row to the row of column names.")
+        return numbers.index(stated)
+    scores = []
+    for _, cells in rows[:100]:
+        filled = _filled(cells)
+        if len(filled) > 1 and _values(filled) == len(filled):
+            break
+        texts = {cell for cell in filled if not _values([cell])}
+        scores.append((min(len(filled), 2), _known(cells, names), len(texts)))
+    if not any(texts for _, _, texts in scores):
+        raise InputError("has no column names above its values. Add a row of them.")
+    return scores.index(max(scores))
+
+
+def _filled(cells: list[Any]) -> list[Any]:
+    return [cell for cell in cells if cell != ""]
+
+
+def _padded(cells: list[Any], width: int) -> list[Any]:
+    return cells[:width] + [""] * (width - len(cells))
+
+
+def _values(cells: list[Any]) -> int:
+    return sum(bool(typed_number(cell) or date_readings(cell)) for cell in cells)
+
+
+def _known(cells: list[Any], names: Collection[str]) -> int:
+    texts = [cell for cell in cells[:200] if isinstance(cell, str) and cell]
+    return sum(any(is_named(text, name) for text in texts) for name in names)
+
+
+def _is_comment(cells: list[Any], names: Collection[str]) -> bool:
+    first = str(cells[0])
+    return first.startswith("# ") and not (len(cells) > 1 and is_named_any(first, names))
+
+
+def is_named_any(heading: str, names: Collection[str]) -> bool:
+    return any(is_named(heading, name) for name in names)
+
+
+def _is_units(cells: list[Any], below: list[Any]) -> bool:
+    over_values = [cell for cell, value in zip(cells, below, strict=False) if _values([value])]
+    return not _values([cell for cell in cells if not is_unit(str(cell))]) and any(
+        not is_gap(cell) and not _values([cell]) and (is_unit(cell) or cell[0] in "([")
+        for cell in map(str, over_values)
+    )
+
+
+def _is_footer(cells: list[Any], width: int) -> bool:
+    filled = _filled(cells)
+    first = str(filled[0])
+    is_note = width > 1 and not _values(filled) and _NOTE.match(first)
+    return bool(_SUMMARY.fullmatch(first) or is_note)
+
+
+def _check_widths(body: list[Row], width: int, separator: str) -> None:
+    """A separator inside a number would move every later cell one column along."""
+    narrowest = max(width, min(len(cells) for _, cells in body))
+    for number, cells in body:
+        spills = _filled(cells[width:]) or (len(cells) > narrowest and separator == ",")
+        if spills or (separator == " " and len(cells) != width):
+            raise InputError(
+                f"row {number} has {len(cells)} cells, but there are {width} column names. Name "
+                f"every column, and put quotes around a value that has '{separator}' in it."
+            )

@@ -1,0 +1,248 @@
+"""The one reader behind every table that a user gives us."""
+
+import os
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from fleetsim.scenarios.calendar import MONTHS
+from fleetsim.scenarios.errors import InputError, suggest
+from fleetsim.scenarios.files.columns import CODE_PAGE, Column
+from fleetsim.scenarios.files.dates import split_year
+from fleetsim.scenarios.files.filters import matching_rows
+from fleetsim.scenarios.files.grids import Grid, grids_in, tidy_rows
+from fleetsim.scenarios.files.layout import Layout, choose_grid, is_named, layout_of
+from fleetsim.scenarios.files.measures import words
+from fleetsim.scenarios.files.numbers import typed_number
+from fleetsim.scenarios.files.text import is_undecoded, printable, read_bytes
+from fleetsim.scenarios.layers import nest, parse_assignments
+from fleetsim.scenarios.messages import validated
+from fleetsim.scenarios.schema.files import TableFile
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TableLike: TypeAlias = "str | os.PathLike[str] | Mapping[str, Any] | TableFile | pd.DataFrame"
+
+_TIME = {
+    "year": ("year", "fishing year", "calendar year", "yr", "years"),
+    "month": ("month", "mon", "month name", "months"),
+    "date": ("date", "period", "year month"),
+}
+
+
+def table_file(name: str | os.PathLike[str], assignments: Iterable[str] | None = None) -> TableFile:
+    """A file named on the command line, with its options as `dotted.key=value` texts."""
+    return _options({**nest(parse_assignments(assignments or []), {}), "file": name})
+
+
+def read_table(source: TableLike, names: Collection[str], *, path: Path | None = None) -> "Sheet":
+    """The rows of a file, of a mapping of `TableFile` options, or of a data frame.
+
+    `names` are our names for the columns that the caller may ask for, besides year, month and
+    date. `path` is where the file is, if not where its name says.
+    """
+    if isinstance(source, str | os.PathLike):
+        source = {"file": source}
+    if isinstance(source, Mapping):
+        source = _options(source)
+    options = source if isinstance(source, TableFile) else TableFile(file="the data frame")
+    try:
+        for option, keys in (("columns", options.columns), ("units", options.units)):
+            for key in keys:
+                if key not in (known := [*names, *_TIME]):
+                    raise InputError(f"{option}.{key}: unknown name. {suggest(key, known)}")
+        expected = {*names, *options.columns.values(), *options.where}
+        expected.update(*_TIME.values())
+        if isinstance(source, TableFile):
+            grids = grids_in(read_bytes(path or Path(options.file)), options.encoding)
+        else:
+            grids = [_frame_grid(source)]
+        grid = choose_grid(grids, options.sheet, expected)
+        sheet = Sheet(options, grid, layout_of(grid, options.header_row, expected))
+    except InputError as error:
+        raise InputError(f"{options.file}: {error}") from None
+    for name in options.columns:
+        sheet.column(name)
+    for name, wanted in options.where.items():
+        sheet = sheet.only(matching_rows(sheet.column(name), wanted))
+        if not len(sheet):
+            raise sheet.error(f"where.{name} leaves no rows. Widen it.")
+    return sheet
+
+
+def _options(values: Mapping[str, Any]) -> TableFile:
+    name = values.get("file")
+    if isinstance(name, os.PathLike):
+        values = {**values, "file": os.fspath(name)}
+    return validated(TableFile, values, f"{name or 'a table'}: file option ")
+
+
+def _frame_grid(frame: Any) -> Grid:
+    if not hasattr(frame, "itertuples"):
+        raise InputError(f"is a {type(frame).__name__}. Give a file's name or a pandas DataFrame.")
+    if any(frame.index.names):
+        frame = frame.reset_index()
+    rows = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    plain = ([cell.item() if hasattr(cell, "item") else cell for cell in row] for row in rows)
+    return Grid(tidy_rows(enumerate([map(str, frame.columns), *plain], start=1)))
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table's rows. Cells get their meaning, and are checked, when a column is read."""
+
+    options: TableFile
+    grid: Grid
+    layout: Layout
+
+    def __len__(self) -> int:
+        return len(self.layout.rows)
+
+    @property
+    def label(self) -> str:
+        return self.options.file + (f", sheet '{self.grid.sheet}'" if self.grid.sheet else "")
+
+    @property
+    def headings(self) -> list[str]:
+        return [heading for heading in self.layout.headings if heading]
+
+    def error(self, message: str, row: int | None = None) -> InputError:
+        place = "" if row is None else f", row {self.layout.rows[row][0]}"
+        return InputError(f"{self.label}{place}: {message}")
+
+    def only(self, rows: Iterable[int]) -> "Sheet":
+        """The same table with these rows only."""
+        kept = [self.layout.rows[row] for row in rows]
+        return replace(self, layout=replace(self.layout, rows=kept))
+
+    def find(self, name: str, *aliases: str) -> Column | None:
+        """The column that the user mapped to `name`, or else the one headed by it or an alias."""
+        mapped = self.options.columns.get(name)
+        headings = self.layout.headings
+        taken = {words(own) for ours, own in self.options.columns.items() if ours != name}
+        for wanted in [mapped] if mapped else [name, *aliases, *_TIME.get(name, ())]:
+            free = [
+                (place, text) for place, text in enumerate(headings)
+                if mapped or wanted not in _TIME or words(text) not in taken
+            ]  # fmt: skip
+            places = (
+                [place for place, text in free if text == wanted]
+                or [place for place, text in free if text and words(text) == words(wanted)]
+                or [place for place, text in free if is_named(text, wanted)]
+            )
+            if len(places) > 1:
+                raise self.error(
+                    f"columns {' and '.join(repr(headings[place]) for place in places)} could "
+                    f"each be {name}. Rename one, or set the file option columns.{name}."
+                )
+            if places:
+                return self.at(places[0], name)
+        return None
+
+    def column(self, name: str, *aliases: str) -> Column:
+        """As `find`, for a column that must be there."""
+        if column := self.find(name, *aliases):
+            return column
+        mapped = self.options.columns.get(name)
+        if any(map(is_undecoded, self.headings)):
+            mend = f"A heading {CODE_PAGE}"
+        elif mapped:
+            mend = suggest(mapped, map(printable, self.headings))
+        else:
+            listed = ", ".join(map(printable, self.headings[:40]))
+            mend = f"Add it, or set the file option columns.{name} to one of: {listed}."
+        raise self.error(f"has no column '{mapped or name}'. {mend}")
+
+    def at(self, place: int, name: str) -> Column:
+        """The column at a place among `layout.headings`, read as our `name`."""
+        heading, rows = self.layout.headings[place], self.layout.rows
+
+        def where(row: int | None) -> str:
+            column = f"column '{printable(heading)}'"
+            if row is None:
+                return f"{self.label}, {column}"
+            if self.grid.lowestoft is not None:
+                return f"{self.label}, line {rows[row][0]}, age {heading}"
+            return (
+                f"{self.label}, cell {_letters(place)}{rows[row][0]} (row {rows[row][0]}, {column})"
+            )
+
+        cells = [cells[place] for _, cells in rows]
+        unit = self.layout.units[place] or (self.grid.unit if place else "")
+        return Column(name, heading, cells, self.options, where, lambda: self._marks(place), unit)
+
+    def _marks(self, place: int) -> set[str]:
+        """The decimal marks in use, for a column whose own cells do not show one."""
+        if self.grid.lowestoft is not None:
+            return self._marks_shown or {"."}
+        has_commas = any("," in str(cells[place]) for _, cells in self.layout.rows)
+        if self.grid.separator == "," and not has_commas and "," not in self._marks_shown:
+            return {"."}
+        return self._marks_shown
+
+    @cached_property
+    def _marks_shown(self) -> set[str]:
+        typed = (typed_number(cell) for _, cells in self.grid.rows[:2000] for cell in cells)
+        return {number.mark for number in typed if number and number.mark}
+
+    def when(self, first_month: str) -> tuple[list[int] | None, list[str] | None]:
+        """Each row's fishing year and month. Either is None if the table does not give it."""
+        year, month = self.find("year"), self.find("month")
+        first = MONTHS.index(first_month) + 1
+        split = [start for cell in (year.cells if year else []) if (start := split_year(cell))]
+        if year and len(split) == len(self):
+            return split, month.months() if month else None
+        dated = next((column for column in (month, year) if column and column.holds_dates), None)
+        if not dated and not month and (not year or "date" in self.options.columns):
+            dated = self.find("date")
+        if month and not year and not dated and (date := self.find("date")):
+            dated = date
+        if dated:
+            dates = dated.dates()
+            months = month.months() if month else [MONTHS[number - 1] for _, number in dates]
+            return [year - (number < first) for year, number in dates], months
+        years = _years(year) if year else None
+        if not month and (date := self.find("date")) and date.holds_dates and year:
+            month = date if len(set(date.dates())) > len(set(years or ())) else None
+        if not (year and years and month):
+            return years, month.months() if month else None
+        months = month.months()
+        early = [MONTHS.index(name) + 1 < first for name in months]
+        if any(early) and self._year_is(year, months, early) == "calendar":
+            years = [year - before for year, before in zip(years, early, strict=True)]
+        return years, months
+
+    def _year_is(self, year: Column, months: list[str], early: list[bool]) -> str:
+        """Whether January 1982 is in the calendar year 1982, or at the end of that fishing year."""
+        named = [kind for kind in ("calendar", "fishing") if kind in words(year.heading)]
+        if kind := self.options.year_is or next(iter(named), None):
+            return kind
+        # Rows that run from December on to January of the same year can only be in fishing years.
+        years, numbers = year.wholes(), [MONTHS.index(name) for name in months]
+        as_fishing = list(zip(years, early, numbers, strict=True))
+        as_calendar = list(zip(years, numbers, strict=True))
+        if as_fishing == sorted(as_fishing) and as_calendar != sorted(as_calendar):
+            return "fishing"
+        row = early.index(True)
+        raise year.error(
+            row,
+            f"{months[row]} {years[row]} may be in the fishing year {years[row] - 1} or "
+            f'{years[row]}. Set the file option year_is to "calendar" if these are calendar '
+            'years, or to "fishing".',
+        )
+
+
+def _years(column: Column) -> list[int]:
+    years = column.wholes()
+    for row, year in enumerate(years):
+        if not 0 <= year <= 15_000:
+            raise column.error(row, f"{column.shown(row)} is not a year. Write it as 1981.")
+    return years
+
+
+def _letters(place: int) -> str:
+    """A spreadsheet's name for a column: A to Z, then AA."""
+    return (_letters(place // 26 - 1) if place >= 26 else "") + chr(ord("A") + place % 26)
