@@ -1,3 +1,4 @@
+from .analysis.discards import discards as discards
 from .analysis.papers.reproduction import reproduce as reproduce
 from .scenarios.errors import InputError as InputError
 from .scenarios.errors import SolverError as SolverError

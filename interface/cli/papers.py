@@ -1,5 +1,6 @@
 """Commands: reproduce, discards and per-recruit."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -33,3 +34,26 @@ def reproduce(
         )
     default = common.default_folder(paper, "reproduce")
     common.deliver(lambda: fleetsim.reproduce(paper), out, as_json, default)
+
+
+@commands.command()
+def discards(
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="A TOML file of your own values.")
+    ] = None,
+    assignments: common.Assignments = None,
+    seed: _NoSeed = None,
+    out: common.Out = None,
+    as_json: common.Json = False,
+) -> None:
+    """Weigh a ban on discarding, and find the discard ratio at which it breaks even.
+
+    With no arguments it uses the values of Purvis and others (1977), and lists every key.
+    """
+    from fleetsim.scenarios.layers import parse_assignments
+
+    if seed is not None:
+        raise InputError("--seed: discards draws nothing at random. Leave it out.")
+    overrides = parse_assignments(assignments or [])
+    default = common.default_folder(str(file or "purvis-1977"), "discards")
+    common.deliver(lambda: fleetsim.discards(file, overrides), out, as_json, default)
