@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from pydantic import ValidationError
 
 from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, legend, whole_ticks
 from fleetsim.analysis.output.columns import Column
@@ -23,8 +22,8 @@ from fleetsim.analysis.papers.purvis_account import (
 )
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.files.toml import read_toml
-from fleetsim.scenarios.layers import merge
-from fleetsim.scenarios.messages import explain
+from fleetsim.scenarios.layers import merge, nest
+from fleetsim.scenarios.messages import validated
 from fleetsim.scenarios.schema.units import Units
 from fleetsim.scenarios.writing import unit_of
 
@@ -207,16 +206,11 @@ def _account(file: str | os.PathLike[str] | None, overrides: Mapping[str, Any]) 
                 "nothing for the paper's values."
             )
         values = {**(read_toml(Path(file)) if file is not None else {}), **overrides}
-        for key in values:
-            if key not in Account.model_fields:
-                raise InputError(f"{key}: unknown key. {suggest(key, Account.model_fields)}")
-        values = merge(
-            {}, {k: v.tolist() if hasattr(v, "tolist") else v for k, v in values.items()}
-        )
-        try:
-            return Account.model_validate(values)
-        except ValidationError as error:
-            raise InputError(explain(error, values)) from None
+        if unknown := [key for key in values if key not in Account.model_fields]:
+            raise InputError(
+                f"{unknown[0]}: unknown key. {suggest(unknown[0], Account.model_fields)}"
+            )
+        return validated(Account, merge({}, nest(values, {})))
     except InputError as error:
         source = "discards" if file is None else f"{file}{' (with overrides)' * bool(overrides)}"
         raise InputError(f"{source}: {error}") from None

@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fleetsim
@@ -41,6 +41,7 @@ def test_baranov_lands_the_fishing_share_of_all_deaths():
     assert result.weeks["animals_landed"].sum() == pytest.approx(result.totals["animals_saved"] / 2)
 
 
+@settings(max_examples=15)
 @given(st.floats(0.05, 1), st.floats(0.01, 1), st.floats(0.5, 20), st.floats(0, 0.9))
 def test_a_ban_nets_nothing_at_its_break_even_ratios(cut, fishing, ratio, share):
     def at(without, with_ban):

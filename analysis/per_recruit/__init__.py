@@ -1,0 +1,1 @@
+"""Yield, revenue and spawners per recruit."""
