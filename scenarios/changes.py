@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from fleetsim.scenarios.errors import InputError, suggest
-from fleetsim.scenarios.layers import merge
+from fleetsim.scenarios.layers import check_removals, merge
 from fleetsim.scenarios.messages import explain
 from fleetsim.scenarios.schema.scenario import Scenario
 
@@ -61,6 +61,7 @@ def _changed(scenario: Scenario, layer: Mapping[str, Mapping[str, Any]]) -> Scen
                     f"{group}.{name}: {min(fixed)} cannot change during a run. "
                     "Set it outside [[changes]]."
                 )
+    check_removals(layer, [values], [Scenario])
     values = merge(values, layer)
     try:
         changed = Scenario.model_validate(values)

@@ -8,7 +8,7 @@ from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.limits import MAX_VESSEL_YEARS, MAX_VESSELS
 from fleetsim.scenarios.policy_checks import check_policies
 from fleetsim.scenarios.schema.fields import Table
-from fleetsim.scenarios.schema.fleets import Entry, Fleet
+from fleetsim.scenarios.schema.fleets import TRAITS, Entry, Fleet
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.series import Schedule
 from fleetsim.scenarios.schema.stocks import CohortStock, check_rows
@@ -17,6 +17,9 @@ from fleetsim.scenarios.schema.stocks import CohortStock, check_rows
 def check_consistency(scenario: Scenario) -> None:
     if not scenario.stocks or not scenario.fleets:
         raise InputError("needs a stock and a fleet. Add [stocks.NAME] and [fleets.NAME], or base.")
+    for group in ("stocks", "fleets"):
+        if not all(name.strip() for name in getattr(scenario, group)):
+            raise InputError(f"{group}: one has a blank name. Name it.")
     _check_fleet_size(scenario)
     stretches = eras(scenario)
     ends = [step for step, _ in stretches[1:]] + [scenario.calendar.steps]
@@ -36,6 +39,7 @@ def check_consistency(scenario: Scenario) -> None:
 def idle_settings(scenario: Scenario) -> list[str]:
     """A line for each setting that is valid but does nothing in this run."""
     calendar = scenario.calendar
+    last_year = calendar.year(calendar.steps - 1)
     notes = [
         f"Policy '{name}' is never in force: its dates lie outside the run."
         for name, policy in scenario.named_policies().items()
@@ -52,7 +56,26 @@ def idle_settings(scenario: Scenario) -> list[str]:
         for name, fleet in scenario.fleets.items()
         if fleet.entry != Entry() and not any(era.fleets[name].entry.enabled for era in stretches)
     ]
+    for key, series in schedules_in(scenario):
+        covered = series.years_covered(calendar)
+        if series.by_year and (covered[-1] < calendar.start_year or covered[0] > last_year):
+            notes.append(
+                f"The series {key} covers {covered[0]} to {covered[-1]}, wholly outside the run."
+            )
+    for name in scenario.fleets:
+        notes += [
+            f"Fleet '{name}' has no {trait}, so its vessels cannot differ in it."
+            for trait in TRAITS[1:]
+            if all(_spreads_nothing(era.fleets[name], trait) for era in stretches)
+        ]
     return notes
+
+
+def _spreads_nothing(fleet: Fleet, trait: str) -> bool:
+    varies = getattr(fleet.variation, trait) or getattr(fleet.roster, trait, None)
+    trip_costs = ("fuel_price", "supplies_per_trip", "maintenance_per_trip")
+    keys = trip_costs if trait == "trip_cost" else (trait,)
+    return bool(varies) and not any(getattr(fleet, key) for key in keys)
 
 
 def schedules_in(value: Any, key: str = "") -> Iterator[tuple[str, Schedule]]:
@@ -117,13 +140,24 @@ def _check_series(scenario: Scenario, tables: dict[str, Any], steps: range) -> N
         return
     calendar = scenario.calendar
     for key, series in schedules_in(tables):
-        if not series.by_year or series.beyond != "error":
+        if series.first_month not in (None, calendar.first_month):
+            raise InputError(
+                f"{key}: its years start in {series.first_month}, but the scenario's start in "
+                f"{calendar.first_month}. Keep first_month, or read the series from its file again."
+            )
+        if not series.by_year:
             continue
         first, last = calendar.year(steps[0]), calendar.year(steps[-1])
         if key.endswith(".sea_level"):  # it acts on the next year's recruits
             last = max(first, last - 1)
         covered = series.years_covered(calendar)
-        if first not in covered or last not in covered:
+        if series.beyond != "error":
+            if covered[0] > calendar.year(calendar.steps - 1) and calendar.start_year == 1:
+                raise InputError(
+                    f"{key}: the series starts in {covered[0]}, but the run's years are numbered "
+                    f"from 1. Set start_year, as in start_year = {covered[0]}."
+                )
+        elif first not in covered or last not in covered:
             raise InputError(
                 f"{key}: the series covers years {covered[0]} to {covered[-1]}, but the run needs "
                 f"{first} to {last}. Extend it, change years or start_year, or set its beyond to "

@@ -1,42 +1,55 @@
 """Laying one set of values over another: `base`, `--set` and dated changes."""
 
-import tomllib
-from collections.abc import Iterable, Mapping
-from copy import deepcopy
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, get_origin
 
-from fleetsim.scenarios.errors import InputError, suggest
+from fleetsim.scenarios.assignments import nest, parse_assignments, split_key
+from fleetsim.scenarios.errors import InputError, suggest, under_key
+from fleetsim.scenarios.files.folder import FileName, is_reference
+from fleetsim.scenarios.messages import SELECTORS, tables_in
+from fleetsim.scenarios.schema.fields import Table
+from fleetsim.scenarios.schema.fleets import Fleet
+from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.scenarios.shapes import REMOVE, SERIES_OPTIONS, Layer, is_removal, is_whole
 
-Layer = dict[str, Any]
+__all__ = [
+    "INHERITED", "REMOVE", "Layer", "add_layer", "check_removals", "finished", "merge", "nest",
+    "parse_assignments", "split_key",
+]  # fmt: skip
 
-REMOVE = "none"  # TOML has no null
-_FREE_TEXT = ("title", "description", "name", "money", "effort", "fuel")
-_SELECTORS = ("model", "rule", "kind")
+INHERITED = "<inherited>"  # a fleet's keys that are older than its roster, and give way to it
 
 
 def merge(under: Mapping[str, Any], over: Mapping[str, Any]) -> Layer:
-    """Tables merge key by key; lists and series are replaced; "none" removes a key."""
+    """Tables merge key by key; lists, series and files are replaced; "none" removes a key."""
     merged = dict(under)
     for key, value in over.items():
-        old = merged.get(key)
-        if value is None or (isinstance(value, str) and value == REMOVE and key not in _FREE_TEXT):
+        if is_removal(key, value):
             merged.pop(key, None)
         elif isinstance(value, Mapping):
-            keep_old = isinstance(old, Mapping) and not _replaces(old, value)
-            merged[key] = merge(old if keep_old and old else {}, value)
+            merged[key] = merge(_kept(merged.get(key), value, key), value)
+        elif key == "policies" and isinstance(value, list):
+            merged[key] = [merge({}, item) if isinstance(item, Mapping) else item for item in value]
         else:
             merged[key] = value
     return merged
 
 
-def _replaces(old: Mapping[str, Any], new: Mapping[str, Any]) -> bool:
+def _kept(old: Any, new: Mapping[str, Any], key: str) -> Mapping[str, Any]:
     """Another model's keys, another series' dates or another roster's rows must not linger."""
-    if any(key in old and key in new and old[key] != new[key] for key in _SELECTORS):
-        return True
-    dated = any(str(key).isdecimal() for key in new)
-    if "by_year" in old or "by_month" in old:
-        return dated or not set(new) <= {"beyond", "first_year"}
-    return "names" in new and "names" in old
+    if isinstance(old, FileName):
+        old = {"file": old}
+    elif isinstance(old, list) and SERIES_OPTIONS.issuperset(new):
+        old = {"by_year": old}
+    if not isinstance(old, Mapping) or (is_whole(new) and key not in ("stocks", "gear")):
+        return {}
+    if is_reference(old) and ("model" in new or "per_year" in new):
+        return {}
+    switched = any(
+        isinstance(old.get(name), str) and new.get(name, old[name]) != old[name]
+        for name in SELECTORS
+    )
+    return {} if switched else old
 
 
 def add_layer(under: Layer, over: Layer) -> Layer:
@@ -47,115 +60,99 @@ def add_layer(under: Layer, over: Layer) -> Layer:
     shared, named = over.get("every_fleet", {}), over.get("fleets", {})
     if not isinstance(shared, Mapping) or not isinstance(named, Mapping):
         raise InputError("every_fleet and fleets must be tables. Write them as [fleets.NAME].")
-    merged = merge(under, {key: value for key, value in over.items() if key != "fleets"})
-    fleets = {name: merge(fleet, shared) for name, fleet in under.get("fleets", {}).items()}
+    rest = {key: value for key, value in over.items() if key not in ("fleets", "every_fleet")}
+    check_removals(rest, [under], [Scenario])
+    old_fleets, old_shared = under.get("fleets", {}), under.get("every_fleet", {})
+    with under_key("every_fleet"):
+        check_removals(shared, [old_shared, *old_fleets.values()], [Fleet])
+    for_all = _merge_fleet(old_shared, shared)
+    fleets = {name: _merge_fleet(fleet, shared) for name, fleet in old_fleets.items()}
     for name, fleet in named.items():
-        if fleet is None or fleet == REMOVE:
-            if name not in fleets:
-                raise InputError(f"fleets.{name}: no such fleet to remove. {suggest(name, fleets)}")
-            del fleets[name]
-            continue
-        if not isinstance(fleet, Mapping):
-            raise InputError(f"fleets.{name}: must be a table. Write it as [fleets.NAME].")
-        start = fleets.get(name) or merged.get("every_fleet", {})
-        if "like" in fleet:
-            twin = str(fleet["like"])
-            if twin not in fleets:
-                raise InputError(f"fleets.{name}.like: no fleet '{twin}'. {suggest(twin, fleets)}")
-            start = fleets[twin]
-        fleets[name] = merge(start, {key: value for key, value in fleet.items() if key != "like"})
-        if name not in under.get("fleets", {}) and "vessels" not in fleets[name] and fleets:
-            others = [other for other in fleets if other != name]
-            if others and "roster" not in fleet:
-                raise InputError(
-                    f"fleets.{name}: no such fleet, and a new one needs vessels. "
-                    f"{suggest(name, others)}"
-                )
-    return {**merged, "fleets": fleets}
+        with under_key("fleets"), under_key(name):
+            if not is_removal(None, fleet):
+                fleets[name] = _fleet(name, fleet, fleets, for_all)
+            elif fleets.pop(name, None) is None:
+                raise InputError(f"no such fleet to remove. {suggest(name, fleets)}")
+    for name in named:
+        # More likely a slip in an old fleet's name than a new fleet.
+        is_new = name in fleets and name not in old_fleets
+        if is_new and old_fleets and not {"vessels", "roster"} & set(fleets[name]):
+            raise InputError(
+                f"fleets.{name}: no such fleet, and a new one needs vessels. "
+                f"{suggest(name, old_fleets)}"
+            )
+    return {**merge(under, rest), "every_fleet": for_all, "fleets": fleets}
 
 
-def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
-    """`dotted.key=value` texts as a mapping. A value that is not TOML is taken as text."""
-    values: dict[str, Any] = {}
-    for assignment in assignments:
-        key, equals, text = assignment.partition("=")
-        if not equals or not key.strip():
-            raise InputError(f"--set {assignment}: write it as dotted.key=value.")
-        try:
-            values[key.strip()] = tomllib.loads(f"value = {text}")["value"]
-        except (tomllib.TOMLDecodeError, RecursionError):
-            values[key.strip()] = _bare(text.strip())
+def _fleet(name: str, fleet: Any, fleets: Layer, for_all: Layer) -> Layer:
+    if not isinstance(fleet, Mapping):
+        raise InputError("must be a table. Write it as [fleets.NAME].")
+    start = fleets.get(name, for_all)
+    if "like" in fleet:
+        twin = str(fleet["like"])
+        if twin not in fleets:
+            raise InputError(f"like: no fleet '{twin}' comes before it. {suggest(twin, fleets)}")
+        start = fleets[twin]
+    own = {key: value for key, value in fleet.items() if key != "like"}
+    check_removals(own, [start], [Fleet])
+    return _merge_fleet(start, own)
+
+
+def _merge_fleet(under: Layer, over: Mapping[str, Any]) -> Layer:
+    """A new roster sets the number of vessels, and may set their costs."""
+    if INHERITED in over:
+        raise InputError(f"{INHERITED}: unknown key. Remove it.")
+    if is_whole(over.get("roster")):
+        under = {key: value for key, value in under.items() if key != "vessels"}
+        under[INHERITED] = list(under)
+    merged = merge(under, over)
+    if INHERITED in merged:
+        merged[INHERITED] = [key for key in merged[INHERITED] if key not in over]
+    return merged
+
+
+def check_removals(
+    layer: Mapping[str, Any], unders: list[Any], kinds: list[type[Table]], by_name: bool = False
+) -> None:
+    """ "none" for a misspelt key would do nothing. `by_name` is for tables such as `stocks`."""
+    unders = [under for under in unders if isinstance(under, Mapping)]
+    for key, value in layer.items():
+        fields = [kind.model_fields[key] for kind in kinds if key in kind.model_fields]
+        with under_key(key):
+            if is_removal(key, value):
+                known = [name for under in unders for name in under]
+                known += [] if by_name else [name for kind in kinds for name in kind.model_fields]
+                if key not in known:
+                    mend = suggest(key, dict.fromkeys(known))
+                    raise InputError(f"there is no such key to remove. {mend}")
+            elif isinstance(value, Mapping | list):
+                inner = [kind for field in fields for kind in tables_in(field.annotation)]
+                named = not by_name and any(get_origin(f.annotation) is dict for f in fields)
+                below = [under.get(key) for under in unders]
+                tables = [value] if isinstance(value, Mapping) else value * (key == "policies")
+                for table in tables:
+                    if isinstance(table, Mapping):
+                        check_removals(table, below, kinds if by_name else inner, named)
+
+
+def finished(values: Layer) -> Layer:
+    """The merged values without `every_fleet`, which a dated change may use as well."""
+    values = {key: value for key, value in values.items() if key != "every_fleet"}
+    if isinstance(values.get("changes"), list):
+        values["changes"] = [_for_each_fleet(item, values["fleets"]) for item in values["changes"]]
     return values
 
 
-def _bare(text: str) -> Any:
-    """Shells strip quotes, so [Jun,Jul] must do for ["Jun", "Jul"]."""
-    if text.startswith("[") and text.endswith("]") and not any(mark in text for mark in "{\"'"):
-        return [item.strip() for item in text[1:-1].split(",")]
-    try:
-        return float(text)  # .5 and 5. are numbers to people, though not to TOML
-    except ValueError:
-        return text
+def _for_each_fleet(change: Any, fleets: Layer) -> Any:
+    if not (isinstance(change, Mapping) and isinstance(change.get("every_fleet"), Mapping)):
+        return change
+    rest = {key: value for key, value in change.items() if key != "every_fleet"}
+    return _overlaid({"fleets": dict.fromkeys(fleets, change["every_fleet"])}, rest)
 
 
-def split_key(key: str) -> list[str]:
-    """The parts of a dotted key. A part with a dot in it goes in quotes, as in TOML."""
-    if '"' not in key and "'" not in key:
-        return key.replace("[", ".").replace("]", "").split(".")
-    try:
-        node: Any = tomllib.loads(f"{key} = 0")
-    except tomllib.TOMLDecodeError:
-        raise InputError(f"{key}: is not a dotted key. Check its quotes.") from None
-    parts = []
-    while isinstance(node, dict):
-        part, node = next(iter(node.items()))
-        parts.append(part)
-    return parts
-
-
-def nest(values: Mapping[str, Any], under: Layer) -> Layer:
-    """Dotted keys as a layer. A key reaches into a list by position (from 0) or by name."""
-    layer: Layer = {}
-    for key, value in values.items():
-        _assign(layer, under, split_key(key), _plain(value), key)
-    return layer
-
-
-def _plain(value: Any) -> Any:
-    """numpy's numbers and arrays as Python's."""
-    return value.tolist() if hasattr(value, "tolist") else deepcopy(value)
-
-
-def _assign(node: Any, under: Any, parts: list[str], value: Any, key: str) -> None:
-    part: Any = _position(node, parts[0], key) if isinstance(node, list) else parts[0]
-    if len(parts) == 1:
-        if isinstance(node, dict) or value not in (None, REMOVE):
-            node[part] = value
-        else:
-            del node[part]
-        return
-    inherited = under.get(part) if isinstance(under, Mapping) else None
-    if isinstance(node, dict) and part not in node:
-        in_list = isinstance(inherited, list | tuple) or part in ("policies", "changes")
-        node[part] = deepcopy(list(inherited or [])) if in_list else {}
-    if not isinstance(node[part], dict | list):
-        raise InputError(f"{key}: '{parts[0]}' holds one value, not a table. Shorten the key.")
-    _assign(node[part], inherited, parts[1:], value, key)
-
-
-def _position(items: list[Any], part: str, key: str) -> int:
-    if part.isdecimal() and int(part) <= len(items):
-        if int(part) == len(items):
-            items.append({})
-        return int(part)
-    matches = [
-        place
-        for place, item in enumerate(items)
-        if isinstance(item, Mapping) and part == (item.get("name") or item.get("kind"))
-    ]
-    if len(matches) != 1:
-        raise InputError(
-            f"{key}: '{part}' does not pick one of the list's {len(items)} entries. "
-            "Give an entry's name, or its position counting from 0."
-        )
-    return matches[0]
+def _overlaid(under: Any, over: Any) -> Any:
+    """As `merge`, but "none" stays, to act when the change does."""
+    if not (isinstance(under, Mapping) and isinstance(over, Mapping)):
+        return over
+    kept = _kept(under, over, "")
+    return {**kept, **{key: _overlaid(kept.get(key), value) for key, value in over.items()}}

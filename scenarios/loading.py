@@ -2,18 +2,18 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from fleetsim.scenarios.consistency import check_consistency
 from fleetsim.scenarios.errors import InputError, suggest
-from fleetsim.scenarios.files.references import Folder, inline_tables
+from fleetsim.scenarios.files.folder import Folder, anchor
+from fleetsim.scenarios.files.references import inline_tables
 from fleetsim.scenarios.files.toml import read_toml
-from fleetsim.scenarios.layers import Layer, add_layer, nest
+from fleetsim.scenarios.layers import Layer, add_layer, finished, nest
 from fleetsim.scenarios.limits import MAX_BASE_DEPTH
-from fleetsim.scenarios.messages import explain
+from fleetsim.scenarios.messages import validated
 from fleetsim.scenarios.schema.scenario import FORMAT_VERSION, Scenario
 
 ScenarioLike = str | os.PathLike[str] | Scenario
@@ -38,6 +38,12 @@ def load(
     maps dotted keys to values, as `--set` does. With `confine_to`, no file outside that folder is
     read, which suits a scenario from someone else.
     """
+    if not isinstance(scenario, str | os.PathLike | Scenario):
+        raise InputError(
+            f"a scenario cannot be a {type(scenario).__name__}. Give a built-in's name or a file."
+        )
+    if not isinstance(overrides, Mapping | None):
+        raise InputError('overrides must map dotted keys to values, as in {"years": 20}.')
     overrides = {**(overrides or {}), **({} if seed is None else {"seed": seed})}
     if isinstance(scenario, Scenario) and not overrides:
         return scenario
@@ -53,7 +59,7 @@ def load(
             layer = nest(overrides, values)
             if "base" in layer:
                 raise InputError("base: cannot be overridden. Name that scenario instead.")
-            values = add_layer(values, inline_tables(layer, values, here))
+            values = add_layer(values, anchor(layer, here))
         return _validated(values)
     except InputError as error:
         overridden = any(key != "seed" for key in overrides)
@@ -61,11 +67,7 @@ def load(
 
 
 def _validated(values: Layer) -> Scenario:
-    values = {key: value for key, value in values.items() if key != "every_fleet"}
-    try:
-        scenario = Scenario.model_validate(values)
-    except ValidationError as error:
-        raise InputError(explain(error, values)) from None
+    scenario = validated(Scenario, inline_tables(finished(values)))
     check_consistency(scenario)
     return scenario
 
@@ -74,13 +76,16 @@ def _find(name: str, folder: Folder) -> Path:
     if name in builtin_names():
         return _BUILTIN / f"{name}.toml"
     path = folder.locate(name)
-    if path.is_dir():
-        path = folder.locate(f"{name}/scenario.toml")
-    if not path.is_file():
-        raise InputError(
-            f"{name}: no such scenario file or built-in. {suggest(name, builtin_names())}"
-        )
-    return path
+    with suppress(OSError):
+        if name and path.is_dir():
+            path = folder.locate(f"{name}/scenario.toml")
+        if path.is_file():
+            return path
+        if folder.locate(f"{name}.toml").is_file():
+            raise InputError(
+                f"{name}: no such scenario file or built-in. Did you mean '{name}.toml'?"
+            )
+    raise InputError(f"{name}: no such scenario file or built-in. {suggest(name, builtin_names())}")
 
 
 def _label(path: Path, root: Path | None) -> str:
@@ -103,8 +108,9 @@ def _read(path: Path, root: Path | None, children: tuple[Path, ...]) -> Layer:
         if "base" in layer:
             base = _find(str(layer.pop("base")), folder)
             under = _read(base, root, (*children, path.resolve()))
-        layer = {"title": path.stem, "description": "", **layer}
-        return add_layer(under, inline_tables(layer, under, folder))
+        title = os.fsencode(path.stem).decode(errors="replace")  # whatever the locale
+        layer = {"title": title, "description": "", **layer}
+        return add_layer(under, anchor(layer, folder))
     except InputError as error:
         raise InputError(f"{_label(path, root)}: {error}") from None
 

@@ -6,12 +6,13 @@ from typing import Any, TypeVar, get_args
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from fleetsim.scenarios.errors import InputError, suggest
+from fleetsim.scenarios.errors import InputError, KeyedError, suggest
 from fleetsim.scenarios.schema.fields import Table
 from fleetsim.scenarios.schema.scenario import Scenario
 
 _Table = TypeVar("_Table", bound=Table)
 
+SELECTORS = ("model", "rule", "kind")  # the keys that pick one of several tables
 _BOUNDS = {
     "greater_than": ("gt", "more than"),
     "greater_than_equal": ("ge", "at least"),
@@ -26,7 +27,7 @@ _SHAPES = {
     "a list in [brackets]": ("tuple_type",),
     "a table": ("dict_type", "model_type", "model_attributes_type"),
 }
-_LOADER_KEYS = {"Scenario": ["base", "every_fleet"], "Fleet": ["like"]}
+_LOADER_KEYS = {"Scenario": ["base", "every_fleet"], "Fleet": ["like"], "Change": ["every_fleet"]}
 
 
 def tables_in(annotation: Any) -> Iterator[type[Table]]:
@@ -42,14 +43,19 @@ def validated(table: type[_Table], values: Mapping[str, Any], prefix: str = "") 
     try:
         return table.model_validate(values)
     except ValidationError as error:
-        raise InputError(prefix + explain(error, values, table)) from None
+        key, mend = _first_fault(error, values, table)
+        raise (KeyedError(prefix + key, mend) if key else InputError(prefix + mend)) from None
 
 
-def explain(error: ValidationError, values: Mapping[str, Any], root: type[Table] = Scenario) -> str:
+def explain(error: ValidationError, values: Mapping[str, Any]) -> str:
+    return ": ".join(filter(None, _first_fault(error, values, Scenario)))
+
+
+def _first_fault(error: ValidationError, values: Any, root: type[Table]) -> tuple[str, str]:
     """The first fault. A misspelt key comes before the missing one that it was meant to be."""
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     key, table = _locate(fault, values, root)
-    return f"{key}: {_mend(fault, table)}" if key else _mend(fault, table)
+    return key, _mend(fault, table)
 
 
 def _locate(fault: ErrorDetails, values: Any, root: type[Table]) -> tuple[str, type[Table]]:
@@ -61,8 +67,8 @@ def _locate(fault: ErrorDetails, values: Any, root: type[Table]) -> tuple[str, t
     for depth, part in enumerate(location, start=1):
         if not (isinstance(values, Mapping) and part in values):
             # pydantic names the member of a union that it tried, which is no key.
-            if tagged := [table for table in candidates if _tags(table, part)]:
-                candidates = tagged
+            if chosen := [table for table in candidates if _tags(table, part)]:
+                candidates = chosen
                 continue
             if str(part).startswith("<"):
                 continue
@@ -80,10 +86,16 @@ def _locate(fault: ErrorDetails, values: Any, root: type[Table]) -> tuple[str, t
     return ".".join(parts), holder
 
 
+def tagged(tables: list[type[Table]], values: Mapping[str, Any]) -> list[type[Table]]:
+    """Those of the tables that the values' model, rule or kind picks."""
+    tags = [values[key] for key in SELECTORS if isinstance(values.get(key), str)]
+    return [table for table in tables if any(_tags(table, tag) for tag in tags)]
+
+
 def _tags(table: type[Table], tag: object) -> bool:
     return any(
         tag in get_args(table.model_fields[selector].annotation)
-        for selector in ("model", "rule", "kind")
+        for selector in SELECTORS
         if selector in table.model_fields
     )
 

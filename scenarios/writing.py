@@ -54,6 +54,7 @@ def _holds_tables(values: Any) -> bool:
 def _comment(field: FieldInfo, units: Units) -> list[str]:
     unit = units.spell(unit_of(field))
     text = f"{field.description} ({unit})" if unit else str(field.description)
+    text = "".join(letter if letter.isprintable() else " " for letter in text)
     return textwrap.wrap(text, 100, initial_indent="# ", subsequent_indent="# ")
 
 

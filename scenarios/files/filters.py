@@ -10,11 +10,12 @@ from fleetsim.scenarios.files.columns import CODE_PAGE, Column
 from fleetsim.scenarios.files.dates import split_year
 from fleetsim.scenarios.files.numbers import typed_number
 from fleetsim.scenarios.files.text import is_undecoded, printable
+from fleetsim.scenarios.limits import MAX_MAGNITUDE
 
 
-def matching_rows(column: Column, wanted: Any) -> list[int]:
+def matching_rows(column: Column, wanted: Any, option: str = "where") -> list[int]:
     if isinstance(wanted, Mapping):
-        return _in_range(column, wanted)
+        return _in_range(column, wanted, option)
     is_month = column.name.lower() == "month"
     keys = [_key(cell, is_month) for cell in column.cells]
     choices = wanted if isinstance(wanted, list | tuple) else [wanted]
@@ -25,7 +26,7 @@ def matching_rows(column: Column, wanted: Any) -> list[int]:
             mend = suggest(choice, map(printable, texts[:30]))
             if any(map(is_undecoded, texts)):
                 mend = f"The column {CODE_PAGE}"
-            raise column.error(None, f"no row has '{choice}', which `where` asks for. {mend}")
+            raise column.error(None, f"no row has '{choice}', which {option} asks for. {mend}")
     kept = {_key(choice, is_month) for choice in choices}
     return [row for row, key in enumerate(keys) if key in kept]
 
@@ -40,11 +41,13 @@ def _key(value: Any, is_month: bool) -> object:
     return split_year(value) or str(value).strip().casefold()
 
 
-def _in_range(column: Column, bounds: Mapping[str, Any]) -> list[int]:
+def _in_range(column: Column, bounds: Mapping[str, Any], option: str) -> list[int]:
     if not {"from", "to"}.issuperset(bounds) or not all(
-        type(bound) in (int, float) for bound in bounds.values()
+        type(bound) in (int, float) and abs(bound) <= MAX_MAGNITUDE for bound in bounds.values()
     ):
-        raise column.error(None, "`where` has a faulty range. Write it as { from = 1, to = 9 }.")
+        raise column.error(
+            None, f"{option} has a faulty range. Write it as {{ from = 1, to = 9 }}."
+        )
     low, high = bounds.get("from", -float("inf")), bounds.get("to", float("inf"))
     years = [year for cell in column.cells if (year := split_year(cell))]
     values = years if len(years) == len(column.cells) else column.numbers()

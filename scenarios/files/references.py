@@ -1,26 +1,177 @@
-"""Replacing a scenario's references to files with the values that they hold."""
+"""Replacing a scenario's references to files with the values that they hold.
 
-from dataclasses import dataclass
-from pathlib import Path
+This happens once, after bases and overrides are merged, so that a file is always read with the
+final units, fishing year and ages.
+"""
 
-from fleetsim.scenarios.errors import InputError
-from fleetsim.scenarios.layers import Layer
+from collections.abc import Iterator, Mapping
+from typing import Any, get_args, get_origin
+
+from pydantic import AfterValidator, ConfigDict
+from pydantic.fields import FieldInfo
+
+from fleetsim.scenarios.calendar import Calendar
+from fleetsim.scenarios.errors import InputError, under_key
+from fleetsim.scenarios.files.folder import is_reference
+from fleetsim.scenarios.files.life_tables import BY_AGE, StockAges
+from fleetsim.scenarios.files.rosters import with_roster
+from fleetsim.scenarios.files.series import Wanted, read_series
+from fleetsim.scenarios.layers import INHERITED, Layer, merge
+from fleetsim.scenarios.messages import tables_in, tagged, validated
+from fleetsim.scenarios.schema.fields import Month, Table, Whole, setting
+from fleetsim.scenarios.schema.fleets import Fleet, Gear
+from fleetsim.scenarios.schema.scenario import Change, Scenario
+from fleetsim.scenarios.schema.series import Schedule, Within, one_value_a_year
+from fleetsim.scenarios.schema.units import Units
+from fleetsim.scenarios.writing import unit_of
 
 
-@dataclass(frozen=True)
-class Folder:
-    """Where a scenario's file names start from, and the folder that they may not leave."""
+class _Setting(Table):
+    """The keys of a scenario that reading a file depends on."""
 
-    path: Path
-    root: Path | None = None
+    model_config = ConfigDict(extra="ignore")
 
-    def locate(self, name: str) -> Path:
-        path = self.path / name
-        if self.root and not path.resolve().is_relative_to(self.root):
-            raise InputError(f"{name}: is not among the scenario's own files. Add it to them.")
-        return path.resolve() if self.root else path
+    years: Whole = setting(1, help="")
+    start_year: Whole = setting(1, help="")
+    first_month: Month = setting("Jan", help="")
+    units: Units = setting(Units(), help="")
 
 
-def inline_tables(layer: Layer, under: Layer, folder: Folder) -> Layer:
-    """`layer` with its files read in. `under` holds the values that it will be laid over."""
-    return layer
+def inline_tables(values: Layer) -> Layer:
+    """A scenario's merged values, with files and growth curves turned into numbers."""
+    setting = validated(_Setting, values)
+    reader = _Reader(
+        Calendar(setting.start_year, setting.first_month, setting.years), setting.units
+    )
+    values = {**values, **reader.fishery(values, values)}
+    for key in ("policies", "optimization"):
+        if key in values:
+            with under_key(key):
+                values[key] = reader.field(key, Scenario.model_fields[key], values[key], None)
+    if isinstance(values.get("changes"), list):
+        values["changes"] = reader.changes(values)
+    return values
+
+
+class _Reader:
+    """Walks values beside the schema. What does not fit is left for the schema to object to."""
+
+    def __init__(self, calendar: Calendar, units: Units) -> None:
+        self._calendar, self._units = calendar, units
+        self._stocks: dict[str, StockAges] = {}
+
+    def fishery(self, layer: Layer, merged: Layer) -> Layer:
+        """The stocks and fleets of a scenario or a change. `merged` tells each table's model."""
+        done: Layer = {}
+        for group, read in (("stocks", self._stock), ("fleets", self._fleet)):
+            if isinstance(layer.get(group), Mapping):
+                done[group] = dict(layer[group])
+                for name, table in layer[group].items():
+                    if isinstance(table, Mapping):
+                        with under_key(group), under_key(name):
+                            done[group][name] = read(name, dict(table), merged[group][name])
+        return done
+
+    def changes(self, values: Layer) -> list[Any]:
+        changes = list(values["changes"])
+        dates = []
+        for place, change in enumerate(changes):
+            with under_key("changes"), under_key(place):
+                dated = validated(Change, change)
+            dates.append((self._calendar.step(dated.year, dated.month), place))
+        current = {group: values.get(group, {}) for group in ("stocks", "fleets")}
+        for _, place in sorted(dates):
+            change = changes[place]
+            with under_key("changes"), under_key(place):
+                changes[place] = {**change, **self.fishery(change, merge(current, change))}
+            current = merge(current, changes[place])
+        return changes
+
+    def _stock(self, name: str, stock: Layer, merged: Layer) -> Layer:
+        if name not in self._stocks:
+            self._stocks[name] = StockAges(stock, self._calendar, self._units)
+        ages = self._stocks[name]
+        if "life_table" in stock:
+            with under_key("life_table"):
+                stock["life_table"] = ages.life_table(stock["life_table"])
+        ages.open = False
+        kinds = list(tables_in(Scenario.model_fields["stocks"].annotation))
+        return dict(self._table(stock, kinds, merged, name))
+
+    def _fleet(self, name: str, fleet: Layer, merged: Layer) -> Layer:
+        inherited = fleet.pop(INHERITED, ())
+        if is_reference(fleet.get("roster")):
+            with under_key("roster"):
+                fleet = with_roster(fleet, inherited, self._units)
+        roster = fleet.get("roster")
+        if isinstance(roster, Mapping) and isinstance(roster.get("names"), list):
+            fleet.setdefault("vessels", len(roster["names"]))
+        gear = fleet.get("gear")
+        if isinstance(gear, Mapping):
+            fleet["gear"] = dict(gear)
+            for stock, table in gear.items():
+                with under_key("gear"), under_key(stock):
+                    fleet["gear"][stock] = self._table(table, [Gear], None, stock)
+        return dict(self._table(fleet, [Fleet], merged, None))
+
+    def _table(self, table: Any, kinds: list[type[Table]], merged: Any, stock: Any) -> Any:
+        if not isinstance(table, Mapping):
+            return table
+        merged = merged if isinstance(merged, Mapping) else table
+        kinds = tagged(kinds, merged) if len(kinds) > 1 else kinds
+        if "kind" in table:  # a policy
+            named = table.get("stocks") or list(self._stocks)
+            stock = named[0] if isinstance(named, list) and named else named
+        done = dict(table)
+        for key, value in table.items():
+            field = kinds[0].model_fields.get(key) if kinds else None
+            if field and key not in ("life_table", "roster", "gear"):
+                with under_key(key):
+                    done[key] = self.field(key, field, value, merged.get(key), stock)
+        return done
+
+    def field(self, key: str, field: FieldInfo, value: Any, merged: Any, stock: Any = None) -> Any:
+        if not isinstance(value, str | Mapping | list):
+            return value
+        if key in BY_AGE:
+            ages = self._stocks.get(stock) if isinstance(stock, str) else None
+            return ages.column(key, value) if ages else value
+        kinds = list(tables_in(field.annotation))
+        if not kinds:
+            if is_reference(value) and str not in (field.annotation, *_parts(field)):
+                raise InputError("cannot come from a file. Write its value here.")
+            return value
+
+        def read(item: Any, merged: Any) -> Any:
+            if Schedule not in kinds:
+                return self._table(item, kinds, merged, stock)
+            if is_reference(item):
+                return read_series(item, _wanted(key, field), self._calendar, self._units)
+            return item
+
+        origin = get_origin(field.annotation)
+        if origin is tuple and isinstance(value, list):
+            items = dict(enumerate(value))
+        elif origin is dict and isinstance(value, Mapping):
+            items = dict(value)
+        else:
+            return value if origin in (tuple, dict) else read(value, merged)
+        for place, item in items.items():
+            with under_key(place):
+                items[place] = read(item, None)
+        return list(items.values()) if origin is tuple else items
+
+
+def _wanted(key: str, field: FieldInfo) -> Wanted:
+    checks = [part.func for part in _parts(field) if isinstance(part, AfterValidator)]
+    within = next((check for check in checks if isinstance(check, Within)), Within())
+    return Wanted(key, unit_of(field), one_value_a_year in checks, within.ge, within.le)
+
+
+def _parts(field: FieldInfo) -> Iterator[Any]:
+    """Every type and validator in a field's annotation."""
+    pending = [field.annotation, *field.metadata]
+    while pending:
+        part = pending.pop()
+        yield part
+        pending += get_args(part)

@@ -7,17 +7,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from fleetsim.scenarios.calendar import MONTHS
+from fleetsim.scenarios.assignments import nest, parse_assignments
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.files.columns import CODE_PAGE, Column
-from fleetsim.scenarios.files.dates import split_year
 from fleetsim.scenarios.files.filters import matching_rows
 from fleetsim.scenarios.files.grids import Grid, grids_in, tidy_rows
 from fleetsim.scenarios.files.layout import Layout, choose_grid, is_named, layout_of
 from fleetsim.scenarios.files.measures import words
 from fleetsim.scenarios.files.numbers import typed_number
+from fleetsim.scenarios.files.periods import periods
 from fleetsim.scenarios.files.text import is_undecoded, printable, read_bytes
-from fleetsim.scenarios.layers import nest, parse_assignments
 from fleetsim.scenarios.messages import validated
 from fleetsim.scenarios.schema.files import TableFile
 
@@ -26,9 +25,9 @@ if TYPE_CHECKING:
 
 TableLike: TypeAlias = "str | os.PathLike[str] | Mapping[str, Any] | TableFile | pd.DataFrame"
 
-_TIME = {
-    "year": ("year", "fishing year", "calendar year", "yr", "years"),
-    "month": ("month", "mon", "month name", "months"),
+TIME_NAMES = {
+    "year": ("year", "fishing year", "calendar year", "yr"),
+    "month": ("month", "mon", "month name", "month of year"),
     "date": ("date", "period", "year month"),
 }
 
@@ -52,10 +51,10 @@ def read_table(source: TableLike, names: Collection[str], *, path: Path | None =
     try:
         for option, keys in (("columns", options.columns), ("units", options.units)):
             for key in keys:
-                if key not in (known := [*names, *_TIME]):
+                if key not in (known := [*names, *TIME_NAMES]):
                     raise InputError(f"{option}.{key}: unknown name. {suggest(key, known)}")
         expected = {*names, *options.columns.values(), *options.where}
-        expected.update(*_TIME.values())
+        expected.update(*TIME_NAMES.values())
         if isinstance(source, TableFile):
             grids = grids_in(read_bytes(path or Path(options.file)), options.encoding)
         else:
@@ -123,10 +122,10 @@ class Sheet:
         mapped = self.options.columns.get(name)
         headings = self.layout.headings
         taken = {words(own) for ours, own in self.options.columns.items() if ours != name}
-        for wanted in [mapped] if mapped else [name, *aliases, *_TIME.get(name, ())]:
+        for wanted in [mapped] if mapped else [name, *aliases, *TIME_NAMES.get(name, ())]:
             free = [
                 (place, text) for place, text in enumerate(headings)
-                if mapped or wanted not in _TIME or words(text) not in taken
+                if mapped or wanted not in TIME_NAMES or words(text) not in taken
             ]  # fmt: skip
             places = (
                 [place for place, text in free if text == wanted]
@@ -155,6 +154,11 @@ class Sheet:
             listed = ", ".join(map(printable, self.headings[:40]))
             mend = f"Add it, or set the file option columns.{name} to one of: {listed}."
         raise self.error(f"has no column '{mapped or name}'. {mend}")
+
+    def headed(self, heading: str, name: str) -> Column:
+        """The column with this heading, read as our `name`."""
+        options = self.options.model_copy(update={"columns": {name: heading}})
+        return replace(self, options=options).column(name)
 
     def at(self, place: int, name: str) -> Column:
         """The column at a place among `layout.headings`, read as our `name`."""
@@ -190,57 +194,7 @@ class Sheet:
 
     def when(self, first_month: str) -> tuple[list[int] | None, list[str] | None]:
         """Each row's fishing year and month. Either is None if the table does not give it."""
-        year, month = self.find("year"), self.find("month")
-        first = MONTHS.index(first_month) + 1
-        split = [start for cell in (year.cells if year else []) if (start := split_year(cell))]
-        if year and len(split) == len(self):
-            return split, month.months() if month else None
-        dated = next((column for column in (month, year) if column and column.holds_dates), None)
-        if not dated and not month and (not year or "date" in self.options.columns):
-            dated = self.find("date")
-        if month and not year and not dated and (date := self.find("date")):
-            dated = date
-        if dated:
-            dates = dated.dates()
-            months = month.months() if month else [MONTHS[number - 1] for _, number in dates]
-            return [year - (number < first) for year, number in dates], months
-        years = _years(year) if year else None
-        if not month and (date := self.find("date")) and date.holds_dates and year:
-            month = date if len(set(date.dates())) > len(set(years or ())) else None
-        if not (year and years and month):
-            return years, month.months() if month else None
-        months = month.months()
-        early = [MONTHS.index(name) + 1 < first for name in months]
-        if any(early) and self._year_is(year, months, early) == "calendar":
-            years = [year - before for year, before in zip(years, early, strict=True)]
-        return years, months
-
-    def _year_is(self, year: Column, months: list[str], early: list[bool]) -> str:
-        """Whether January 1982 is in the calendar year 1982, or at the end of that fishing year."""
-        named = [kind for kind in ("calendar", "fishing") if kind in words(year.heading)]
-        if kind := self.options.year_is or next(iter(named), None):
-            return kind
-        # Rows that run from December on to January of the same year can only be in fishing years.
-        years, numbers = year.wholes(), [MONTHS.index(name) for name in months]
-        as_fishing = list(zip(years, early, numbers, strict=True))
-        as_calendar = list(zip(years, numbers, strict=True))
-        if as_fishing == sorted(as_fishing) and as_calendar != sorted(as_calendar):
-            return "fishing"
-        row = early.index(True)
-        raise year.error(
-            row,
-            f"{months[row]} {years[row]} may be in the fishing year {years[row] - 1} or "
-            f'{years[row]}. Set the file option year_is to "calendar" if these are calendar '
-            'years, or to "fishing".',
-        )
-
-
-def _years(column: Column) -> list[int]:
-    years = column.wholes()
-    for row, year in enumerate(years):
-        if not 0 <= year <= 15_000:
-            raise column.error(row, f"{column.shown(row)} is not a year. Write it as 1981.")
-    return years
+        return periods(self.find("year"), self.find("month"), self.find("date"), first_month)
 
 
 def _letters(place: int) -> str:

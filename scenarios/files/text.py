@@ -2,9 +2,10 @@
 
 import codecs
 import re
+from itertools import islice
 from pathlib import Path
 
-from fleetsim.scenarios.errors import InputError
+from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.limits import MAX_FILE_BYTES
 
 _MARKS = (
@@ -25,16 +26,24 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as stream:
             data = stream.read(MAX_FILE_BYTES + 1)
     except FileNotFoundError:
-        raise InputError(f"no such file in {path.parent}. Check its name and folder.") from None
+        raise InputError(f"no such file. {_nearest_file(path)}") from None
     except OSError as error:
         raise InputError(
             f"cannot be read ({error.strerror}). Check the path, and close programs that hold it."
         ) from None
+    except ValueError:
+        raise InputError("is no name that a file can have. Check it.") from None
     if len(data) > MAX_FILE_BYTES:
         raise InputError(
             f"is past the limit of {MAX_FILE_BYTES / 1e6:g} MB. Keep only the rows that you need."
         )
     return data
+
+
+def _nearest_file(path: Path) -> str:
+    names = [other.name for other in islice(path.parent.glob("*"), 1000)]
+    mend = suggest(path.name, names)
+    return mend if mend.startswith("Did") else f"Check its name, and that it is in '{path.parent}'."
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:

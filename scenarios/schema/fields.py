@@ -62,8 +62,15 @@ def _distinct(names: tuple[str, ...]) -> tuple[str, ...]:
     return names
 
 
+def _each_month_once(values: Any) -> Any:
+    if isinstance(values, dict):
+        _distinct(tuple(map(month_name, values)))
+    return values
+
+
 Number = Annotated[float, BeforeValidator(_not_boolean), AfterValidator(_within_magnitude)]
 Whole = Annotated[int, BeforeValidator(_not_boolean)]
 Month = Annotated[str, BeforeValidator(month_name)]
 Months = Annotated[tuple[Month, ...], BeforeValidator(_one_or_more), AfterValidator(_distinct)]
+ByMonth = Annotated[dict[Month, Number], BeforeValidator(_each_month_once)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_one_or_more), AfterValidator(_distinct)]

@@ -1,13 +1,21 @@
-"""The options of a reference to a file. The loader replaces each reference by its values."""
+"""What may stand for values: references to files, and growth curves. The loader replaces them."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Discriminator, Tag, model_validator
 
-from fleetsim.scenarios.schema.fields import Table, Whole, setting
+from fleetsim.scenarios.limits import MAX_AGES
+from fleetsim.scenarios.schema.fields import Number, Table, Whole, setting
+from fleetsim.scenarios.schema.series import AmountByAge
 
 # A column or a sheet may well be named by a number, such as a year.
 Heading = Annotated[str, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
+
+Fill = Annotated[
+    Annotated[Literal["interpolate", "previous"], Tag("<word>")] | Annotated[Number, Tag("<one>")],
+    Discriminator(lambda fill: "<word>" if isinstance(fill, str) else "<one>"),
+]
+_FILL = 'What goes in a gap: "interpolate", "previous" or a number. Otherwise it is an error.'
 
 
 class TableFile(Table):
@@ -37,3 +45,112 @@ class TableFile(Table):
     year_is: Literal["calendar", "fishing"] | None = setting(
         None, help="What the year beside a month is, if fishing years do not start in January."
     )
+
+
+class ColumnFile(TableFile):
+    column: Heading | None = setting(
+        None, help="The column of values, unless it is named as the key is or is the only one."
+    )
+    unit: str | None = setting(
+        None, help='Their unit, such as "kg", "millions" or "$ per lb", if the file states none.'
+    )
+
+
+class Deflator(ColumnFile):
+    """A price index by calendar year, or by year and month."""
+
+    to_year: Whole = setting(unit="year", help="Values are put in the money of this year.")
+
+
+class SeriesFile(ColumnFile):
+    """A series by year, by month, or by both."""
+
+    scale: Number = setting(1.0, help="Multiplies the file's values.")
+    deflate: Deflator | None = setting(None, help="A price index that takes out inflation.")
+    fill: Fill | None = setting(None, help=_FILL)
+    first_year: Whole | None = setting(
+        None, unit="year", help="For a file without years: that of its first row."
+    )
+    beyond: Literal["error", "hold", "repeat"] = setting(
+        "error", help="Outside the file's years: refuse, hold the nearest value, or go round again."
+    )
+
+
+class LifeTableFile(TableFile):
+    """A whole life table. A key of the life table beside these replaces the file's column."""
+
+    ages: Any = setting(None, help="The ages to keep: a list, or { from, to }.")
+    years: Any = setting(
+        None, help="For a table by year: one year, or a list or { from, to } to take the mean of."
+    )
+    fill: Fill | None = setting(None, help=_FILL)
+
+
+class AgeFile(ColumnFile, LifeTableFile):
+    """One quantity by age, or by age and month."""
+
+    scale: Number = setting(1.0, help="Multiplies the file's values.")
+
+
+class RosterTrait(Table):
+    """Where skill or a cost comes from. Give one of money, multiplier and scale_by."""
+
+    money: Heading | None = setting(None, help="A column of each vessel's own cost.")
+    multiplier: Heading | None = setting(None, help="A column of multiples of the fleet's value.")
+    scale_by: Heading | None = setting(
+        None, help="A column, such as engine power: the multiple is (value / reference) ^ exponent."
+    )
+    exponent: Number = setting(1.0, ge=-10, le=10, help="For scale_by.")
+    reference: Number | None = setting(
+        None, gt=0, help="For scale_by. If not given, the multiples are scaled to a mean of 1."
+    )
+    fill: Number | None = setting(None, ge=0, help="The value for an empty cell.")
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if [self.money, self.multiplier, self.scale_by].count(None) != 2:
+            raise ValueError("Give one of money, multiplier and scale_by.")
+        if self.scale_by is None and {"exponent", "reference"} & self.model_fields_set:
+            raise ValueError("exponent and reference go with scale_by only. Remove them.")
+        return self
+
+
+class RosterFile(TableFile):
+    """A vessel in each row. Columns named as these four keys are read without being asked for."""
+
+    skill: RosterTrait | None = setting(None, help="Scales catchability.")
+    trip_cost: RosterTrait | None = setting(None, help="Fuel, supplies and maintenance of a trip.")
+    opportunity_cost: RosterTrait | None = setting(None, help="That of a month fished.")
+    fixed_cost: RosterTrait | None = setting(None, help="That of a year.")
+
+
+class Growth(Table):
+    """For `weight_g`: von Bertalanffy length with Somers's seasonal term, and weight = a L^b."""
+
+    model: Literal["von-bertalanffy"] = setting(help="The growth model.")
+    last_age: Whole = setting(unit="age units", ge=0, le=MAX_AGES, help="The oldest age.")
+    length_infinity: Number = setting(unit="length", gt=0, help="The length that is approached.")
+    k: Number = setting(unit="per year", gt=0, le=100, help="The growth coefficient.")
+    t0: Number = setting(0.0, unit="years", ge=-100, le=100, help="The age at a length of zero.")
+    seasonal_amplitude: Number = setting(
+        0.0, ge=0, le=2, help="C. At 1, growth stops for a moment each year."
+    )
+    fastest_growth: Number = setting(
+        0.5, ge=0, le=1, help="ts: when growth is fastest, as a share of the year from 1 January."
+    )
+    a: Number = setting(unit="g", gt=0, help="The weight at a length of 1, in that unit of length.")
+    b: Number = setting(3.0, gt=0, le=5, help="The exponent of length.")
+
+    @model_validator(mode="after")
+    def _seasonal(self) -> Self:
+        if ("fastest_growth" in self.model_fields_set) != bool(self.seasonal_amplitude) and (
+            self.seasonal_amplitude or "seasonal_amplitude" not in self.model_fields_set
+        ):
+            raise ValueError("seasonal_amplitude and fastest_growth go together. Give both.")
+        return self
+
+
+class YearlyRate(Table):
+    """For `natural_mortality`."""
+
+    per_year: AmountByAge = setting(unit="per year", help="One rate, or a row for each age.")

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Tag, model_validator
 
 from fleetsim.scenarios.calendar import MONTHS, Calendar
-from fleetsim.scenarios.schema.fields import Month, Number, Table, Whole, setting
+from fleetsim.scenarios.schema.fields import ByMonth, Month, Number, Table, Whole, setting
 
 
 def _shape(value: Any) -> str:
@@ -33,9 +33,12 @@ class Schedule(Table):
     by_year: tuple[Row, ...] = setting(
         (), help="A value for each year, or a list of 12 in the order of the fishing year."
     )
-    by_month: dict[Month, Number] = setting({}, help="A value for each month, every year alike.")
+    by_month: ByMonth = setting({}, help="A value for each month, every year alike.")
     first_year: Whole | None = setting(
         None, unit="year", help="The year of the first value; `start_year` if not given."
+    )
+    first_month: Month | None = setting(
+        None, help="The month with which its lists of 12 start; checked against the scenario's."
     )
     beyond: Literal["error", "hold", "repeat"] = setting(
         "error", help="Outside the years given: refuse, hold the nearest value, or go round again."
@@ -48,8 +51,10 @@ class Schedule(Table):
         if self.by_month:
             if missing := [month for month in MONTHS if month not in self.by_month]:
                 raise ValueError(f"by_month lacks {', '.join(missing)}. Give all 12 months.")
-            if self.first_year is not None or self.beyond != "error":
-                raise ValueError("first_year and beyond go with by_year only. Remove them.")
+            if self.first_year is not None or self.first_month or self.beyond != "error":
+                raise ValueError(
+                    "first_year, first_month and beyond go with by_year only. Remove them."
+                )
         return self
 
     def years_covered(self, calendar: Calendar) -> range:
@@ -106,19 +111,26 @@ def _as_schedule(value: Any) -> Any:
         return {"by_year": value}
     if not isinstance(value, dict) or not value:
         return value
-    if all(str(key).isdecimal() for key in value):
-        by_year = {int(year): row for year, row in value.items()}
+    if dated := [key for key in value if str(key).isdecimal()]:
+        rest = {key: item for key, item in value.items() if key not in dated}
+        if clash := {"by_year", "by_month", "first_year"}.intersection(rest):
+            raise ValueError(
+                f"has both {min(clash)} and the year {dated[0]}. Give the whole series in one form."
+            )
+        by_year = {int(year): value[year] for year in dated}
+        if len(by_year) < len(dated):
+            raise ValueError("has a year twice. Give each once.")
         first = min(by_year)
         years = range(first, first + len(by_year))
         if gaps := [year for year in years if year not in by_year]:
             raise ValueError(f"has no value for {gaps[0]}. Give every year from first to last.")
-        return {"first_year": first, "by_year": [by_year[year] for year in years]}
+        return {**rest, "first_year": first, "by_year": [by_year[year] for year in years]}
     if all(str(key)[:3].title() in MONTHS for key in value):
         return {"by_month": value}
     return value
 
 
-def _one_value_a_year(value: "float | Schedule") -> "float | Schedule":
+def one_value_a_year(value: "float | Schedule") -> "float | Schedule":
     if isinstance(value, Schedule) and (
         value.by_month or any(isinstance(row, tuple) for row in value.by_year)
     ):
@@ -133,7 +145,7 @@ Series = Annotated[
 ]
 Amount = Annotated[Series, AfterValidator(Within(ge=0))]
 Share = Annotated[Series, AfterValidator(Within(ge=0, le=1))]
-YearlyAmount = Annotated[Amount, AfterValidator(_one_value_a_year)]
+YearlyAmount = Annotated[Amount, AfterValidator(one_value_a_year)]
 
 # One number for all ages, or a row for each age: one number, or 12 from the stock's recruit month.
 ByAge = Annotated[

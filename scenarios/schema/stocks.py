@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Discriminator, model_validator
 
 from fleetsim.scenarios.limits import MAX_AGES
-from fleetsim.scenarios.schema.fields import Month, Number, Table, Whole, setting
+from fleetsim.scenarios.schema.fields import ByMonth, Month, Number, Table, Whole, setting
 from fleetsim.scenarios.schema.prices import LinearCountPrice, Price, Processing, SteppedPrice
 from fleetsim.scenarios.schema.recruitment import Recruitment
 from fleetsim.scenarios.schema.series import AmountByAge, PositiveByAge, ShareByAge
@@ -79,7 +79,7 @@ class CohortStock(StockTable):
         help="Recruits join, and yearly ages advance, on its first day; "
         "`first_month` if not given.",
     )
-    recruit_shares: dict[Month, Number] = setting(
+    recruit_shares: ByMonth = setting(
         {}, help="For monthly ages: the share of a year's recruits that joins in each month."
     )
     initial_numbers: tuple[Number, ...] | None = setting(

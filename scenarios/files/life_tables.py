@@ -1,0 +1,136 @@
+"""A stock's values by age, from files and growth curves, kept in line with the stock's ages."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from pydantic import ConfigDict
+
+from fleetsim.scenarios.calendar import Calendar
+from fleetsim.scenarios.errors import InputError, under_key
+from fleetsim.scenarios.files.ages import AgeRows, AgeTable, Quantity
+from fleetsim.scenarios.files.folder import is_reference
+from fleetsim.scenarios.files.growth import weights_at_age
+from fleetsim.scenarios.files.sources import open_reference, refuse_near_miss, spelt_out
+from fleetsim.scenarios.messages import validated
+from fleetsim.scenarios.schema.fields import Month, Table, Whole, setting
+from fleetsim.scenarios.schema.files import AgeFile, Growth, LifeTableFile, YearlyRate
+from fleetsim.scenarios.schema.units import Units
+
+_LIFE_TABLE = {
+    "weight_g": Quantity(
+        "weight", ("mean weight", "catch weight", "stock weight", "body weight", "wt"), "g", gt=0
+    ),
+    "natural_mortality": Quantity("natural_mortality", ("m", "mortality"), "per month"),
+    "selectivity": Quantity("selectivity", ("sel", "selection")),
+    "maturity": Quantity("maturity", ("mat", "mature", "proportion mature"), le=1),
+    "count": Quantity("count", (), "animals per price weight", gt=0),
+}
+BY_AGE = {
+    **_LIFE_TABLE,
+    "kept": Quantity("kept", le=1),
+    "retention": Quantity("retention", le=1),
+    "initial_numbers": Quantity("numbers", ("initial numbers", "abundance", "n"), "animals"),
+}
+_REQUIRED = ("weight_g", "natural_mortality")
+
+
+class _Ages(Table):
+    """The keys of a stock that give its rows a meaning."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    first_age: Whole = setting(1, ge=0, help="")
+    age_unit: Literal["year", "month"] = setting("year", help="")
+    recruit_month: Month | None = setting(None, help="")
+
+
+class StockAges:
+    """Reads values for one stock. While `open`, a file may settle what the stock leaves unsaid."""
+
+    def __init__(self, stock: dict[str, Any], calendar: Calendar, units: Units) -> None:
+        self._stock, self._units = stock, units
+        self._recruit_month = self._ages.recruit_month or calendar.first_month
+        self._months = Calendar(0, self._recruit_month, 1).months
+        self.open = True
+
+    @property
+    def _ages(self) -> _Ages:
+        return validated(_Ages, self._stock)
+
+    def life_table(self, table: Any) -> Any:
+        if is_reference(table):
+            table = self._whole(spelt_out(table))
+        if not isinstance(table, Mapping):
+            return table
+        table = dict(table)
+        # Files first: a growth curve starts from the first age that they give.
+        for key in sorted(_LIFE_TABLE, key=lambda key: not is_reference(table.get(key))):
+            if key in table:
+                with under_key(key):
+                    table[key] = self.column(key, table[key])
+        return table
+
+    def column(self, key: str, value: Any) -> Any:
+        if is_reference(value):
+            quantity = BY_AGE[key]
+            options, sheet = open_reference(value, AgeFile, [quantity.name, "age"])
+            table = AgeTable(sheet, options, self._months)
+            found = table.read(quantity, self._units, self._ages.age_unit)
+            if key == "initial_numbers" and found.first_age == self._ages.first_age + 1:
+                return _times([0.0, *found.rows], options.scale)  # the recruits are yet to come
+            return _times(self._aligned(found), options.scale)
+        if key == "weight_g" and isinstance(value, Mapping):
+            ages = self._ages
+            growth = validated(Growth, value)
+            return weights_at_age(growth, ages.first_age, ages.age_unit, self._recruit_month)
+        if key == "natural_mortality" and isinstance(value, Mapping):
+            return _times(validated(YearlyRate, value).per_year, 1 / 12)
+        return value
+
+    def _whole(self, reference: dict[str, Any]) -> dict[str, Any]:
+        values = {key: reference.pop(key) for key in _LIFE_TABLE if key in reference}
+        names = [quantity.name for quantity in _LIFE_TABLE.values()]
+        options, sheet = open_reference(reference, LifeTableFile, [*names, "age"])
+        if sheet.grid.lowestoft is not None:
+            raise sheet.error(
+                "holds one quantity. Name it under its key, as in life_table.weight_g."
+            )
+        table = AgeTable(sheet, options, self._months)
+        used = [text for quantity in _LIFE_TABLE.values() for text in table.headings_of(quantity)]
+        for key, quantity in _LIFE_TABLE.items():
+            if key in values:
+                continue
+            if table.holds(quantity):
+                values[key] = self._aligned(table.read(quantity, self._units, self._ages.age_unit))
+            elif key in _REQUIRED or quantity.name in options.units:
+                sheet.column(quantity.name)  # says how to name it
+            else:
+                refuse_near_miss(sheet, quantity.name, used, f"rename it or give {key} beside file")
+        return values
+
+    def _aligned(self, found: AgeRows) -> list[Any]:
+        if self.open:
+            self._stock.setdefault("first_age", found.first_age)
+            if found.age_unit:
+                self._stock.setdefault("age_unit", found.age_unit)
+            if found.plus_group:
+                self._stock.setdefault("plus_group", True)
+        ages = self._ages
+        if found.age_unit not in (None, ages.age_unit):
+            raise InputError(
+                f"{found.label}: has ages by {found.age_unit}, but the stock's age_unit is "
+                f'"{ages.age_unit}". Change one of them.'
+            )
+        if found.first_age != ages.first_age:
+            raise InputError(
+                f"{found.label}: starts at age {found.first_age}, but the stock starts at age "
+                f"{ages.first_age}. Change first_age, add the missing ages, or leave the extra "
+                f"ones out with ages = {{ from = {max(found.first_age, ages.first_age)} }}."
+            )
+        return found.rows
+
+
+def _times(value: Any, factor: float) -> Any:
+    if isinstance(value, list | tuple):
+        return [_times(item, factor) for item in value]
+    return value * factor

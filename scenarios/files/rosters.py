@@ -1,0 +1,121 @@
+"""A fleet from a list of real vessels: one for each row, with its own skill and costs."""
+
+import math
+from collections.abc import Collection
+from statistics import fmean
+from typing import Any
+
+from fleetsim.scenarios.errors import InputError
+from fleetsim.scenarios.files.columns import Column
+from fleetsim.scenarios.files.sources import open_reference, refuse_near_miss, spelt_out
+from fleetsim.scenarios.files.tables import Sheet
+from fleetsim.scenarios.limits import MAX_VESSELS
+from fleetsim.scenarios.schema.files import RosterFile, RosterTrait
+from fleetsim.scenarios.schema.fleets import TRAITS
+from fleetsim.scenarios.schema.units import Units
+
+_NAMES = ("name", "vessel name", "vessel", "names", "boat", "vessel id", "id", "cfr")
+# A cost's unit, and the fleet's keys that make it up. The first takes the roster's mean.
+_COSTS = {
+    "trip_cost": ("money", ("supplies_per_trip", "maintenance_per_trip", "fuel_price")),
+    "opportunity_cost": ("money a month", ("opportunity_cost",)),
+    "fixed_cost": ("money a year", ("fixed_cost",)),
+}
+_LEAST_MONEY = 10  # a column that stays below this looks like multipliers
+
+
+def with_roster(fleet: dict[str, Any], inherited: Collection[str], units: Units) -> dict[str, Any]:
+    """The fleet with its roster read in. Costs in money replace the `inherited` keys' values."""
+    fleet, reference = dict(fleet), spelt_out(fleet["roster"])
+    for trait in TRAITS:
+        if isinstance(reference.get(trait), str):  # short for a column's name
+            kind = "multiplier" if trait == "skill" else "money"
+            reference[trait] = {kind: reference[trait]}
+    options, sheet = open_reference(reference, RosterFile, ["name", *TRAITS])
+    if len(sheet) > MAX_VESSELS:
+        raise sheet.error(f"is past the limit of {MAX_VESSELS:,} vessels. Pick some with where.")
+    roster: dict[str, Any] = {"names": _names(sheet)}
+    sources = {trait: _source(sheet, trait, getattr(options, trait)) for trait in TRAITS}
+    used = [source[1].heading for source in sources.values() if source]
+    for trait, source in sources.items():
+        if source is None:
+            refuse_near_miss(sheet, trait, used, "rename it")
+            continue
+        how, column = source
+        if how.money is None:
+            roster[trait] = _multipliers(how, column)
+        else:
+            roster[trait] = _as_money(fleet, inherited, trait, _numbers(how, column, trait, units))
+    return {**fleet, "roster": roster}
+
+
+def _names(sheet: Sheet) -> list[str]:
+    column = sheet.find(*_NAMES)
+    return column.texts() if column else [str(place) for place in range(1, len(sheet) + 1)]
+
+
+def _source(sheet: Sheet, trait: str, how: RosterTrait | None) -> tuple[RosterTrait, Column] | None:
+    if how:
+        if trait in sheet.options.columns:
+            raise InputError(f"has both {trait} and columns.{trait}. Remove one.")
+        if trait == "skill" and how.money is not None:
+            raise InputError("skill.money: skill is no cost. Use multiplier or scale_by.")
+        return how, sheet.headed(how.money or how.multiplier or how.scale_by or "", trait)
+    column = sheet.find(trait, f"{trait}s")
+    if column is None:
+        if trait in sheet.options.units:
+            sheet.column(trait)  # says how to name it
+        return None
+    if trait == "skill":
+        return RosterTrait(multiplier=column.heading), column
+    is_small = 0 < max(column.numbers(ge=0)) < _LEAST_MONEY
+    if is_small and not column.measure.currency:
+        raise column.error(
+            None,
+            f"may hold money or multiples of the fleet's cost. Set {trait}.money or "
+            f"{trait}.multiplier to '{column.heading}', beside file.",
+        )
+    return RosterTrait(money=column.heading), column
+
+
+def _numbers(
+    how: RosterTrait, column: Column, cost: str | None = None, units: Units | None = None
+) -> list[float]:
+    above = 0 if how.scale_by is not None else None
+    unit = _COSTS[cost][0] if cost else ""
+    values = column.numbers(unit, units, gaps=True, ge=0, gt=above)
+    for row, value in enumerate(values):
+        if math.isnan(value) and (how.fill is None or how.fill == above):
+            raise column.error(
+                row, f"has no value. Give one, or set {column.name}.fill to a number above 0."
+            )
+    return [how.fill or 0.0 if math.isnan(value) else value for value in values]
+
+
+def _multipliers(how: RosterTrait, column: Column) -> list[float]:
+    values = _numbers(how, column)
+    if how.scale_by is None:
+        return values
+    reference = how.reference or max(values)
+    try:
+        powers = [(value / reference) ** how.exponent for value in values]
+        mean = 1.0 if how.reference else fmean(powers)
+    except ArithmeticError:
+        raise column.error(None, "spans too wide a range. Check its values.") from None
+    return [power / mean for power in powers]
+
+
+def _as_money(
+    fleet: dict[str, Any], inherited: Collection[str], trait: str, costs: list[float]
+) -> list[float]:
+    """Give the fleet the mean of the costs, and return each vessel's multiple of it."""
+    keys = _COSTS[trait][1]
+    for key in keys:
+        if key in fleet and key not in inherited:
+            raise InputError(
+                f"gives each vessel's {trait} in money, so the fleet's {key} would do nothing. "
+                f"Remove it, or keep only the vessels' proportions with {trait}.scale_by."
+            )
+        fleet.pop(key, None)
+    fleet[keys[0]] = mean = fmean(costs)
+    return [cost / mean if mean else 1.0 for cost in costs]
