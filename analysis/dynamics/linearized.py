@@ -1,0 +1,161 @@
+"""The continuous model near an equilibrium: how fast it returns, and with what period.
+
+A year's step is differentiated, with owners' memory, the vessels being built and past spawners
+as part of the state. The logarithms of that matrix's eigenvalues are rates per year.
+"""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import eig
+
+from fleetsim.analysis.dynamics.continuous import Owners, State, blank_state, recruitment_lags
+from fleetsim.analysis.equilibria.fishery import SteadyYear
+from fleetsim.analysis.equilibria.month import new_book
+from fleetsim.analysis.equilibria.open_access import OpenAccess
+from fleetsim.analysis.equilibria.records import RICKER
+from fleetsim.analysis.output.numbers import readable
+from fleetsim.environment.arrays import Flags, Floats
+
+MOST_UNKNOWNS = 800  # past this, the eigenvalues would take many seconds
+_FADED = 0.02  # a mode with less than this left after a year is of no interest
+_STEP = 1e-6
+_PARTS = ("vessels", "numbers", "recruits", "spawners", "building", "gains")
+
+
+class Mode(NamedTuple):
+    rate: complex  # per year; of a conjugate pair, the one above the axis
+    fleet: int | None  # the fleet that takes most part in it
+
+    @property
+    def period(self) -> float:
+        return 2 * np.pi / self.rate.imag if self.rate.imag else np.nan
+
+    @property
+    def grows(self) -> bool:
+        return self.rate.real > 1e-4
+
+
+def moving_fleets(state: OpenAccess) -> Flags:
+    """Fleets that answer to a nudge: present, with entry, and not held by permits."""
+    fishery = state.year.fishery
+    moving = fishery.with_entry & (state.year.vessels > 0)
+    for limit in fishery.limits:
+        if limit.name in state.permit_values:
+            moving = moving & ~limit.fleets
+    return np.asarray(moving)
+
+
+def modes(year: SteadyYear, moving: Flags) -> list[Mode] | None:
+    """The slowest to fade first. None if the state is too large."""
+    fishery, lags = year.fishery, recruitment_lags(year.fishery.scenario)
+    owners, book = _smooth_owners(year, moving), new_book(fishery.year)
+
+    def advance(state: State) -> None:
+        for _ in range(12):
+            state.fish(fishery.year, book)
+            state.move(fishery.year, owners, [])
+            if state.step % 12 == 0:
+                state.recruit(fishery.year, lags)
+            state.age(fishery.year)
+
+    rest = _at_rest(year)
+    sizes = _sizes(rest, year, owners, moving, lags)
+    unknowns = [(part, place) for part in _PARTS for place in np.flatnonzero(sizes[part])]
+    if len(unknowns) > MOST_UNKNOWNS:
+        return None
+    if not unknowns:
+        return []
+
+    def after(nudged: tuple[str, int] | None) -> Floats:
+        state = deepcopy(rest)
+        if nudged:
+            getattr(state, nudged[0]).flat[nudged[1]] += _STEP * sizes[nudged[0]].flat[nudged[1]]
+        advance(state)
+        parts = [(getattr(state, part), sizes[part]) for part in _PARTS]
+        return np.concatenate([value[size > 0] / size[size > 0] for value, size in parts])
+
+    slopes = (np.array([after(unknown) for unknown in unknowns]) - after(None)).T / _STEP
+    multipliers, left, right = eig(slopes, left=True)
+    fleets, found = np.flatnonzero(moving), []
+    for place in np.flatnonzero((np.abs(multipliers) > _FADED) & (multipliers.imag >= 0)):
+        part = np.abs(left[:, place] * right[:, place])
+        takes_part = len(fleets) and part[: len(fleets)].max() > 1e-4 * part.sum()
+        fleet = int(fleets[part[: len(fleets)].argmax()]) if takes_part else None
+        found.append(Mode(complex(np.log(complex(multipliers[place]))), fleet))
+    return sorted(found, key=lambda mode: -mode.rate.real)
+
+
+def _smooth_owners(year: SteadyYear, moving: Flags) -> Owners:
+    """Without the kinks at zero profit: no sunk costs, and the mean of the two speeds."""
+    owners = Owners(year.fishery.scenario)
+    outsiders = np.maximum(owners.pool / np.where(moving, year.vessels, 1.0), 1.0)
+    owners.entry_rate = owners.exit_rate = (
+        moving * (owners.entry_rate * outsiders + owners.exit_rate) / 2
+    )
+    owners.pool = owners.entry_bar = owners.exit_bar = np.zeros(len(moving))
+    return owners
+
+
+def _at_rest(year: SteadyYear) -> State:
+    """The equilibrium, with the history that it would have."""
+    fishery = year.fishery
+    state = blank_state(fishery.scenario, year.numbers, year.levels, year.vessels)
+    book = new_book(fishery.year)
+    for _ in range(12):
+        state.fish(fishery.year, book)
+        state.age(fishery.year)
+    # The latest year's months repeat all the way back.
+    state.gains[:] = state.gains[np.arange(len(state.gains)) % 12]
+    state.costs[:] = state.costs[np.arange(len(state.costs)) % 12]
+    state.spawners[:], state.numbers, state.step = state.spawners[0], year.numbers.copy(), 12_000
+    return state
+
+
+def _sizes(
+    rest: State, year: SteadyYear, owners: Owners, moving: Flags, lags: list[int]
+) -> dict[str, Floats]:
+    """The usual size of each entry of the state; 0 for those that play no part."""
+    fishery = year.fishery
+    stocks = fishery.year.stocks[0]
+    breeding = fishery.renewing & ~fishery.logistic & ~year.lost
+    years, waits, months = (
+        np.arange(len(history))[:, None] for history in (rest.spawners, rest.building, rest.gains)
+    )
+    abundance = fishery.by_stock(rest.numbers) * ~year.lost
+    return {
+        "vessels": year.vessels * moving,
+        "numbers": np.repeat(abundance, stocks["stop"] - stocks["first"]) * (rest.numbers > 0),
+        "recruits": year.levels * breeding,
+        "spawners": rest.spawners * breeding * (years > 0) * (years < np.array(lags)),
+        "building": year.vessels * moving * (waits < owners.lag),
+        "gains": fishery.costs / 12 * moving * (months < owners.memory - owners.interval),
+    }
+
+
+def warnings_about(states: Mapping[str, OpenAccess], fixed_fleet: SteadyYear | None) -> list[str]:
+    """A line for each stable steady state that the fishery would circle, and not settle at."""
+    cases = {
+        name: (state.year, moving_fleets(state)) for name, state in states.items() if state.stable
+    }
+    if fixed_fleet:
+        cases["the starting fleet"] = fixed_fleet, fixed_fleet.fishery.with_entry
+    lines = []
+    for name, (year, moving) in cases.items():
+        if not (moving.any() or (year.fishery.year.stocks["renewal"] == RICKER).any()):
+            continue
+        if (found := modes(year, moving)) and found[0].grows and found[0].rate.imag:
+            lines.append(
+                f"A run would circle {name}, every {readable(found[0].period, 2)} years or so, and "
+                "not settle there: "
+                + ("recruitment overshoots." if stocks_cycle(year) else "owners move too fast.")
+            )
+    return lines
+
+
+def stocks_cycle(year: SteadyYear) -> bool:
+    """Whether the stocks swing of their own accord under this fleet."""
+    found = modes(year, np.zeros(len(year.vessels), dtype=bool))
+    return bool(found and found[0].grows)

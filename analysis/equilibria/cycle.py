@@ -1,0 +1,175 @@
+"""The year that repeats itself under a fleet of a given size.
+
+A stock's level is its biomass on the year's first day if it is logistic, and its yearly recruits
+if it has cohorts. `renewal` is how a level would change: above 0 it grows.
+"""
+
+from math import exp, log
+from typing import Any
+
+import numpy as np
+
+from fleetsim.analysis.equilibria.month import Book, fish, inner, narrowed, start_month
+from fleetsim.analysis.equilibria.records import BEVERTON_HOLT, GIVEN, LOGISTIC, RICKER, Year
+from fleetsim.environment.arrays import Flags, Floats, compiled
+
+TRACE = 1e-13  # share of its highest level at which a stock counts as lost
+
+
+@compiled
+def recruits_from(stock: Any, spawners: float) -> float:
+    if stock.renewal == GIVEN:
+        return float(stock.top)
+    if stock.renewal == BEVERTON_HOLT:
+        return float(stock.alpha * spawners / (1 + stock.beta * spawners))
+    if stock.renewal == RICKER:
+        return float(stock.alpha * spawners * exp(-stock.beta * spawners))
+    power = exp(min(stock.alpha + stock.beta * log(spawners + 1e-200), 700.0))
+    return float(min(max(power, stock.least), stock.top))
+
+
+@compiled
+def count_spawners(year: Year, month: int, numbers: Floats, spawners: Floats) -> None:
+    """Count those of the stocks whose spawning month this is."""
+    for index in range(len(spawners)):
+        stock = year.stocks[month, index]
+        if stock.spawning:
+            spawners[index] = 0.0
+            for age in range(stock.first, stock.stop):
+                spawners[index] += numbers[age] * year.ages[month, age].spawners
+
+
+@inner
+def _lifetimes(year: Year, book: Book, index: int, recruits: float, numbers: Floats) -> None:
+    """A stock's ages on the first day, were every year's survival that in the book."""
+    first, last = year.stocks[0, index].first, year.stocks[0, index].stop - 1
+    plus_group, oldest_survival = year.stocks[0, index].plus_group, 1.0
+    for age in range(first, last + 1):
+        numbers[age] = 0.0
+    for month in range(12):
+        oldest_survival *= book.ages[month, last].survival
+    for joined in range(12):
+        alive, age, month = recruits * year.stocks[joined, index].joining, first, joined
+        while alive > 0 and age <= last:
+            if month == 0 and age == last and plus_group:
+                numbers[age] += alive / max(1 - oldest_survival, 1e-12)
+                break
+            if month == 0:
+                numbers[age] += alive
+            alive *= book.ages[month, age].survival
+            month = (month + 1) % 12
+            if year.stocks[month, index].birthday and not (age == last and plus_group):
+                age += 1
+
+
+@compiled
+def _repeat(
+    year: Year, book: Book, numbers: Floats, vessels: Floats, levels: Floats, renewal: Floats
+) -> bool:
+    """Settle the cohorts with every level held. Says whether they did settle."""
+    after, spawners = np.empty(len(numbers)), np.zeros(len(levels))
+    leaping, last_change, change = True, np.inf, np.inf
+    for index in range(len(levels)):
+        if year.stocks[0, index].renewal == LOGISTIC:
+            numbers[year.stocks[0, index].first] = levels[index]
+        else:
+            _lifetimes(year, book, index, levels[index], numbers)
+    for attempt in range(400):
+        for age in range(len(numbers)):
+            after[age] = numbers[age]
+        for month in range(12):
+            count_spawners(year, month, after, spawners)
+            fish(year, book, month, after, vessels)
+            start_month(year, (month + 1) % 12, after, levels)
+        change = 0.0
+        for index in range(len(levels)):
+            stock = year.stocks[0, index]
+            if stock.renewal == LOGISTIC:
+                ratio = max(after[stock.first] / levels[index], 1e-300)
+                renewal[index] = log(ratio) / (12 * stock.growth)
+                continue
+            recruits = recruits_from(stock, spawners[index])
+            renewal[index] = 2 * (recruits - levels[index]) / (recruits + levels[index] + 1e-300)
+            # Leaping to whole lifetimes is quick, but can swing when vessels answer to the stock.
+            if leaping:
+                _lifetimes(year, book, index, levels[index], after)
+            moved, total = 0.0, 1e-300
+            for age in range(stock.first, stock.stop):
+                moved, total = moved + abs(after[age] - numbers[age]), total + after[age]
+                numbers[age] += (after[age] - numbers[age]) * (1.0 if attempt < 40 else 0.3)
+            change = max(change, moved / total)
+        if change < 1e-13:
+            break
+        leaping, last_change = leaping and change < last_change / 2, change
+    return change < 1e-8
+
+
+@compiled
+def _highest_level(
+    year: Year,
+    book: Book,
+    numbers: Floats,
+    vessels: Floats,
+    levels: Floats,
+    renewal: Floats,
+    index: int,
+) -> None:
+    """Lower one stock's level from its top to where it first renews itself."""
+    stock = year.stocks[0, index]
+    # Where catch rates outlast the stock, it may grow only within a narrow range of levels.
+    stride = 0.93 if stock.exponent > 0 else 0.3
+    old = new = stock.top
+    at_old = at_new = -1.0
+    while True:
+        levels[index] = new
+        _repeat(year, book, numbers, vessels, levels, renewal)
+        at_new = renewal[index]
+        if at_new >= 0 or new <= TRACE * stock.top:
+            break
+        old, at_old = new, at_new
+        new = new * stride if new > 0.01 * stock.top else max(new / 100, TRACE * stock.top)
+    if at_new <= 0 or old == new:
+        return
+    for _ in range(200):
+        levels[index] = new - at_new * (new - old) / (at_new - at_old)
+        _repeat(year, book, numbers, vessels, levels, renewal)
+        old, at_old, new, at_new = narrowed(old, at_old, new, at_new, levels[index], renewal[index])
+        if abs(at_new) < 1e-13 or abs(new - old) < 1e-13 * new:
+            return
+
+
+@compiled
+def settle(
+    year: Year,
+    book: Book,
+    numbers: Floats,
+    vessels: Floats,
+    levels: Floats,
+    sought: Flags,
+    renewal: Floats,
+    earnings: Floats,
+) -> bool:
+    """Find the levels that are `sought`, the others held. Says whether the year repeats.
+
+    `earnings` gets what a vessel of each fleet gains in a year, before its fixed costs and fee.
+    """
+    for month in range(12):
+        for age in range(len(numbers)):
+            book.ages[month, age].survival = exp(-year.ages[month, age].mortality)
+    settled = _repeat(year, book, numbers, vessels, levels, renewal)
+    for _ in range(200):
+        moved = False
+        for index in range(len(levels)):
+            if sought[index] and abs(renewal[index]) > 1e-11:
+                before = levels[index]
+                _highest_level(year, book, numbers, vessels, levels, renewal, index)
+                moved = moved or abs(levels[index] - before) > 1e-11 * before
+        if not moved:
+            break
+    for fleet in range(len(vessels)):
+        earnings[fleet] = 0.0
+        for month in range(12):
+            terms, gain = year.fleets[month, fleet], book.fleets[month, fleet].gain
+            if terms.open and (gain > 0 or terms.regardless):
+                earnings[fleet] += gain
+    return settled

@@ -1,0 +1,77 @@
+"""The figures of an equilibrium."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from fleetsim.analysis.equilibria.solution import Solution
+from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, legend
+from fleetsim.analysis.output.outcome import Outcome
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def charts(outcome: Outcome, solution: Solution) -> dict[str, Chart]:
+    tables, found = outcome.tables(), {}
+    if "rent_curves" not in tables:
+        return {}
+    for fleet, curve in tables["rent_curves"].groupby("fleet", sort=False):
+        found[f"rent_{fleet}"] = Chart(
+            f"Revenue and costs of {fleet} vessels",
+            "A steady year at each size of this fleet, with the others as under open access. Rent "
+            "is the gap between revenue and costs, and open access closes it.",
+            partial(_rent, outcome, solution, curve),
+        )
+    for stock, curve in tables["supply_curves"].groupby("stock", sort=False):
+        if curve["supply_price"].notna().any():
+            found[f"supply_{stock}"] = Chart(
+                f"Supply and demand for {stock}",
+                "Supply is the price at which a fleet that fishes every open month breaks even. "
+                "It bends back once more effort lands less.",
+                partial(_supply, outcome, solution, curve),
+            )
+    return found
+
+
+def _rent(outcome: Outcome, solution: Solution, curve: pd.DataFrame, ax: "Axes") -> None:
+    name = curve["fleet"].iloc[0]
+    fleet = solution.fishery.fleet_names.index(name)
+    ax.plot(curve["vessels"], curve["revenue"], color=colour(0), label="revenue")
+    ax.plot(curve["vessels"], curve["revenue"] - curve["rent"], color=colour(1), label="all costs")
+    if (curve["profit"] - curve["rent"]).abs().max() > 1e-6 * curve["revenue"].max():
+        paid = curve["revenue"] - curve["profit"]
+        ax.plot(curve["vessels"], paid, "--", color=colour(1), label="costs with transfers")
+    cases = {case: year for case, year in solution.cases().items() if not case.startswith("MSY")}
+    if solution.mey is solution.max_rent:
+        del cases["max rent"]
+    for place, (case, year) in enumerate(cases.items()):
+        style = "-" if case in solution.open_access else ":"
+        ax.axvline(year.vessels[fleet], color=colour(place + 2), linestyle=style, label=case)
+    ax.set(xlabel=f"Vessels ({name})", ylabel=f"{outcome.column('rent').unit} a year")
+    ax.set_xlim(left=0)
+    ax.set_ylim(bottom=0)
+    legend(ax)
+
+
+def _supply(outcome: Outcome, solution: Solution, curve: pd.DataFrame, ax: "Axes") -> None:
+    stock = solution.fishery.stock_names.index(curve["stock"].iloc[0])
+    ax.plot(curve["landings"], curve["supply_price"], color=colour(0), label="supply")
+    ax.plot(curve["landings"], curve["price"], color=colour(1), label="price paid")
+    highest = max(curve["supply_price"].min(), curve["price"].min())
+    for state in solution.open_access.values():
+        price = state.year.price[stock]
+        highest = max(highest, price)
+        ax.plot(
+            state.year.caught("landings")[:, stock].sum(),
+            price,
+            "o",
+            color=REFERENCE,
+            markerfacecolor=REFERENCE if state.stable else "white",
+            label=f"open access, {'stable' if state.stable else 'unstable'}",
+        )
+    ax.set(xlabel=f"{outcome.label('landings')} a year", ylabel=outcome.label("price"))
+    ax.set_xlim(left=0)
+    ax.set_ylim(0, 1.5 * highest or 1.0)
+    legend(ax)

@@ -1,0 +1,178 @@
+"""The summary of an equilibrium, in sentences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fleetsim.analysis.equilibria.fishery import SteadyYear
+from fleetsim.analysis.equilibria.open_access import OpenAccess
+from fleetsim.analysis.equilibria.solution import Solution
+from fleetsim.analysis.equilibria.taxes import Tax
+from fleetsim.analysis.output.numbers import money, readable, weight
+
+
+def listed(words: list[str]) -> str:
+    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
+
+
+def findings(solution: Solution) -> list[str]:
+    lines = []
+    if year := solution.fixed_fleet:
+        lines.append(
+            f"No fleet has entry or exit. Once settled, {_doing(year)}, for a rent of "
+            f"{_rent(year)}. Below, every fleet is free to change in size."
+        )
+    if len(solution.open_access) > 1:
+        lines.append(
+            f"There are {len(solution.open_access)} open-access equilibria. Which of the stable "
+            "ones the fishery reaches depends on where it starts."
+        )
+    for name, state in solution.open_access.items():
+        lines += _open_access(name, state, len(solution.open_access) > 1)
+    lines += [f"With {name}, {_doing(state.year)}." for name, state in solution.unlimited.items()]
+    return [*lines, *_bands(solution), *_optima(solution)]
+
+
+def caveats(solution: Solution) -> list[str]:
+    """What the figures leave out, or hold constant."""
+    fishery, lines = solution.fishery, solution.twin.notes()
+    fleets = fishery.scenario.fleets
+    if held := _named(fishery.fleet_names, ~fishery.free):
+        lines.append(f"Without entry, and so held at the starting size in every case: {held}.")
+    if any(fleet.decision.rule != "informed" for fleet in fleets.values()):
+        lines.append("The solver's vessels are informed; the scenario's learn from landings.")
+    one_way = [bool(f.entry.entry_rate) != bool(f.entry.exit_rate) for f in fleets.values()]
+    if names := _named(fishery.fleet_names, fishery.with_entry & one_way):
+        lines.append(f"Able to move one way only, and so perhaps never to get there: {names}.")
+    if names := _named(fishery.fleet_names, fishery.free & (fishery.overheads == 0)):
+        lines.append(
+            f"Without a fixed cost an idle vessel loses nothing, so any larger fleet breaks even "
+            f"too: the smallest is given for {names}."
+        )
+    if any(getattr(policy, "idle", "") == "lapse" for policy in fishery.scenario.policies):
+        lines.append("Permits that lapse are counted in full; a run may be left with fewer.")
+    if not all(year.repeats for year in solution.cases().values()):
+        names = listed([name for name, year in solution.cases().items() if not year.repeats])
+        lines.append(f"The year does not repeat exactly under {names}: those figures are rough.")
+    return lines
+
+
+def _named(names: list[str], flags: np.typing.ArrayLike) -> str:
+    return listed([names[place] for place in np.flatnonzero(flags)])
+
+
+def _fleets(year: SteadyYear) -> str:
+    names = year.fishery.fleet_names
+    sizes = [
+        f"{readable(size, 5)} vessels ({names[i]})" for i, size in enumerate(year.vessels) if size
+    ]
+    if len(names) == 1:
+        return f"{readable(year.vessels[0], 5)} vessels"
+    return listed(sizes) or "0 vessels"
+
+
+def _doing(year: SteadyYear) -> str:
+    landings, fishery = year.caught("landings").sum(axis=0), year.fishery
+    amounts = [
+        f"{weight(landings[stock], fishery.scenario.units)} of {name}"
+        for stock, name in enumerate(fishery.stock_names)
+        if landings[stock]
+    ]
+    return f"{_fleets(year)} land {listed(amounts) + ' a year' if amounts else 'nothing'}"
+
+
+def _rent(year: SteadyYear) -> str:
+    return f"{money(year.rent.sum(), year.fishery.scenario.units)} a year"
+
+
+def _open_access(name: str, state: OpenAccess, several: bool) -> Iterator[str]:
+    year, fishery = state.year, state.year.fishery
+    units = fishery.scenario.units
+    mark = f" ({'stable' if state.stable else 'unstable'})" if several or not state.stable else ""
+    parts = [f"Under {name}{mark}, {_doing(year)}."]
+    absent = fishery.free & (year.vessels == 0) & (year.profit_per_vessel < 0)
+    absent[state.tied] = False
+    if not year.vessels[fishery.free].any() and not state.permit_values:
+        parts.append("Even a first vessel would lose money.")
+    elif absent.any():
+        parts.append(f"Displaced or unprofitable: {_named(fishery.fleet_names, absent)}.")
+    if lost := _named(fishery.stock_names, year.lost & (fishery.top > 0)):
+        parts.append(f"The stock of {lost} is lost.")
+    if surplus := year.consumer_surplus.sum():
+        parts.append(f"Consumer surplus is {money(surplus, units)} a year.")
+    yield " ".join(parts)
+    if state.tied:
+        names = listed([fishery.fleet_names[fleet] for fleet in state.tied])
+        yield f"Fleets {names} tie, so any mix of them holds. The first listed has first access."
+    for limit, value in state.permit_values.items():
+        line = f"The limit '{limit}' binds: a permit earns {money(value, units)} a year."
+        if fishery.free.sum() > 1:
+            line += " Permits go here to the type that earns most; in a run, holders keep them."
+        yield line
+
+
+def _bands(solution: Solution) -> Iterator[str]:
+    for band in solution.bands:
+        where = f" around {band.case}" if len(solution.open_access) > 1 else ""
+        yield (
+            f"Sunk costs open a band{where} in which nobody moves: entry stops at "
+            f"{_fleets(band.entry_stops)}, and exit starts above {_fleets(band.exit_starts)}. "
+            "The other figures leave sunk costs out."
+        )
+
+
+def _optima(solution: Solution) -> Iterator[str]:
+    best, units = solution.max_rent, solution.fishery.scenario.units
+    same = solution.mey is best
+    if not best.vessels[best.fishery.free].any():
+        yield "No size of fleet adds to the rent."
+    else:
+        name = " (maximum economic yield, MEY)" if same else ""
+        yield f"Rent is greatest{name}, at {_rent(best)}, when {_doing(best)}."
+    if not same and solution.mey.vessels.any():
+        total = solution.mey.rent.sum() + solution.mey.consumer_surplus.sum()
+        yield (
+            "Rent and consumer surplus together are greatest (maximum economic yield, MEY), at "
+            f"{money(total, units)} a year, when {_doing(solution.mey)}."
+        )
+    yield from _taxes(solution)
+    for stock, (year, peaks) in solution.msy.items():
+        most = year.caught("landings")[:, best.fishery.stock_names.index(stock)].sum()
+        if peaks:
+            yield (
+                f"Maximum sustainable yield (MSY) of {stock} is {weight(most, units)} a year, "
+                f"with {_fleets(year)} fishing every open month."
+            )
+        else:
+            yield (
+                f"Landings of {stock} have no peak: they still rise at {weight(most, units)} a "
+                f"year, with {_fleets(year)}, which is given as MSY."
+            )
+
+
+def _taxes(solution: Solution) -> Iterator[str]:
+    fishery, wanted = solution.fishery, solution.mey.used("effort")
+    units = fishery.scenario.units
+
+    def amount(tax: Tax, value: float) -> str:
+        if tax.key == "rate":
+            return f"{readable(100 * value)}% of revenue"
+        return f"{money(value, units)} per {units.weight}"
+
+    def amounts(tax: Tax) -> str:
+        values = {fleet: tax.by_fleet[fleet] for fleet in np.flatnonzero(fishery.free)}
+        if len(set(values.values())) == 1:
+            return amount(tax, max(values.values()))
+        return listed([f"{amount(tax, v)} on {fishery.fleet_names[f]}" for f, v in values.items()])
+
+    exact = [
+        tax for tax in solution.taxes if np.abs(tax.effort - wanted).max() < wanted.max() / 500
+    ]
+    if exact:
+        taxed = fishery.year.sales["tax_rate"].any() or fishery.year.sales["tax_per_weight"].any()
+        forms = ", or of ".join(map(amounts, exact if fishery.free.sum() == 1 else exact[:1]))
+        instead = " in place of the present one" if taxed else ""
+        start = ", if the stock starts near its level" if len(solution.open_access) > 1 else ""
+        yield f"A landing tax of {forms}{instead} brings open access to the effort of MEY{start}."
+    elif wanted[fishery.free].any():
+        yield "No landing tax was found that brings each fleet to its effort at MEY; see mey_tax."

@@ -1,0 +1,156 @@
+"""The steady twin of a scenario: one year's conditions held for ever, without chance."""
+
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Any
+
+from fleetsim.analysis.output.numbers import brief
+from fleetsim.scenarios.calendar import Calendar
+from fleetsim.scenarios.changes import eras, in_force
+from fleetsim.scenarios.schema.fields import Table
+from fleetsim.scenarios.schema.fleets import TRAITS, Fleet, Variation
+from fleetsim.scenarios.schema.policies import LimitedEntry
+from fleetsim.scenarios.schema.recruitment import NoisyRecruitment, SeaLevelRecruitment
+from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.scenarios.schema.series import Schedule, value_at
+from fleetsim.scenarios.schema.stocks import CohortStock, Stock
+from fleetsim.sim.policies.standing import STANDING
+
+_UNDATED = dict.fromkeys(("start", "start_month", "end", "end_month"))
+
+
+@dataclass(frozen=True)
+class Twin:
+    scenario: Scenario
+    held: list[str]  # a phrase for each thing that varies in the original
+    left_out: list[str]  # policies in force that answer to the state of the fishery
+    varies: bool  # whether chance or a series was held
+
+    def notes(self) -> list[str]:
+        lines = [f"Held constant: {'; '.join(self.held)}."] if self.held else []
+        if self.left_out:
+            names = ", ".join(f"'{name}'" for name in self.left_out)
+            lines.append(
+                f"Not taken into account: {names}. The solver cannot follow a policy that answers "
+                "to the catch, the stock or owners' bids; `run` does."
+            )
+        return lines
+
+
+def stretches(scenario: Scenario) -> list[range]:
+    """The steps of each stretch of the run between changes and policies' dates."""
+    calendar = scenario.calendar
+    dates = {step for step, _ in eras(scenario)} | {calendar.steps}
+    for policy in scenario.policies:
+        if policy.kind != "buyback":  # it alters the fleet, not the conditions
+            dates |= {policy.steps(calendar).start, policy.steps(calendar).stop}
+    inside = sorted(date for date in dates if 0 <= date <= calendar.steps)
+    return [range(*inside[place : place + 2]) for place in range(len(inside) - 1)]
+
+
+def steady_twin(scenario: Scenario, steps: range | None = None) -> Twin:
+    """The rules in force at the last of `steps`, with each series at its mean over their years.
+
+    Without `steps`, those of the run's last year.
+    """
+    calendar = scenario.calendar
+    steps = steps or range(calendar.steps - 12, calendar.steps)
+    current = in_force(scenario, steps[-1])
+    holder = _Holder(calendar, range(steps[0] // 12, steps[-1] // 12 + 1))
+    stocks = {
+        name: holder.without_chance(name, holder.hold(stock, f"stocks.{name}"))
+        for name, stock in current.stocks.items()
+    }
+    fleets = {
+        name: _mean_vessels(holder.hold(fleet, f"fleets.{name}"))
+        for name, fleet in current.fleets.items()
+    }
+    varies = bool(holder.phrases)
+    if unlike := [name for name, fleet in current.fleets.items() if _is_unlike(fleet)]:
+        holder.phrases.append(f"unlike vessels at their type's mean ({', '.join(unlike)})")
+    policies, left_out = [], []
+    for name, policy in scenario.named_policies().items():
+        if steps[-1] not in policy.steps(calendar):
+            continue
+        if isinstance(policy, (*STANDING, LimitedEntry)):
+            held = holder.hold(policy, f"policy '{name}'")
+            policies.append(held.model_copy(update={**_UNDATED, "name": name}))
+        else:
+            left_out.append(name)
+    update = {"stocks": stocks, "fleets": fleets, "policies": tuple(policies), "changes": ()}
+    return Twin(current.model_copy(update=update), holder.phrases, left_out, varies)
+
+
+class _Holder:
+    """Replaces what varies from year to year, and keeps a phrase for each replacement."""
+
+    def __init__(self, calendar: Calendar, years: range) -> None:
+        self._calendar, self._years = calendar, years
+        self.phrases: list[str] = []
+
+    def hold(self, value: Any, key: str) -> Any:
+        if isinstance(value, Schedule):
+            return self._series(value, key) if value.by_year else value
+        if isinstance(value, Table):
+            parts = {
+                name: self.hold(part, f"{key}.{name}")
+                for name, part in value
+                if name not in ("life_table", "roster")
+            }
+            return value.model_copy(update=parts)
+        if isinstance(value, dict):
+            return {name: self.hold(part, f"{key}.{name}") for name, part in value.items()}
+        if isinstance(value, tuple):
+            return tuple(self.hold(part, f"{key}.{place}") for place, part in enumerate(value))
+        return value
+
+    def _series(self, series: Schedule, key: str) -> float | Schedule:
+        calendar, years = self._calendar, self._years
+        if key.endswith(".sea_level"):  # it acts on the next year's recruits
+            years = range(max(years.start - 1, 0), max(years.stop - 1, 1))
+        by_month = {
+            name: fmean(value_at(series, calendar, 12 * year + month) for year in years)
+            for month, name in enumerate(calendar.months)
+        }
+        first, last = (calendar.start_year + year for year in (years[0], years[-1]))
+        when = f"value of year {last}" if first == last else f"mean of years {first} to {last}"
+        if len(set(by_month.values())) > 1:
+            self.phrases.append(f"{key} at each month's {when}")
+            return Schedule(by_month=by_month)
+        value = by_month[calendar.first_month]
+        self.phrases.append(f"{key} at {brief(value)}, its {when}")
+        return value
+
+    def without_chance(self, name: str, stock: Stock) -> Stock:
+        if not isinstance(stock, CohortStock):
+            return stock
+        model, update = stock.recruitment, {}
+        if isinstance(model, NoisyRecruitment) and model.sigma:
+            mean = getattr(model, "recruits", None)
+            level = "their mean for the spawners" if mean is None else f"their mean, {brief(mean)}"
+            self.phrases.append(f"the random recruits of {name} at {level}")
+            update = {"sigma": 0.0}
+        elif isinstance(model, SeaLevelRecruitment) and model.sea_level is None:
+            if model.sea_level_sd:
+                mean = brief(model.sea_level_mean)
+                self.phrases.append(f"the random sea level for {name} at its mean, {mean} m")
+            update = {"sea_level_sd": 0.0}
+        return stock.model_copy(update={"recruitment": model.model_copy(update=update)})
+
+
+def mean_trait(fleet: Fleet, trait: str) -> float:
+    """Multipliers drawn at random have a mean of 1; a roster's need not."""
+    values = getattr(fleet.roster, trait, None)
+    return fmean(values) if values else 1.0
+
+
+def _is_unlike(fleet: Fleet) -> bool:
+    listed = (getattr(fleet.roster, trait, None) or () for trait in TRAITS)
+    return bool(fleet.variation.widest) or any(len(set(values)) > 1 for values in listed)
+
+
+def _mean_vessels(fleet: Fleet) -> Fleet:
+    if fleet.roster is None:
+        return fleet.model_copy(update={"variation": Variation()})
+    means = {trait: (mean_trait(fleet, trait),) * fleet.vessels for trait in TRAITS}
+    return fleet.model_copy(update={"roster": fleet.roster.model_copy(update=means)})

@@ -1,0 +1,108 @@
+"""The steady fleets that give the most rent, the most economic yield and the most landings."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy.optimize import minimize, minimize_scalar
+
+from fleetsim.analysis.equilibria.crossings import SIZES, is_glutted, with_size
+from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear
+from fleetsim.environment.arrays import Floats
+
+Score = Callable[[SteadyYear], float]
+
+_TRANSFERS = ("tax_rate", "tax_per_weight", "subsidy", "licence_fee")
+_BETTER = 1e-9  # a smaller gain is a tie, which the fleet listed first wins
+
+
+def most_rent(fishery: Fishery) -> SteadyYear:
+    return _best(fishery.without(*_TRANSFERS), lambda year: float(year.rent.sum()))
+
+
+def most_economic_yield(fishery: Fishery) -> SteadyYear:
+    """Rent and consumer surplus together. Rent alone would hold landings back to raise the price."""
+    return _best(
+        fishery.without(*_TRANSFERS),
+        lambda year: float(year.rent.sum() + year.consumer_surplus.sum()),
+    )
+
+
+def most_landings(fishery: Fishery, stock: int) -> tuple[SteadyYear, bool]:
+    """The best of the fleets fishing alone, and whether landings do peak."""
+    fishery = fishery.sailing_regardless
+
+    def score(year: SteadyYear) -> float:
+        return float(year.caught("landings")[:, stock].sum())
+
+    fleets = np.flatnonzero(fishery.free & fishery.lands[:, stock])
+    units = 1 / np.maximum(fishery.pressure[:, stock], 1e-300)
+    years = [_along(fishery, fishery.held, fleet, score, units[fleet]) for fleet in fleets]
+    best = _first_best([fishery.steady(fishery.held), *years], score)
+    return best, bool((best.vessels < 0.99 * SIZES[-1] * units)[fleets].all())
+
+
+def _best(fishery: Fishery, score: Score) -> SteadyYear:
+    """Resize, add or replace one fleet at a time while that helps, and then tune all together."""
+    best, free = fishery.steady(fishery.held), np.flatnonzero(fishery.free)
+    for _ in range(2 * len(free)):
+        present = [fleet for fleet in free if best.vessels[fleet]]
+        starts = [best.vessels, *(with_size(best.vessels, fleet, 0.0) for fleet in present)]
+        moves = [
+            _along(fishery, start, fleet, score, fishery.scale[fleet])
+            for start in starts
+            for fleet in free
+            if not start[fleet]
+        ]
+        if (better := _first_best([best, *moves], score)) is best:
+            break
+        best = _tuned(better, score) if np.count_nonzero(better.vessels[free]) > 1 else better
+    return best
+
+
+def _first_best(years: Sequence[SteadyYear], score: Score) -> SteadyYear:
+    scores = np.array([score(year) for year in years])
+    return years[int(np.argmax(scores >= scores.max() - _BETTER * abs(scores.max())))]
+
+
+def _along(fishery: Fishery, others: Floats, fleet: int, score: Score, unit: float) -> SteadyYear:
+    """The best size of one fleet."""
+
+    def at(size: float) -> SteadyYear:
+        return fishery.steady(with_size(others, fleet, size * unit))
+
+    years = []
+    for size in SIZES:
+        years.append(at(size))
+        if size and is_glutted(years[-1], fleet):
+            break
+    place = years.index(_first_best(years, score))
+    low, high = SIZES[max(place - 1, 0)], SIZES[min(place + 1, len(years) - 1)]
+    if place == 0 and score(at(high * 1e-6)) <= score(years[0]):
+        return years[0]
+    peak = minimize_scalar(
+        lambda size: -score(at(size)),
+        bounds=(low, high),
+        method="bounded",
+        options={"xatol": 1e-8 * high},
+    )
+    return at(peak.x) if -peak.fun > score(years[place]) else years[place]
+
+
+def _tuned(start: SteadyYear, score: Score) -> SteadyYear:
+    fishery, size = start.fishery, abs(score(start)) or 1.0
+    present = fishery.free & (start.vessels > 0)
+
+    def at(sizes: Floats) -> SteadyYear:
+        vessels = start.vessels.copy()
+        vessels[present] = sizes * fishery.scale[present]
+        return fishery.steady(vessels)
+
+    peak = minimize(
+        lambda sizes: -score(at(sizes)) / size,
+        (start.vessels / fishery.scale)[present],
+        method="L-BFGS-B",
+        jac="3-point",
+        bounds=[(0, None)] * int(present.sum()),
+        options={"ftol": 1e-15, "gtol": 1e-9, "maxfun": 600},
+    )
+    return max(start, at(peak.x), key=score)

@@ -1,0 +1,187 @@
+"""A year of a fishery as arrays of records, which compiled loops can read.
+
+The first axis is the month. The ages of all stocks lie end to end on one axis; a biomass stock
+has one age, which weighs 1. Rates and money are for one vessel that fishes all month.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleetsim.analysis.equilibria.holding import mean_trait
+from fleetsim.environment import prices
+from fleetsim.environment.conditions import Conditions, StockConditions
+from fleetsim.scenarios.schema.fleets import TRAITS
+from fleetsim.scenarios.schema.recruitment import SeaLevelRecruitment, SpawnerRecruitment
+from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.scenarios.schema.series import value_at
+from fleetsim.scenarios.schema.stocks import BiomassStock, CohortStock
+from fleetsim.sim.timeline import Timeline
+
+Records = NDArray[Any]
+
+# What sets a stock's level: its biomass on the year's first day, or else its yearly recruits.
+LOGISTIC, GIVEN, BEVERTON_HOLT, RICKER, POWER = range(5)
+FLAT, LINEAR, ELASTIC = range(3)  # demand curves
+
+# A step in price is a ramp of this width, as a share of the count, so that rent has no jumps.
+RAMP = 1e-4
+
+
+def record_type(floats: str, wholes: str = "") -> np.dtype[Any]:
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in wholes.split()]
+    return np.dtype(fields)
+
+
+_STOCK = record_type(
+    "growth top alpha beta least exponent reference joining price_weights "
+    "intercept slope demand_scale demand_shape ceiling",
+    "renewal demand first stop plus_group birthday spawning",
+)
+_AGE = record_type("weight count mortality spawners")
+_GEAR = record_type("landing discard killing")
+_SALE = record_type("sold own_value tax_rate tax_per_weight")
+_FLEET = record_type(
+    "trips effort crew_share trip_costs opportunity_cost subsidy fixed_cost licence_fee",
+    "open regardless alike",
+)
+_GRADE = record_type("start width jump")
+
+
+class Year(NamedTuple):
+    stocks: Records  # (months, stocks); `top` is the highest level that a stock can keep
+    ages: Records  # (months, ages)
+    gear: Records  # (months, fleets, ages)
+    sales: Records  # (months, fleets, stocks)
+    fleets: Records  # (months, fleets); `alike` is the first fleet that chooses as this one does
+    grades: Records  # (months, stocks, steps in price)
+    holds: Records  # (months, trip limits, fleets, stocks): share of the limit that a weight fills
+
+
+def year_records(timeline: Timeline, steps: Sequence[int]) -> Year:
+    months = [timeline.conditions(step) for step in steps]
+    sizes = [len(stock.population.ages) for stock in months[0].stocks]
+    fleets, stocks, count = len(months[0].open), len(sizes), len(months)
+    grades = max(len(getattr(s.market.size_price, "counts", ())) for m in months for s in m.stocks)
+    year = Year(
+        np.zeros((count, stocks), _STOCK),
+        np.zeros((count, sum(sizes)), _AGE),
+        np.zeros((count, fleets, sum(sizes)), _GEAR),
+        np.zeros((count, fleets, stocks), _SALE),
+        np.zeros((count, fleets), _FLEET),
+        np.zeros((count, stocks, grades), _GRADE),
+        np.zeros((count, max(len(month.trip_limits) for month in months), fleets, stocks)),
+    )
+    year.stocks["stop"] = np.cumsum(sizes)
+    year.stocks["first"] = year.stocks["stop"] - sizes
+    year.grades["width"] = 1.0
+    for month, (step, conditions) in enumerate(zip(steps, months, strict=True)):
+        _fill_month(Year(*(part[month] for part in year)), timeline.era(step).scenario, conditions)
+        for index, stock in enumerate(timeline.era(step).scenario.stocks.values()):
+            _fill_renewal(year.stocks[month, index], stock, timeline.era(step).scenario, step)
+    return year
+
+
+def _fill_month(month: Year, scenario: Scenario, conditions: Conditions) -> None:
+    mean = {
+        trait: np.array([mean_trait(fleet, trait) for fleet in scenario.fleets.values()])
+        for trait in TRAITS
+    }
+    fleets = month.fleets
+    for name in ("open", "trips", "effort", "crew_share"):
+        fleets[name] = getattr(conditions, name)
+    fleets["trip_costs"] = conditions.trip_costs * mean["trip_cost"]
+    fleets["subsidy"] = conditions.subsidy * mean["trip_cost"]
+    fleets["opportunity_cost"] = conditions.opportunity_cost * mean["opportunity_cost"]
+    fleets["fixed_cost"] = (
+        conditions.fixed_cost * mean["fixed_cost"] + conditions.device_cost
+    ) / 12
+    fleets["licence_fee"] = conditions.licence_fee / 12
+    month.stocks["price_weights"] = conditions.price_weights_per_weight
+    power = (conditions.effort * mean["skill"])[:, None]
+    for index, stock in enumerate(conditions.stocks):
+        record = month.stocks[index]
+        span = slice(record["first"], record["stop"])
+        gear, ages = month.gear[:, span], month.ages[span]
+        gear["landing"], gear["discard"] = stock.landing_rate * power, stock.discard_rate * power
+        gear["killing"] = gear["landing"] + gear["discard"] * (1 - stock.discard_survival[:, None])
+        for name in _SALE.names or ():
+            month.sales[name][:, index] = getattr(stock, name)
+        _fill_ages(ages, stock, list(scenario.stocks.values())[index])
+        _fill_market(record, month.grades[index], stock.market)
+        record["joining"] = stock.population.recruit_share(stock.month)
+    for place, limit in enumerate(conditions.trip_limits):
+        filled = limit.fleets / np.maximum(limit.weight * conditions.trips, 1e-100)
+        month.holds[place][:, limit.stocks] = filled[:, None]
+    mark_alike(month)
+
+
+def mark_alike(month: Year) -> None:
+    """Fleets that differ in fixed costs alone share a month that only some vessels can fish."""
+    fleets, seen = month.fleets, dict[bytes, int]()
+    cost = fleets["trip_costs"] + fleets["opportunity_cost"] - fleets["subsidy"]
+    for index, fleet in enumerate(fleets):
+        terms = np.array([fleet["open"], fleet["crew_share"], cost[index]])
+        parts = (terms, month.gear[index], month.sales[index], month.holds[:, index])
+        fleet["alike"] = seen.setdefault(b"".join(part.tobytes() for part in parts), index)
+
+
+def _fill_ages(ages: Records, stock: StockConditions, table: CohortStock | BiomassStock) -> None:
+    population, month = stock.population, stock.month
+    ages["weight"], ages["count"] = population.weight[month], population.count[month]
+    if isinstance(table, CohortStock):
+        ages["mortality"] = getattr(population, "natural_mortality")[month]  # noqa: B009
+        ages["spawners"] = population.by_month(table.life_table.maturity)[month]
+        if table.spawner_measure == "biomass":
+            ages["spawners"] *= ages["weight"]
+
+
+def _fill_market(record: Any, grades: Records, market: prices.Market) -> None:
+    match market.size_price:
+        case prices.Linear(intercept, slope):
+            record["intercept"], record["slope"] = intercept, slope
+        case prices.Stepped(counts, levels):
+            record["intercept"], steps = levels[0], grades[: len(counts)]
+            steps["jump"], steps["width"] = np.diff(levels), RAMP * np.abs(counts) + 1e-12
+            steps["start"] = counts
+            steps["start"][0] -= steps["width"][0]  # a count on the first bound is past it
+    match market.demand:
+        case prices.LinearDemand(scale, shape, ceiling):
+            record["demand"] = LINEAR
+        case prices.ElasticDemand(scale, shape, ceiling):
+            record["demand"] = ELASTIC
+        case _:
+            return
+    record["demand_scale"], record["demand_shape"], record["ceiling"] = scale, shape, ceiling
+
+
+def _fill_renewal(
+    record: Any, stock: CohortStock | BiomassStock, scenario: Scenario, step: int
+) -> None:
+    calendar = scenario.calendar
+    if variable := stock.variable_catchability:
+        record["exponent"], record["reference"] = variable.exponent, variable.reference
+    if isinstance(stock, BiomassStock):
+        record["growth"], record["top"] = stock.growth_rate / 12, stock.capacity
+        return
+    month, model = calendar.month(step), stock.recruitment
+    record["plus_group"] = stock.plus_group
+    record["spawning"] = month == (stock.spawning_month or scenario.first_month)
+    record["birthday"] = stock.age_unit == "month" or month == (
+        stock.recruit_month or scenario.first_month
+    )
+    if isinstance(model, SpawnerRecruitment):
+        ricker = model.model == "ricker"
+        record["renewal"] = RICKER if ricker else BEVERTON_HOLT
+        record["alpha"], record["beta"] = model.alpha, model.beta
+        record["top"] = model.alpha / model.beta / (np.e if ricker else 1)
+    elif isinstance(model, SeaLevelRecruitment):
+        level = model.sea_level_mean if model.sea_level is None else model.sea_level
+        last_year = value_at(level, calendar, max(step - 12, 0))
+        record["renewal"], record["beta"] = POWER, model.spawner_exponent
+        record["alpha"] = model.intercept + model.sea_level_slope * last_year
+        record["least"], record["top"] = model.min_recruits, model.max_recruits
+    else:
+        record["renewal"], record["top"] = GIVEN, value_at(model.recruits, calendar, step)

@@ -1,0 +1,72 @@
+"""The zero-profit fleet through a run, to set beside the simulated one."""
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.analysis.equilibria.fishery import Fishery
+from fleetsim.analysis.equilibria.holding import Twin, steady_twin, stretches
+from fleetsim.analysis.equilibria.open_access import OpenAccess, open_access
+from fleetsim.analysis.output.columns import Column
+from fleetsim.environment.arrays import Floats
+from fleetsim.scenarios.errors import SolverError
+from fleetsim.scenarios.schema.scenario import Scenario
+
+MOST_STRETCHES = 40
+
+COLUMNS = {
+    "from_year": Column("", "When the stretch starts, in years; a month is a twelfth."),
+    "to_year": Column("", "When it ends: the start of the next, or the end of the last year."),
+    "zero_profit_vessels": Column("vessels", "The steady fleet that would just break even."),
+    "held": Column("", "What was held constant, or left out, to find it; empty if nothing."),
+}
+
+
+def zero_profit_vessels(scenario: Scenario) -> pd.DataFrame:
+    """A row for each fleet in each stretch between changes and policies' dates.
+
+    Permit limits are left out, so that the gap which they hold open can be seen. A stretch that
+    has no equilibrium has no rows, and nor has a run with more than `MOST_STRETCHES` stretches.
+    """
+    rows = []
+    vessels = np.array([float(fleet.vessels) for fleet in scenario.fleets.values()])
+    every = stretches(scenario)
+    for steps in every if len(every) <= MOST_STRETCHES else []:
+        twin = steady_twin(scenario, steps)
+        fishery = Fishery(twin.scenario)
+        try:
+            states = open_access(fishery.varied(limits=[]))
+        except SolverError:
+            continue
+        vessels = closest(states, vessels).year.vessels
+        dates = [scenario.start_year + step / 12 for step in (steps.start, steps.stop)]
+        held = "; ".join(_phrases(twin, fishery, len(states)))
+        rows += [
+            (*dates, name, vessels[fleet], held)
+            for fleet, name in enumerate(scenario.fleets)
+            if fishery.free[fleet]
+        ]
+    return pd.DataFrame(
+        rows, columns=["from_year", "to_year", "fleet", "zero_profit_vessels", "held"]
+    )
+
+
+def closest(states: list[OpenAccess], vessels: Floats) -> OpenAccess:
+    """The stable equilibrium nearest to these fleets; if none is stable, the nearest."""
+
+    def distance(state: OpenAccess) -> tuple[bool, float]:
+        gaps = (state.year.vessels - vessels) / state.year.fishery.scale
+        return not state.stable, float(np.abs(gaps).sum())
+
+    return min(states, key=distance)
+
+
+def _phrases(twin: Twin, fishery: Fishery, count: int) -> list[str]:
+    names = zip(fishery.fleet_names, fishery.free, strict=True)
+    phrases = twin.held + [f"{name} at its starting size" for name, free in names if not free]
+    if left_out := twin.left_out + [limit.name for limit in fishery.limits]:
+        phrases.append(f"without {', '.join(left_out)}")
+    if any(fleet.entry.sunk_cost for fleet in twin.scenario.fleets.values()):
+        phrases.append("without sunk costs")
+    if count > 1:
+        phrases.append(f"the nearest of {count} equilibria")
+    return phrases

@@ -1,0 +1,128 @@
+"""Every steady state that `equilibrium` reports, each under the name of its case."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear
+from fleetsim.analysis.equilibria.holding import Twin, steady_twin
+from fleetsim.analysis.equilibria.open_access import OpenAccess, nearest, open_access
+from fleetsim.analysis.equilibria.optima import most_economic_yield, most_landings, most_rent
+from fleetsim.analysis.equilibria.taxes import FORMS, Tax, corrective_tax
+from fleetsim.analysis.output.columns import Column
+from fleetsim.scenarios.errors import SolverError
+from fleetsim.scenarios.schema.scenario import Scenario
+
+BAND_COLUMNS = {
+    "case": Column("", "Which steady state: open access, max rent, MEY, MSY and so on."),
+    "entry_stops": Column("vessels", "The fleet whose profit just repays the sunk cost of entry."),
+    "exit_starts": Column("vessels", "The fleet whose profit just matches the scrap value."),
+}
+
+
+@dataclass(frozen=True)
+class Band:
+    """The edges of the range of fleets in which sunk costs keep everyone from moving."""
+
+    case: str
+    entry_stops: SteadyYear
+    exit_starts: SteadyYear
+
+
+@dataclass(frozen=True)
+class Solution:
+    twin: Twin
+    fishery: Fishery
+    open_access: dict[str, OpenAccess]
+    unlimited: dict[str, OpenAccess]  # without the permit limits, where they bind
+    fixed_fleet: SteadyYear | None  # where no fleet has entry
+    max_rent: SteadyYear
+    mey: SteadyYear
+    msy: dict[str, tuple[SteadyYear, bool]]  # by stock, with whether landings peak
+    taxes: list[Tax]
+    bands: list[Band]
+
+    def cases(self) -> dict[str, SteadyYear]:
+        return {
+            **({"starting fleet": self.fixed_fleet} if self.fixed_fleet else {}),
+            **{name: state.year for name, state in (self.open_access | self.unlimited).items()},
+            "max rent": self.max_rent,
+            "MEY": self.mey,
+            **{self.msy_case(stock): year for stock, (year, _) in self.msy.items()},
+        }
+
+    def msy_case(self, stock: str) -> str:
+        return f"MSY of {stock}" if len(self.fishery.top) > 1 else "MSY"
+
+
+def solve(scenario: Scenario) -> Solution:
+    twin = steady_twin(scenario)
+    fishery = Fishery(twin.scenario)
+    states = _numbered("open access", open_access(fishery))
+    max_rent = most_rent(fishery)
+    mey = most_economic_yield(fishery) if fishery.demand else max_rent
+    fished = mey.used("effort")[fishery.free].any()
+    return Solution(
+        twin=twin,
+        fishery=fishery,
+        open_access=states,
+        unlimited=_unlimited(fishery) if any(s.permit_values for s in states.values()) else {},
+        fixed_fleet=None if fishery.with_entry.any() else fishery.steady(fishery.start),
+        max_rent=max_rent,
+        mey=mey,
+        msy={
+            name: most_landings(fishery, stock)
+            for stock, name in enumerate(fishery.stock_names)
+            if fishery.lands[fishery.free, stock].any()
+        },
+        taxes=[tax for key in FORMS if fished and (tax := corrective_tax(fishery, mey, key))],
+        bands=[
+            band
+            for name, state in states.items()
+            if state.stable and (band := band_around(name, state.year))
+        ],
+    )
+
+
+def band_around(case: str, year: SteadyYear) -> Band | None:
+    """Outsiders want the annuity of the sunk cost; incumbents, that of the scrap value."""
+    fishery = year.fishery
+    entries = [fleet.entry for fleet in fishery.scenario.fleets.values()]
+    annuities = np.array([entry.annuity(fishery.scenario.discount_rate) for entry in entries])
+    sunk, scrap = (
+        annuities * fishery.with_entry * [getattr(entry, key) for entry in entries]
+        for key in ("sunk_cost", "scrap_value")
+    )
+    if not sunk.any():
+        return None
+    low, high = (nearest(fishery.varied(hurdle=hurdle), year) for hurdle in (sunk, scrap))
+    if low is None or high is None:
+        raise SolverError(
+            f"{fishery.scenario.title}: found no edge to the band that sunk costs open. "
+            "Set entry.sunk_cost to 0 for the zero-profit fleet."
+        )
+    return Band(case, low.year, high.year)
+
+
+def band_table(bands: list[Band]) -> pd.DataFrame:
+    rows = [
+        (band.case, name, band.entry_stops.vessels[fleet], band.exit_starts.vessels[fleet])
+        for band in bands
+        for fleet, name in enumerate(band.entry_stops.fishery.fleet_names)
+        if band.entry_stops.fishery.with_entry[fleet]
+    ]
+    return pd.DataFrame(rows, columns=["case", "fleet", "entry_stops", "exit_starts"])
+
+
+def _unlimited(fishery: Fishery) -> dict[str, OpenAccess]:
+    try:
+        return _numbered("no permit limit", open_access(fishery.varied(limits=[])))
+    except SolverError:  # a fleet without costs, which only the permits hold back
+        return {}
+
+
+def _numbered(name: str, states: list[OpenAccess]) -> dict[str, OpenAccess]:
+    if len(states) == 1:
+        return {name: states[0]}
+    return {f"{name} {place}": state for place, state in enumerate(states, start=1)}

@@ -1,0 +1,65 @@
+"""The landing tax under which open access fishes as much as maximum economic yield asks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear
+from fleetsim.analysis.equilibria.open_access import nearest
+from fleetsim.environment.arrays import Floats
+
+# A landing-tax policy's key, with its field in the records and the quantity that it is levied on.
+FORMS = {"rate": ("tax_rate", "revenue"), "per_weight": ("tax_per_weight", "landings")}
+
+
+@dataclass(frozen=True)
+class Tax:
+    key: str
+    by_fleet: Floats
+    effort: Floats  # by fleet, of open access under the tax
+
+
+def corrective_tax(fishery: Fishery, target: SteadyYear, key: str) -> Tax | None:
+    """The tax that takes each fleet's profit at the target, in place of any that is in force.
+
+    If it also makes vessels skip a month, it is scaled until the effort is that of the target.
+    """
+    untaxed = fishery.without("tax_rate", "tax_per_weight").varied(limits=[])
+    field, base = FORMS[key]
+    taxes = _profit_over_base(untaxed.at(target.vessels, target.levels), base)
+    weights = 1 / (fishery.scale * fishery.year.fleets["effort"].mean(axis=0))
+    wanted = float(target.used("effort") @ weights)
+    efforts: dict[float, Floats] = {}
+
+    def excess(multiple: float) -> float:
+        sales = untaxed.year.sales.copy()
+        sales[field] = multiple * taxes[:, None]
+        found = nearest(untaxed.varied(year=untaxed.year._replace(sales=sales)), target)
+        if found is None:
+            raise ArithmeticError
+        efforts[multiple] = found.year.used("effort")
+        return float(efforts[multiple] @ weights) / wanted - 1
+
+    multiple = 1.0
+    try:
+        if abs(miss := excess(multiple)) > 1e-6 and taxes.any():
+            for other in (1.02, 1.1, 1.5) if miss > 0 else (0.98, 0.9, 0.5, 0.0):
+                if excess(other) * miss < 0:
+                    multiple = brentq(excess, 1.0, other, xtol=1e-7)
+                    break
+    except ArithmeticError:
+        multiple = 1.0
+    return Tax(key, multiple * taxes, efforts[multiple]) if efforts else None
+
+
+def _profit_over_base(year: SteadyYear, base: str) -> Floats:
+    fishery, present = year.fishery, year.fishery.free & (year.vessels > 0)
+    sails = fishery.year.fleets["open"] * (year.book.fleets["gain"] > 0)
+    amount = (year.book.catch[base].sum(axis=2) * sails).sum(axis=0)
+    taxes = np.maximum(year.profit_per_vessel, 0) / np.where(amount > 0, amount, np.inf)
+    # A fleet that has no place in the optimum pays as its rivals do, or enough to keep it out.
+    rivals = (fishery.lands @ fishery.lands.T) & present
+    deterrent = np.maximum((rivals * taxes).max(axis=1), taxes * (1 + 0.01 * ~present))
+    taxes = np.where(present, taxes, deterrent) * fishery.free
+    return np.minimum(taxes, 1.0) if base == "revenue" else taxes
