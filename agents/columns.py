@@ -1,0 +1,146 @@
+"""The state of every vessel, as columns.
+
+`Vessels.data` is (replicates, fleets, columns, places). In each replicate and fleet, the first
+`active` places hold the vessels in the fishery, oldest first, and the places up to `held` those
+being built. Loops stop at those counts, so no result depends on how wide a batch's array is.
+"""
+
+import numpy as np
+
+from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
+
+# The four multipliers, in the order of a trait table.
+SKILL, TRIP_FACTOR, OPPORTUNITY_FACTOR, FIXED_FACTOR = range(4)
+NUMBER = 4  # from 1, and never used twice in a replicate
+KIND = 5  # the row of the fleet's trait table
+JOINS = 6  # the step from which it is in the fishery
+EXPECTED_RENT = 7  # a year, at its owner's last review
+EXPECTED_GAIN = 8  # from fishing this month
+SURPRISE = 9  # recent catch rates over the usual ones, as this vessel has seen them
+HABIT = 10  # twelve columns: what it chose when each month was last open
+NO_HABIT = -1.0
+_WITHOUT_ACCOUNTS = HABIT + 12
+
+ACTIVITY = _WITHOUT_ACCOUNTS  # the share of the latest month that it fished
+ACCOUNTS = ACTIVITY + 1  # the year's sums
+ACCOUNT_NAMES = (
+    "months_present", "months_fished", "trips", "landings", "revenue", "crew_income", "trip_costs",
+    "opportunity_costs", "fixed_costs", "taxes", "fees", "subsidies", "lease_paid", "lease_income",
+)  # fmt: skip
+(
+    MONTHS_PRESENT, MONTHS_FISHED, TRIPS, LANDINGS, REVENUE, CREW_INCOME, TRIP_COSTS,
+    OPPORTUNITY_COSTS, FIXED_COSTS, TAXES, FEES, SUBSIDIES, LEASE_PAID, LEASE_INCOME,
+) = range(ACCOUNTS, ACCOUNTS + len(ACCOUNT_NAMES))  # fmt: skip
+
+
+class Vessels:
+    """`tables` holds each fleet's trait table."""
+
+    def __init__(self, replicates: int, tables: list[Floats], *, accounts: bool) -> None:
+        self.has_accounts = accounts
+        self.kinds = np.array([len(table) for table in tables])
+        self.traits = np.ones((len(tables), self.kinds.max(), 4))
+        for fleet, table in enumerate(tables):
+            self.traits[fleet, : len(table)] = table
+        columns = ACCOUNTS + len(ACCOUNT_NAMES) if accounts else _WITHOUT_ACCOUNTS
+        self.data: Floats = np.zeros((replicates, len(tables), columns, 1))
+        self.active: Ints = np.zeros((replicates, len(tables)), dtype=np.int64)
+        self.held: Ints = self.active.copy()
+        self._issued: Ints = np.zeros(replicates, dtype=np.int64)
+
+    def column(self, index: int) -> Floats:
+        """(replicates, fleets, places), a view."""
+        return self.data[:, :, index]
+
+    def blank(self) -> Floats:
+        replicates, fleets, _, places = self.data.shape
+        return np.zeros((replicates, fleets, places))
+
+    def below(self, counts: Ints) -> Flags:
+        """Flags for the first `counts` places of each replicate and fleet."""
+        return np.arange(self.data.shape[3]) < counts[:, :, None]
+
+    def present(self) -> Flags:
+        return self.below(self.active)
+
+    def order(self, who: Ints, expected_rent: Floats, joins: Ints) -> None:
+        """Start building vessels. `who` has rows of replicate, fleet and kind."""
+        needed = _most_held(self.held, who)
+        if needed > self.data.shape[3]:
+            wider = np.zeros((*self.data.shape[:3], needed + needed // 4))
+            wider[..., : self.data.shape[3]] = self.data
+            self.data = wider
+        _append(self.data, self.held, self._issued, self.traits, who, expected_rent, joins)
+
+    def launch(self, step: int) -> Ints:
+        """Bring in the vessels that are built by this step. Returns how many."""
+        return _launch(self.data, self.active, self.held, step)
+
+    def remove(self, leaving: Flags) -> Ints:
+        """Close up the places of those flagged. Returns how many were in the fishery."""
+        return _remove(self.data, self.active, self.held, leaving)
+
+
+@compiled
+def _most_held(held: Ints, who: Ints) -> int:
+    after = held.copy()
+    for row in range(len(who)):
+        after[who[row, 0], who[row, 1]] += 1
+    return int(after.max())
+
+
+@compiled
+def _append(
+    data: Floats, held: Ints, issued: Ints, traits: Floats, who: Ints, rents: Floats, joins: Ints
+) -> None:
+    for row in range(len(who)):
+        replicate, fleet, kind = who[row, 0], who[row, 1], who[row, 2]
+        columns, place = data[replicate, fleet], held[replicate, fleet]
+        held[replicate, fleet] += 1
+        issued[replicate] += 1
+        for column in range(len(columns)):
+            columns[column, place] = NO_HABIT if HABIT <= column < HABIT + 12 else 0.0
+        for trait in range(4):
+            columns[trait, place] = traits[fleet, kind, trait]
+        columns[NUMBER, place] = issued[replicate]
+        columns[KIND, place] = kind
+        columns[JOINS, place] = joins[fleet]
+        columns[EXPECTED_RENT, place] = rents[row]
+        columns[SURPRISE, place] = 1.0
+
+
+@compiled
+def _launch(data: Floats, active: Ints, held: Ints, step: int) -> Ints:
+    launched = np.zeros(active.shape, dtype=np.int64)
+    for replicate in range(active.shape[0]):
+        for fleet in range(active.shape[1]):
+            for place in range(active[replicate, fleet], held[replicate, fleet]):
+                if data[replicate, fleet, JOINS, place] > step:
+                    break
+                data[replicate, fleet, JOINS, place] = step
+                launched[replicate, fleet] += 1
+            active[replicate, fleet] += launched[replicate, fleet]
+    return launched
+
+
+@compiled
+def _remove(data: Floats, active: Ints, held: Ints, leaving: Flags) -> Ints:
+    exits = np.zeros(active.shape, dtype=np.int64)
+    staying = np.empty(data.shape[3], dtype=np.uint64)
+    for replicate in range(active.shape[0]):
+        for fleet in range(active.shape[1]):
+            kept, unmoved = 0, 0
+            for place in range(held[replicate, fleet]):
+                if not leaving[replicate, fleet, place]:
+                    staying[kept] = place
+                    kept += 1
+                    unmoved += kept > place
+                elif place < active[replicate, fleet]:
+                    exits[replicate, fleet] += 1
+            for column in range(data.shape[2]):
+                values = data[replicate, fleet, column]
+                for place in range(unmoved, kept):
+                    values[np.uint64(place)] = values[staying[place]]
+            active[replicate, fleet] -= exits[replicate, fleet]
+            held[replicate, fleet] = kept
+    return exits

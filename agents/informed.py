@@ -1,0 +1,130 @@
+"""The informed rule: vessels go out in order of break-even until the next would lose money.
+
+They know the stock and foresee crowding. `foresee` tells them the prospect if a given set of
+vessels sails; it knows nothing of entry, exit or equilibrium.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fleetsim.agents.columns import Vessels
+from fleetsim.agents.prospects import takes_and_costs
+from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
+from fleetsim.environment.chance import Keys, branch, uniform
+from fleetsim.environment.conditions import Conditions
+
+Foresight = Callable[[Floats], Floats]
+
+_MOST_ROUNDS = 30  # of replies between queues; unlike gears settle in two or three
+
+
+def queues(conditions: Conditions, fleets: Flags) -> list[Flags]:
+    """Group fleets whose revenues rise and fall together: each group makes one queue."""
+    groups: dict[bytes, Flags] = {}
+    for fleet in np.flatnonzero(fleets):
+        gear = np.concatenate([stock.landing_rate[fleet] for stock in conditions.stocks])
+        values = [stock.own_value[fleet] for stock in conditions.stocks]
+        pattern = np.append(np.round(gear / (gear.max() or 1.0), 12), values).tobytes()
+        groups.setdefault(pattern, np.zeros_like(fleets))[fleet] = True
+    return list(groups.values())
+
+
+def sail_informed(
+    vessels: Vessels,
+    others: Floats,
+    may_sail: Flags,
+    groups: list[Flags],
+    foresee: Foresight,
+    ties: Keys,
+    step: int,
+) -> Floats:
+    """Add the informed vessels' choices to the `others`. `may_sail` is (replicates, fleets)."""
+    counts = [vessels.active * (may_sail & group) for group in groups]
+    everyone = sum(counts[1:], counts[0])
+    chosen = others + vessels.below(everyone)
+    takes, costs = takes_and_costs(vessels.data, everyone, foresee(chosen))
+    crowded = np.asarray((takes < costs).any(axis=(1, 2)))
+    if not crowded.any():
+        return chosen
+    takes, costs = takes_and_costs(vessels.data, everyone, foresee(others))
+    lines = [_line_up(takes, costs, count, ties, step) for count in counts]
+    for _ in range(_MOST_ROUNDS if len(groups) > 1 else 1):
+        before = chosen
+        for count, line in zip(counts, lines, strict=True):
+            chosen = _longest_paying(vessels, chosen, count, line, crowded, foresee)
+        if np.array_equal(before, chosen):
+            break
+    return chosen
+
+
+def _longest_paying(
+    vessels: Vessels, chosen: Floats, count: Ints, line: Ints, crowded: Flags, foresee: Foresight
+) -> Floats:
+    """Bisect for the longest head of the line whose last vessel does not lose."""
+    length = count.sum(axis=1)
+    pays, loses = np.where(crowded, 0, length), length + 1
+    rows = np.arange(len(length))
+    trial = np.ones_like(length)  # in a poor month nobody goes, which one look can show
+    while (searching := loses - pays > 1).any():
+        trial = np.where(searching, trial, pays)
+        offered = foresee(_head_sails(chosen, line, length, trial))
+        takes, costs = takes_and_costs(vessels.data, count, offered)
+        last = line[rows, np.maximum(trial - 1, 0)]
+        paying = (takes >= costs).reshape(len(rows), -1)[rows, last]
+        pays = np.where(searching & paying, trial, pays)
+        loses = np.where(searching & ~paying, trial, loses)
+        trial = (pays + loses) // 2
+    return _head_sails(chosen, line, length, pays)
+
+
+@compiled
+def _line_up(takes: Floats, costs: Floats, count: Ints, ties: Keys, step: int) -> Ints:
+    """Each replicate's vessels, as flat places, by cost over take. Ties fall at random."""
+    replicates, fleets, places = takes.shape
+    line = np.zeros((replicates, fleets * places), dtype=np.int64)
+    break_even = np.empty(fleets * places)
+    for replicate in range(replicates):
+        key, length, order = branch(ties[replicate], step), 0, line[replicate]
+        for fleet in range(fleets):
+            for place in range(count[replicate, fleet]):
+                take, cost = takes[replicate, fleet, place], costs[replicate, fleet, place]
+                hopeless = np.inf if cost > take else -np.inf
+                break_even[fleet * places + place] = cost / take if take > 0 else hopeless
+                swap = int(uniform(key, length) * (length + 1))  # Fisher and Yates's shuffle
+                order[length] = order[swap]
+                order[swap] = fleet * places + place
+                length += 1
+        shuffled = order[:length].copy()
+        for rank, index in enumerate(np.argsort(break_even[shuffled], kind="mergesort")):
+            order[rank] = shuffled[index]
+    return line
+
+
+@compiled
+def _head_sails(chosen: Floats, line: Ints, length: Ints, head: Ints) -> Floats:
+    changed, places = chosen.copy(), chosen.shape[2]
+    for replicate in range(len(line)):
+        for rank in range(length[replicate]):
+            fleet, place = divmod(line[replicate, rank], places)
+            changed[replicate, fleet, place] = rank < head[replicate]
+    return changed
+
+
+@compiled
+def share_not_crowded_out(gains: Floats, chosen: Floats, active: Ints) -> Floats:
+    """Of the gains on offer at the month's catch rates, the share that vessels went out for.
+
+    Below 1 when a place in the queue is a lottery, as at the edge of a price step.
+    """
+    share = np.ones(active.shape)
+    for replicate in range(active.shape[0]):
+        for fleet in range(active.shape[1]):
+            offered, taken = 0.0, 0.0
+            for place in range(active[replicate, fleet]):
+                gain = max(gains[replicate, fleet, place], 0.0)
+                offered += gain
+                taken += gain * chosen[replicate, fleet, place]
+            if offered > 0:
+                share[replicate, fleet] = taken / offered
+    return share

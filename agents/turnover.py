@@ -1,0 +1,176 @@
+"""Entry and exit, owner by owner.
+
+Each owner works out what the remembered months would have paid a vessel like its own. An
+outsider that expects more than the annuity of the sunk cost, or an incumbent that expects less
+than that of the scrap value, moves with a probability of rate * gap / costs.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleetsim.agents.columns import EXPECTED_RENT, FIXED_FACTOR, SKILL, Vessels
+from fleetsim.agents.prospects import month_cost, month_take
+from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
+from fleetsim.environment.chance import Keys, branch, uniform
+from fleetsim.scenarios.schema.fleets import Entry
+
+_ENTRY_RATE, _EXIT_RATE, _LEAST_MOVES, _MIN_POOL, _ENTRY_BAR, _EXIT_BAR = range(6)
+
+
+class Temperaments:
+    """How each fleet's owners move, as arrays. Rates are per review."""
+
+    def __init__(self, entries: list[Entry], discount_rate: float) -> None:
+        self.yearly = np.array([entry.enabled for entry in entries])
+        self.monthly = self.yearly & [entry.review == "month" for entry in entries]
+        self.building_lag = np.array([entry.building_lag for entry in entries])
+        self.sunk_cost = np.array([entry.sunk_cost for entry in entries])
+        self.scrap_value = np.array([entry.scrap_value for entry in entries])
+        self.annuity = np.array([entry.annuity(discount_rate) for entry in entries])
+        self.entry_bar = self.sunk_cost * self.annuity
+        self.exit_bar = self.scrap_value * self.annuity
+        rates = np.array([(e.entry_rate, e.exit_rate, e.least_moves) for e in entries]).T
+        pools = [entry.min_pool for entry in entries]
+        self.table = np.vstack(
+            [rates / np.where(self.monthly, 12, 1), pools, self.entry_bar, self.exit_bar]
+        )
+
+
+@dataclass(frozen=True)
+class Intentions:
+    leaving: Flags  # (replicates, fleets, places)
+    applicants: Ints  # rows of replicate, fleet and kind, by replicate
+    expected_rent: Floats  # of each applicant
+
+
+class Memory:
+    """The prospects of the latest months, as each fleet's owners saw them."""
+
+    def __init__(self, replicates: int, spans: list[int]) -> None:
+        self._spans = np.array(spans)
+        self._months = np.zeros((replicates, len(spans), max(spans), 5))
+        self._count = 0
+
+    def add(self, prospect: Floats | None) -> None:
+        """None stands for a closed month."""
+        place = self._count % self._months.shape[2]
+        self._months[:, :, place] = 0.0 if prospect is None else prospect
+        self._count += 1
+
+    def review(
+        self,
+        vessels: Vessels,
+        due: Flags,
+        temperaments: Temperaments,
+        fixed_costs: Floats,
+        keys: Keys,
+    ) -> Intentions:
+        """Renew every incumbent's expected rent, and see who means to move in the `due` fleets.
+
+        `fixed_costs` is (2, fleets): the part that varies by vessel, and the part that does not.
+        """
+        return Intentions(
+            *_review(
+                vessels.data, vessels.active, vessels.traits, vessels.kinds, self._months,
+                self._count, self._spans, due, temperaments.table, fixed_costs, keys,
+            )
+        )  # fmt: skip
+
+
+@compiled
+def _expect(
+    columns: Floats, count: int, months: Floats, seen: int, window: int, fixed: Floats, out: Floats
+) -> None:
+    """A year's rent into out[0], and the costs behind it into out[1], for `count` vessels."""
+    rent, costs = out[0], out[1]
+    for place in range(count):
+        costs[place] = fixed[0] * columns[FIXED_FACTOR, place] + fixed[1]
+        rent[place] = -costs[place]
+    for back in range(window):
+        take, top_skill, trip_cost, opportunity_cost, share = months[
+            (seen - 1 - back) % len(months)
+        ]
+        if not share:
+            continue
+        weight = share * 12 / window
+        for place in range(count):
+            cost = month_cost(trip_cost, opportunity_cost, columns, place)
+            gain = month_take(take, top_skill, columns[SKILL, place]) - cost
+            fished = weight if gain >= 0 else 0.0
+            rent[place] += fished * gain
+            costs[place] += fished * cost
+
+
+@compiled
+def _chance_to_move(gap: float, costs: float, rate: float, least: float) -> float:
+    if gap <= 0 or rate == 0:
+        return 0.0
+    return max(rate * (gap / costs if gap < costs else 1.0), least)
+
+
+@compiled
+def _review(
+    data: Floats,
+    active: Ints,
+    traits: Floats,
+    kinds: Ints,
+    months: Floats,
+    seen: int,
+    spans: Ints,
+    due: Flags,
+    terms: Floats,
+    fixed_costs: Floats,
+    keys: Keys,
+) -> tuple[Flags, Ints, Floats]:
+    replicates, fleets, _, places = data.shape
+    leaving = np.zeros((replicates, fleets, places), dtype=np.bool_)
+    least_pool = int(terms[_MIN_POOL].max())
+    most = active.sum() + active.size * least_pool
+    applicants, rents, applied = np.empty((most, 3), dtype=np.int64), np.empty(most), 0
+    widest = max(places, least_pool)
+    outlook, outsiders, draws = np.empty((2, widest)), np.empty((4, widest)), np.empty(widest)
+    outsider_kinds = np.empty(widest, dtype=np.int64)
+    for replicate in range(replicates):
+        for fleet in range(fleets):
+            # Part of a year would misjudge a season, so a short history counts in whole years.
+            window = spans[fleet] if seen >= spans[fleet] else seen - seen % 12
+            columns, count = data[replicate, fleet], active[replicate, fleet]
+            remembered, fixed = months[replicate, fleet], fixed_costs[:, fleet]
+            if not window:
+                continue
+            _expect(columns, count, remembered, seen, window, fixed, outlook)
+            for place in range(count):
+                columns[EXPECTED_RENT, place] = outlook[0, place]
+            if not due[fleet]:
+                continue
+            key = branch(branch(keys[replicate], seen), fleet)
+            exit_key, entry_key, kind_key = branch(key, 0), branch(key, 1), branch(key, 2)
+
+            rate, least = terms[_EXIT_RATE, fleet], terms[_LEAST_MOVES, fleet] / max(count, 1)
+            for place in range(count):
+                gap = terms[_EXIT_BAR, fleet] - outlook[0, place]
+                chance = _chance_to_move(gap, outlook[1, place], rate, least)
+                leaving[replicate, fleet, place] = uniform(exit_key, place) < chance
+
+            pool = max(count, int(terms[_MIN_POOL, fleet]))
+            rate, least = terms[_ENTRY_RATE, fleet], terms[_LEAST_MOVES, fleet] / pool
+            keen = 0  # only those whose draw could bring them in need work out their rent
+            for outsider in range(pool):
+                draws[keen] = uniform(entry_key, outsider)
+                outsider_kinds[keen] = int(uniform(kind_key, outsider) * kinds[fleet])
+                keen += draws[keen] < max(rate, least)
+            for place in range(keen):
+                for trait in range(4):
+                    outsiders[trait, place] = traits[fleet, outsider_kinds[place], trait]
+            _expect(outsiders, keen, remembered, seen, window, fixed, outlook)
+            for place in range(keen):
+                gap = outlook[0, place] - terms[_ENTRY_BAR, fleet]
+                if draws[place] < _chance_to_move(gap, outlook[1, place], rate, least):
+                    applicants[applied, 0], applicants[applied, 1] = replicate, fleet
+                    applicants[applied, 2], rents[applied] = (
+                        outsider_kinds[place],
+                        outlook[0, place],
+                    )
+                    applied += 1
+    return leaving, applicants[:applied], rents[:applied]
