@@ -124,6 +124,7 @@ class BycatchDevice(PolicyTable):
     reduction: Number = setting(ge=0, le=1, help="Share of its stocks' discards that is avoided.")
     target_loss: Number = setting(0.0, ge=0, le=1, help="Share of all landed catch that is lost.")
     cost: Amount = setting(0.0, unit="money a year", help="Added to each vessel's fixed cost.")
+    months: Months = setting(MONTHS, help="The months in which it is used.")
 
 
 class DiscardBan(PolicyTable):

@@ -51,11 +51,13 @@ def apply_standing(
         case kinds.Mesh():
             return _apply_mesh(policy, scenario, stocks[0], fleets) and fishing
         case kinds.BycatchDevice():
+            conditions.device_cost[fleets] += now(policy.cost)
+            if scenario.calendar.month(step) not in policy.months:
+                return bool(now(policy.cost))
             for stock in stocks:
                 stock.discard_rate[fleets] *= 1 - policy.reduction
             for stock in conditions.stocks:
                 stock.landing_rate[fleets] *= 1 - policy.target_loss
-            conditions.device_cost[fleets] += now(policy.cost)
             cuts_catch = (discarding and policy.reduction) or (fishing and policy.target_loss)
             return bool(cuts_catch or now(policy.cost))
         case kinds.DiscardBan():

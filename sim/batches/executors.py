@@ -1,0 +1,138 @@
+"""Where work runs: in this process, in several, or on a Dask cluster."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, Protocol
+
+from fleetsim.scenarios.errors import InputError
+
+Task = Callable[[], Any]
+
+MAX_WORKERS = 1024
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Stands for the result of a task that raised, or that killed its worker."""
+
+    error: BaseException
+
+    def __str__(self) -> str:
+        known = isinstance(self.error, InputError)
+        return str(self.error) if known else f"{type(self.error).__name__}: {self.error}"
+
+
+class Executor(Protocol):
+    def completed(self, tasks: Mapping[int, Task]) -> Iterator[tuple[int, Any]]:
+        """Each task's number and its result or `Failure`, in the order in which they finish."""
+
+
+def executor_for(workers: int = 1, scheduler: str | None = None) -> Executor:
+    if not isinstance(workers, int) or not 1 <= workers <= MAX_WORKERS:
+        raise InputError(f"workers: {workers!r} is out of range. Give 1 to {MAX_WORKERS}.")
+    if scheduler and workers > 1:
+        raise InputError(
+            "workers: a Dask cluster has its own. Give workers or scheduler, not both."
+        )
+    if scheduler:
+        return Cluster(scheduler)
+    return Processes(workers) if workers > 1 else InProcess()
+
+
+def _attempt(task: Task) -> Any:
+    try:
+        return task()
+    except Exception as error:
+        return Failure(error)
+
+
+class InProcess:
+    def completed(self, tasks: Mapping[int, Task]) -> Iterator[tuple[int, Any]]:
+        for number, task in tasks.items():
+            yield number, _attempt(task)
+
+
+@dataclass(frozen=True)
+class Processes:
+    """loky's workers take classes defined in a notebook, and need no `__main__` guard."""
+
+    workers: int
+
+    def completed(self, tasks: Mapping[int, Task]) -> Iterator[tuple[int, Any]]:
+        waiting = iter(tasks)
+        while suspects := (yield from self._until_a_worker_dies(tasks, waiting)):
+            for number in suspects:  # alone, so that only the guilty task fails
+                if (yield from self._until_a_worker_dies(tasks, iter([number]))):
+                    yield number, Failure(RuntimeError("its worker died, perhaps out of memory"))
+
+    def _until_a_worker_dies(self, tasks: Mapping[int, Task], waiting: Iterator[int]) -> Any:
+        """Yields as `completed` does. Returns the tasks that were under way if a worker died."""
+        from loky import get_reusable_executor
+
+        pool = get_reusable_executor(
+            self.workers, timeout=60, initializer=_leave_with, initargs=(os.getpid(),)
+        )
+        running: dict[Future[Any], int] = {}
+        number = None
+        try:
+            while True:
+                for number in islice(waiting, 2 * self.workers - len(running)):
+                    running[pool.submit(_attempt, tasks[number])] = number
+                number = None
+                if not running:
+                    return []
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    result = future.result()
+                    yield running.pop(future), result
+        except BrokenExecutor:
+            return sorted({*running.values(), *([] if number is None else [number])})
+        except BaseException:
+            pool.shutdown(wait=False, kill_workers=True)
+            raise
+
+
+def _leave_with(parent: int) -> None:
+    """A worker whose parent is killed would otherwise wait for it for ever."""
+
+    def watch() -> None:
+        while os.getppid() == first_parent:
+            time.sleep(1)
+        os._exit(1)
+
+    first_parent = parent if os.name == "posix" else os.getppid()
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """Dask's scheduler runs a lost worker's tasks again elsewhere."""
+
+    address: str
+
+    def completed(self, tasks: Mapping[int, Task]) -> Iterator[tuple[int, Any]]:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError(
+                'scheduler: Dask is not installed. In the fleetsim folder: pip install ".[cluster]"'
+            ) from None
+        dask: Any = distributed
+        try:
+            client = dask.Client(self.address, timeout=10, set_as_default=False)
+        except (OSError, ValueError):
+            raise InputError(
+                f"scheduler: no Dask scheduler answers at {self.address}. Start one with "
+                "`dask scheduler`, and give its address, such as tcp://127.0.0.1:8786."
+            ) from None
+        with client:
+            futures = client.map(_attempt, list(tasks.values()), pure=False)
+            numbers = {future.key: number for future, number in zip(futures, tasks, strict=True)}
+            finished = dask.as_completed(futures, loop=client.loop)
+            del futures  # so that the cluster can free each result once it is read
+            for future in finished:
+                yield numbers[future.key], _attempt(future.result)

@@ -1,0 +1,152 @@
+"""The monthly choice of every fleet, each by its own rule, and what vessels learn from it."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from fleetsim.agents.columns import EXPECTED_GAIN, Vessels
+from fleetsim.agents.expectations import Expectations, learning_habits
+from fleetsim.agents.informed import sail_informed, share_not_crowded_out
+from fleetsim.agents.prospects import SHARE, takes_and_costs
+from fleetsim.agents.rules import Choice, DecisionRule, ForecastRule
+from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
+from fleetsim.environment.chance import Chance
+from fleetsim.scenarios.errors import InputError, suggest
+from fleetsim.scenarios.schema.fleets import InformedDecision
+from fleetsim.sim.grounds import Fished, Grounds
+from fleetsim.sim.timeline import Era, Timeline
+
+
+class Decisions:
+    """`own_rules` replace the scenario's, by fleet."""
+
+    def __init__(
+        self,
+        timeline: Timeline,
+        vessels: Vessels,
+        chance: Chance,
+        own_rules: Mapping[str, DecisionRule],
+    ) -> None:
+        self._timeline, self._vessels, self._chance = timeline, vessels, chance
+        scenario = timeline.era(0).scenario
+        self._calendar = scenario.calendar
+        _check_rules(own_rules, list(scenario.fleets))
+        self._own_rules = own_rules
+        self._expectations: Expectations | None = None
+        self._enter(timeline.era(0))
+
+    def _enter(self, era: Era) -> None:
+        self._era = era
+        self._rules: dict[int, tuple[str, DecisionRule]] = {}
+        for index, (name, fleet) in enumerate(era.scenario.fleets.items()):
+            if name in self._own_rules:
+                self._rules[index] = name, self._own_rules[name]
+            elif not isinstance(fleet.decision, InformedDecision):
+                self._rules[index] = name, ForecastRule(fleet.decision)
+        fleets = era.scenario.fleets.values()
+        self._informed = np.array([index not in self._rules for index in range(len(fleets))])
+        self._any_informed = bool(self._informed.any())
+        self._habits = learning_habits([fleet.decision for fleet in fleets])
+
+    def decide(self, grounds: Grounds, step: int) -> Floats:
+        """The share of the month that each vessel means to fish."""
+        if (era := self._timeline.era(step)) is not self._era:
+            self._enter(era)
+        vessels = self._vessels
+        chosen = vessels.blank()
+        if self._rules:
+            if self._expectations is None:
+                self._expectations = Expectations(grounds.fish_for(chosen, grounds.open).rates)
+            self._usual = grounds.prospect(self._expectations.usual(step), grounds.open)
+            self._expectations.forecast(vessels, self._usual, self._habits, step)
+            for index, (name, rule) in self._rules.items():
+                if grounds.terms.conditions.open[index]:
+                    choice = Choice(
+                        vessels, self._usual, index, name, self._calendar, step, self._chance
+                    )
+                    answer = rule.decide(choice)
+                    chosen[:, index] = (
+                        _checked(answer, choice) if name in self._own_rules else answer
+                    )
+            if grounds.open is not grounds.terms.open:
+                chosen *= grounds.open[:, :, None]
+        if self._any_informed:
+            chosen = sail_informed(
+                vessels, chosen, grounds.open > 0, grounds.terms.queues(self._informed),
+                grounds.foresee, self._chance.keys("queue"), step,
+            )  # fmt: skip
+        return chosen
+
+    def note_gains(self, offered: Floats) -> Floats:
+        """What informed vessels expect is what the month offers. Returns every vessel's gain."""
+        vessels = self._vessels
+        takes, costs = takes_and_costs(vessels.data, vessels.active, offered)
+        gains = takes - costs
+        np.copyto(vessels.column(EXPECTED_GAIN), gains, where=self._informed[:, None])
+        return gains
+
+    def learn(self, grounds: Grounds, chosen: Floats, fished: Fished, step: int) -> Floats:
+        """Learn from the month. Returns its prospect as each fleet's owners now see it."""
+        vessels = self._vessels
+        offered = grounds.prospect(fished.rates, fished.share)
+        if self._any_informed:
+            lottery = share_not_crowded_out(self.note_gains(offered), chosen, vessels.active)
+            offered[:, :, SHARE] *= np.where(self._informed, lottery, 1.0)
+        if self._rules:
+            assert self._expectations
+            seen = _see(
+                offered, self._usual, fished.harvest.power, grounds.terms.same_catch,
+                vessels.active, self._informed,
+            )  # fmt: skip
+            self._expectations.learn(vessels, chosen, fished.rates, seen, self._habits, step)
+        return offered
+
+
+@compiled
+def _see(
+    offered: Floats, usual: Floats, power: Floats, same_catch: Floats, active: Ints, informed: Flags
+) -> Flags:
+    """Which fleets saw the month's catch rates. For the rest, the usual prospect stands in.
+
+    A fleet sees them in the landings of any fleet that lands the same stock. Once it has no
+    vessels left, outsiders see them in test hauls, so that it can be entered again.
+    """
+    seen = np.zeros(power.shape, dtype=np.bool_)
+    for replicate in range(power.shape[0]):
+        for fleet in range(power.shape[1]):
+            if not usual[replicate, fleet, SHARE]:
+                continue
+            sees = informed[fleet] or active[replicate, fleet] == 0
+            for other in range(power.shape[1]):
+                sees = sees or power[replicate, other] * same_catch[fleet, other] > 0
+            seen[replicate, fleet] = sees
+            for part in range(0 if sees else SHARE):
+                offered[replicate, fleet, part] = usual[replicate, fleet, part]
+    return seen
+
+
+def _check_rules(rules: Mapping[str, DecisionRule], fleets: list[str]) -> None:
+    if not isinstance(rules, Mapping):
+        raise InputError(f"rules: give a rule for each fleet, as {{'{fleets[0]}': MyRule()}}.")
+    for name, rule in rules.items():
+        if name not in fleets:
+            raise InputError(f"rules: no fleet '{name}'. {suggest(name, fleets)}")
+        if isinstance(rule, type) or not callable(getattr(rule, "decide", None)):
+            raise InputError(
+                f"rules: {rule!r} is not a rule. Pass an object, such as MyRule(), with a method "
+                "decide(self, choice)."
+            )
+
+
+def _checked(answer: object, choice: Choice) -> Floats:
+    present = choice.present
+    try:
+        shares = np.where(present, np.broadcast_to(np.asarray(answer, float), present.shape), 0.0)
+    except (TypeError, ValueError):
+        shares = np.array(np.nan)
+    if not ((shares >= 0) & (shares <= 1)).all():
+        raise InputError(
+            f"rules: the answer for fleet '{choice.fleet}' in {choice.month} of year {choice.year} "
+            "does not fit. Return true, false or a share from 0 to 1, once or for each vessel."
+        )
+    return shares

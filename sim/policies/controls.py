@@ -1,0 +1,141 @@
+"""The built-in policies that answer to the state of the fishery: caps and harvest rules.
+
+Their state is in arrays that are replaced, never altered, so a shallow copy can look ahead.
+"""
+
+import numpy as np
+
+from fleetsim.environment.arrays import TINY, Floats
+from fleetsim.environment.stocks import start_month
+from fleetsim.scenarios.schema import policies as kinds
+from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.scenarios.schema.series import value_at
+from fleetsim.sim.grounds import Fished
+from fleetsim.sim.policies.regulations import Regulations, Use, time_at_sea, weight_caught
+from fleetsim.sim.policies.standing import fleet_flags, stock_indices
+
+_SPENT = 1e-8  # a limit with less than this share of it left is used up
+
+
+class Control:
+    def __init__(self, name: str, policy: kinds.PolicyTable, scenario: Scenario) -> None:
+        self.name = name
+        self.calendar = scenario.calendar
+        dates = policy.steps(self.calendar)
+        self.steps = range(max(dates.start, 0), dates.stop)
+        self.fleets = fleet_flags(scenario, policy)
+        self.stocks = stock_indices(scenario, policy)
+
+    def regulate(self, fishery: Regulations) -> None:
+        raise NotImplementedError
+
+    def observe(self, fished: Fished) -> None:
+        """Take note of a month's fishing."""
+
+
+class Allowance(Control):
+    """A limit for each year or month, counted from the later of its start and the policy's."""
+
+    def __init__(
+        self,
+        name: str,
+        policy: kinds.CatchLimit
+        | kinds.BycatchCap
+        | kinds.EffortCap
+        | kinds.SlidingRule
+        | kinds.Quota,
+        scenario: Scenario,
+    ) -> None:
+        super().__init__(name, policy, scenario)
+        self._policy = policy
+        self._period = 1 if isinstance(policy, kinds.EffortCap) and policy.per == "month" else 12
+        self.use: Use
+        if isinstance(policy, kinds.EffortCap):
+            self.use = time_at_sea(policy.measure, self.fleets)
+        else:
+            fate = "discards" if isinstance(policy, kinds.BycatchCap) else "landings"
+            self.use = weight_caught(fate, self.stocks, self.fleets)
+        self.limit = self.remaining = np.zeros(0)
+
+    def starts_afresh(self, step: int) -> bool:
+        return step % self._period == 0 or step == self.steps.start
+
+    def regulate(self, fishery: Regulations) -> None:
+        if self.starts_afresh(fishery.step):
+            self.limit = self.remaining = self._limit(fishery)
+        fishery._cap(self.remaining, self.fleets, self.use)
+
+    def observe(self, fished: Fished) -> None:
+        remaining = self.remaining - self.use(fished)
+        self.remaining = np.where(remaining > _SPENT * self.limit, remaining, 0.0)
+
+    def _limit(self, fishery: Regulations) -> Floats:
+        rule = self._policy
+        if not isinstance(rule, kinds.SlidingRule):
+            return fishery._each(value_at(rule.limit, self.calendar, fishery.step), "limit")
+        sigma = np.sqrt(np.log1p(rule.observation_cv**2))
+        error = np.exp(sigma * fishery.normal() - sigma**2 / 2)
+        observed = fishery._stocks.biomass(self.stocks[0]) * error
+        slide = (observed - rule.limit_biomass) / (rule.trigger_biomass - rule.limit_biomass)
+        return np.asarray(rule.harvest_rate * np.clip(slide, 0, 1) * observed)
+
+
+class CountLimit(Control):
+    def __init__(self, name: str, policy: kinds.CountLimit, scenario: Scenario) -> None:
+        super().__init__(name, policy, scenario)
+        self._max_count = policy.max_count
+
+    def regulate(self, fishery: Regulations) -> None:
+        grounds = fishery._grounds
+        if not grounds.terms.is_open:
+            return
+        # Fishing shifts the count a little, so it must pass both with none out and with all.
+        everyone = grounds.vessels.present().astype(float)
+        for share in (0 * grounds.open, grounds.terms.open):
+            caught = grounds.fish_for(everyone, share).harvest.stocks[self.stocks[0]]
+            weight = caught.landings * grounds.terms.conditions.price_weights_per_weight
+            fishery._shut((caught.animals_landed / (weight + TINY) > self._max_count) & self.fleets)
+
+
+class SpawnerThreshold(Control):
+    def __init__(self, name: str, policy: kinds.SpawnerThreshold, scenario: Scenario) -> None:
+        super().__init__(name, policy, scenario)
+        self._threshold = policy.threshold
+
+    def regulate(self, fishery: Regulations) -> None:
+        if not fishery._grounds.terms.is_open:
+            return
+        stocks, stock, step = fishery._stocks, self.stocks[0], fishery.step
+        population, recruits = stocks.populations[stock], stocks.recruits[stock]
+        count_step = step + (stocks.spawning_months[stock] - step - 1) % 12 + 1
+
+        def unfished(abundance: Floats, month: int) -> Floats:
+            return population.survive(abundance, np.zeros_like(abundance), month % 12)[1]
+
+        def spawners_left(survivors: Floats) -> Floats:
+            for later in range(step + 1, count_step + 1):
+                # Next year's recruits are not known yet, and are not counted on.
+                joining = recruits * (later // 12 == step // 12)
+                abundance = start_month(population, survivors, joining, later)
+                survivors = unfished(abundance, later)
+            return population.spawners(abundance, count_step % 12)
+
+        most = spawners_left(unfished(stocks.abundance[stock], step))
+        spare = most - value_at(self._threshold, self.calendar, step)
+        fishery._cap(
+            np.where(spare > _SPENT * most, spare, 0.0),
+            self.fleets,
+            lambda fished: most - spawners_left(fished.harvest.stocks[stock].survivors),
+            others_count=True,
+        )
+
+
+class SeaLevelClosure(Control):
+    def __init__(self, name: str, policy: kinds.SeaLevelClosure, scenario: Scenario) -> None:
+        super().__init__(name, policy, scenario)
+        self._above = policy.above
+
+    def regulate(self, fishery: Regulations) -> None:
+        recruiter, year = fishery._stocks.recruiters[self.stocks[0]], fishery.step // 12
+        if year and recruiter and recruiter.sea_level is not None:
+            fishery._shut((recruiter.sea_level[:, year - 1] > self._above)[:, None] & self.fleets)

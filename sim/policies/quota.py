@@ -1,0 +1,118 @@
+"""Individual transferable quota: the lease market, and who is paid by it.
+
+Each vessel would lease quota for every month in which its margin per tonne is above the price.
+The market finds the price at which those demands, over the rest of the year, add up to the quota
+that is left. It clears again whenever landings stray from what it foresaw.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fleetsim.agents.columns import JOINS, LEASE_INCOME, Vessels
+from fleetsim.agents.prospects import VALUE, WEIGHT
+from fleetsim.environment.arrays import TINY, Flags, Floats, row_sums
+from fleetsim.scenarios.schema import policies as kinds
+from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.sim.brackets import last_below_zero
+from fleetsim.sim.grounds import Fished, Grounds
+from fleetsim.sim.policies.controls import Allowance
+from fleetsim.sim.policies.regulations import Regulations
+
+Demand = Callable[[Floats], Floats]  # from prices to the weight wanted in each month to come
+
+_STRAY = 0.005  # of the quota, before the market clears again
+_CLOSE = 1e-3  # excess demand that counts as cleared; the cap on landings trims it
+_MOST_DOUBLINGS = 60
+
+
+class Quota(Allowance):
+    def __init__(self, name: str, policy: kinds.Quota, scenario: Scenario, replicates: int) -> None:
+        super().__init__(name, policy, scenario)
+        self._auctioned = policy.allocation == "auction"
+        self.price = np.zeros(replicates)  # money per weight
+        self.capped = True  # false while the market sounds out demand
+        self._foreseen = np.zeros((12, replicates))  # quota left on the first of each month
+        self._holders: Floats = np.zeros((replicates, len(self.fleets)))  # at the start, by fleet
+
+    def regulate(self, fishery: Regulations) -> None:
+        if fishery.step == self.steps.start:
+            self._holders = fishery._grounds.vessels.active.astype(float) * self.fleets
+        if self.starts_afresh(fishery.step):
+            self._foreseen = np.full_like(self._foreseen, np.inf)
+        if self.capped:
+            super().regulate(fishery)
+
+    def charge(self, fishery: Regulations) -> None:
+        grounds = fishery._grounds
+        lease = grounds.lease.copy()
+        for stock in self.stocks:
+            lease[:, :, stock, WEIGHT] += self.price[:, None] * self.fleets
+        grounds.lease = lease
+        fishery._bind((self.price > 0)[:, None] & self.fleets)
+
+    def clear(self, demand: Demand, grounds: Grounds, step: int) -> None:
+        month = step % 12
+        strayed = abs(self._foreseen[month] - self.remaining) > _STRAY * self.limit
+        due = strayed & (self.remaining > 0)
+        if self.starts_afresh(step):
+            self.price = np.where(due, self.price, 0.0)
+        if not due.any():
+            return
+        supply = np.where(due, self.remaining, 1.0)
+
+        def unsold(price: Floats) -> Floats:
+            return np.where(due, 1 - row_sums(demand(price)) / supply, 0.0)
+
+        price = self._clearing_price(unsold, due, grounds)
+        self.price = np.where(due, price, self.price)
+        wanted = demand(self.price).T
+        left = np.maximum(self.remaining - (np.cumsum(wanted, axis=0) - wanted), 0.0)
+        foreseen = self._foreseen.copy()
+        foreseen[month : month + len(left)] = left
+        self._foreseen = np.where(due, foreseen, self._foreseen)
+
+    def _clearing_price(self, unsold: Demand, due: Flags, grounds: Grounds) -> Floats:
+        """The highest price at which all is leased; 0 if some is left over even then."""
+        # Start near the last price, or failing that at the price of the catch itself.
+        rates = grounds.fish_for(grounds.vessels.blank(), grounds.open).rates[:, :, self.stocks[0]]
+        dock = (rates[:, :, VALUE] / (rates[:, :, WEIGHT] + TINY)).max(axis=1)
+        low = 0.97 * self.price
+        high = np.where(self.price > 0, 1.03 * self.price, np.where(dock > 0, dock, 1.0))
+        at_low = unsold(low)
+        if (too_dear := (at_low > 0) & (low > 0)).any():
+            high, low = np.where(too_dear, low, high), np.where(too_dear, 0.0, low)
+            at_low = unsold(low)
+        free = ~due | (at_low > 0)
+        if free.all():
+            return 0 * low
+        at_high = unsold(high)
+        for _ in range(_MOST_DOUBLINGS):
+            if not (too_cheap := ~free & (at_high <= 0)).any():
+                break
+            low, at_low = np.where(too_cheap, high, low), np.where(too_cheap, at_high, at_low)
+            high = np.where(too_cheap, 2 * high, high)
+            at_high = unsold(high)
+        price = last_below_zero(unsold, low, high, at_low, at_high, close=_CLOSE, narrow=1e-4)
+        return np.where(free, 0.0, price)
+
+    def pay_holders(self, fished: Fished, vessels: Vessels) -> dict[str, Floats]:
+        """Where the month's lease payments go, by the fleet of the payer or first holder."""
+        landed = sum(fished.harvest.stocks[stock].landings for stock in self.stocks)
+        paid = landed * fished.harvest.power * self.fleets * self.price[:, None]
+        holders = row_sums(self._holders)
+        public = (
+            holders == 0
+        ) | self._auctioned  # with no vessel at the start, nobody was given any
+        dividend = (row_sums(paid) * ~public / np.maximum(holders, 1))[:, None]
+        holding = vessels.present() & (vessels.column(JOINS) <= self.steps.start)
+        holding &= self.fleets[:, None]
+        if vessels.has_accounts:
+            vessels.column(LEASE_INCOME)[:] += holding * dividend[:, :, None]
+        staying = holding.sum(axis=2)
+        return {
+            "lease_paid": paid,
+            "lease_income": staying * dividend,
+            "lease_to_absentees": (self._holders - staying) * dividend,
+            "lease_to_public": paid * public[:, None],
+        }

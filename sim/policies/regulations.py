@@ -1,0 +1,172 @@
+"""What a policy can see of a month, and the means by which it acts on it."""
+
+from collections.abc import Callable, Iterable
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fleetsim.agents.accounts import SAILING
+from fleetsim.agents.prospects import VALUE, WEIGHT
+from fleetsim.environment.arrays import Flags, Floats, dot, row_sums
+from fleetsim.environment.chance import Chance
+from fleetsim.scenarios.errors import InputError, suggest
+from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.sim.grounds import Cap, Fished, Grounds
+from fleetsim.sim.stocks import Stocks
+
+Names = str | Iterable[str] | None
+Use = Callable[[Fished], Floats]
+
+
+class Policy(Protocol):
+    """A management rule. Pass your own to `run` as `policies=[policy]`.
+
+    Results know it by its `name`, if it has one, or else by the name of its class.
+    """
+
+    def regulate(self, fishery: "Regulations") -> None:
+        """Look at the fishery on the first day of a month, and set the month's rules."""
+
+
+class Regulations:
+    """The fishery as a policy meets it. Figures, in and out, have one value for each replicate.
+
+    A policy can only tighten what the others have set. `fleets` and `stocks` take a name, several
+    names, or None for all.
+    """
+
+    def __init__(
+        self, scenario: Scenario, stocks: Stocks, grounds: Grounds, landed: Floats, chance: Chance
+    ) -> None:
+        self._scenario, self._stocks, self._grounds = scenario, stocks, grounds
+        self._landed, self._chance = landed, chance
+        self._policy = ""  # the one now regulating
+        self._binding: dict[str, Flags] = {}
+        self.step = stocks.step
+
+    @property
+    def year(self) -> int:
+        """The fishing year."""
+        return self._scenario.calendar.year(self.step)
+
+    @property
+    def month(self) -> str:
+        """The month's three-letter name."""
+        return self._scenario.calendar.month(self.step)
+
+    def biomass(self, stock: str) -> Floats:
+        """The stock's weight today."""
+        return self._stocks.biomass(self._stock_indices(stock)[0])
+
+    def spawners(self, stock: str) -> Floats:
+        """The stock's spawners today, in its spawner measure."""
+        return self._stocks.spawners_now(self._stock_indices(stock)[0])
+
+    def vessels(self, fleets: Names = None) -> Floats:
+        """Vessels in the fishery."""
+        return row_sums(self._grounds.vessels.active.astype(float) * self._fleet_flags(fleets))
+
+    def landings(self, stocks: Names = None, fleets: Names = None) -> Floats:
+        """Weight landed so far in this fishing year."""
+        landed = np.add.reduce([self._landed[:, :, index] for index in self._stock_indices(stocks)])
+        return row_sums(landed * self._fleet_flags(fleets))
+
+    def normal(self) -> Floats:
+        """This month's standard normal draw from the policy's own stream, for a survey's error."""
+        return self._chance.normals(f"policy:{self._policy}", 1, self.step)[:, 0]
+
+    def close(self, where: ArrayLike = True, fleets: Names = None) -> None:
+        """Keep the fleets in port this month, in the replicates where `where` is true."""
+        self._shut((self._each(where, "where") > 0)[:, None] & self._fleet_flags(fleets))
+
+    def limit_landings(self, weight: ArrayLike, stocks: Names = None, fleets: Names = None) -> None:
+        """Stop the fleets once they have landed this weight in this month."""
+        flags = self._fleet_flags(fleets)
+        use = weight_caught("landings", self._stock_indices(stocks), flags)
+        self._cap(self._each(weight, "weight"), flags, use)
+
+    def limit_trips(self, trips: ArrayLike, fleets: Names = None) -> None:
+        """Stop the fleets once they have made this many trips in this month."""
+        flags = self._fleet_flags(fleets)
+        self._cap(self._each(trips, "trips"), flags, time_at_sea("trips", flags))
+
+    def tax(
+        self,
+        rate: ArrayLike = 0.0,
+        per_weight: ArrayLike = 0.0,
+        stocks: Names = None,
+        fleets: Names = None,
+    ) -> None:
+        """Tax this month's landings: a share of their value, and money for each unit of weight."""
+        flags, tax = self._fleet_flags(fleets), self._grounds.tax.copy()
+        rates, charges = self._each(rate, "rate"), self._each(per_weight, "per_weight")
+        for index in self._stock_indices(stocks):
+            tax[:, :, index, VALUE] += rates[:, None] * flags
+            tax[:, :, index, WEIGHT] += charges[:, None] * flags
+        self._grounds.tax = tax
+        self._bind(((rates != 0) | (charges != 0))[:, None] & flags)
+
+    def _shut(self, closed: Flags) -> None:
+        if closed.any():
+            self._grounds.open = self._grounds.open * ~closed
+            self._bind(closed)
+
+    def _bind(self, where: Flags) -> None:
+        in_season = np.asarray((where & self._grounds.terms.conditions.open).any(axis=1))
+        self._binding[self._policy] = self._binding.get(self._policy, False) | in_season
+
+    def _cap(self, remaining: Floats, fleets: Flags, use: Use, others_count: bool = False) -> None:
+        spent = remaining <= 0
+        self._shut(spent[:, None] & fleets)
+        cap = Cap(self._policy, fleets, np.where(spent, np.inf, remaining), use, others_count)
+        self._grounds.caps = (*self._grounds.caps, cap)
+
+    def _each(self, value: ArrayLike, argument: str) -> Floats:
+        try:
+            values = np.broadcast_to(np.asarray(value, dtype=float), len(self._landed))
+        except (TypeError, ValueError):
+            values = np.array([np.nan])
+        if np.isnan(values).any():
+            raise InputError(
+                f"policy '{self._policy}': {argument} is not a number. "
+                "Give one number, or one for each replicate."
+            )
+        return values
+
+    def _fleet_flags(self, names: Names) -> Flags:
+        known = list(self._scenario.fleets)
+        return np.isin(np.arange(len(known)), self._find(names, known, "fleet"))
+
+    def _stock_indices(self, names: Names) -> tuple[int, ...]:
+        return self._find(names, list(self._scenario.stocks), "stock")
+
+    def _find(self, names: Names, known: list[str], what: str) -> tuple[int, ...]:
+        wanted = known if names is None else [names] if isinstance(names, str) else list(names)
+        for name in wanted:
+            if name not in known:
+                raise InputError(
+                    f"policy '{self._policy}': no {what} '{name}'. {suggest(name, known)}"
+                )
+        return tuple(known.index(name) for name in dict.fromkeys(wanted))
+
+
+def weight_caught(fate: str, stocks: tuple[int, ...], fleets: Flags) -> Use:
+    """How much of a limit on "landings" or "discards" a month uses."""
+    counted = fleets.reshape(-1, 1).astype(float)
+
+    def use(fished: Fished) -> Floats:
+        rate = sum(getattr(fished.harvest.stocks[index], fate) for index in stocks)
+        return dot(rate * fished.harvest.power, counted)[:, 0]
+
+    return use
+
+
+def time_at_sea(measure: str, fleets: Flags) -> Use:
+    """How much of a limit on "trips" or "effort" a month uses."""
+
+    def use(fished: Fished) -> Floats:
+        each = getattr(fished.terms.conditions, measure) * fleets
+        return dot(fished.sums[SAILING] * fished.share, each.reshape(-1, 1))[:, 0]
+
+    return use

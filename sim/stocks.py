@@ -1,0 +1,83 @@
+"""The state of the stocks in a batch of replicates."""
+
+from copy import copy
+from typing import Self
+
+import numpy as np
+
+from fleetsim.environment.arrays import Floats, dot
+from fleetsim.environment.chance import Chance
+from fleetsim.environment.recruitment import Recruiter, first_recruits
+from fleetsim.environment.stocks import start_month
+from fleetsim.scenarios.schema.stocks import CohortStock
+from fleetsim.sim.timeline import Era, Timeline
+
+
+class Stocks:
+    """Lists are by stock. Arrays are replaced, never altered, so a fork shares them safely."""
+
+    def __init__(self, timeline: Timeline, chance: Chance) -> None:
+        self._timeline, self._chance = timeline, chance
+        self._enter(timeline.era(0))
+        scenario, replicates = self._era.scenario, len(chance.replicates)
+        self.spawning_months = [
+            scenario.calendar.months.index(stock.spawning_month or scenario.first_month)
+            for stock in scenario.stocks.values()
+        ]
+        self.spawners: list[tuple[Floats, ...]] = [() for _ in scenario.stocks]  # by year
+        self.recruits = [np.zeros(replicates) for _ in scenario.stocks]  # of this year
+        start = []
+        for stock, population in zip(scenario.stocks.values(), self.populations, strict=True):
+            recruits = 0.0
+            if isinstance(stock, CohortStock):
+                recruits = first_recruits(stock.recruitment, scenario.calendar)
+            start.append(np.tile(population.initial(recruits), (replicates, 1)))
+        self.step = -1
+        self.grow(start)
+
+    def _enter(self, era: Era) -> None:
+        self._era, self.populations = era, era.populations
+        self.recruiters = [
+            Recruiter(stock.recruitment, name, era.scenario.calendar, self._chance)
+            if isinstance(stock, CohortStock)
+            else None
+            for name, stock in era.scenario.stocks.items()
+        ]
+
+    def grow(self, survivors: list[Floats]) -> None:
+        """Move on to the first day of the next month."""
+        self.step += 1
+        year, month = divmod(self.step, 12)
+        if (era := self._timeline.era(self.step)) is not self._era:
+            self._enter(era)
+        if month == 0 and year < era.scenario.years:
+            self.recruits = [
+                recruiter.recruits(year, spawners) if recruiter else none
+                for recruiter, spawners, none in zip(
+                    self.recruiters, self.spawners, self.recruits, strict=True
+                )
+            ]
+        self.abundance = [
+            start_month(population, numbers, recruits, self.step)
+            for population, numbers, recruits in zip(
+                self.populations, survivors, self.recruits, strict=True
+            )
+        ]
+        if month in self.spawning_months:
+            self.spawners = [
+                (*counts, self.spawners_now(stock))
+                if month == self.spawning_months[stock]
+                else counts
+                for stock, counts in enumerate(self.spawners)
+            ]
+
+    def biomass(self, stock: int) -> Floats:
+        weight = self.populations[stock].weight[self.step % 12]
+        return dot(self.abundance[stock], weight.reshape(-1, 1))[:, 0]
+
+    def spawners_now(self, stock: int) -> Floats:
+        return self.populations[stock].spawners(self.abundance[stock], self.step % 12)
+
+    def fork(self) -> Self:
+        """A copy to look ahead with."""
+        return copy(self)
