@@ -1,6 +1,7 @@
 """The options that every command takes, and the way that every command shows its result."""
 
 import re
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
@@ -25,6 +26,13 @@ Out = Annotated[
 ]
 Json = Annotated[
     bool, typer.Option("--json", help="Print one JSON object. Files are written only with --out.")
+]
+Replicates = Annotated[
+    int, typer.Option("--replicates", metavar="N", help="Runs, each with its own random draws.")
+]
+Workers = Annotated[int, typer.Option("--workers", metavar="N", help="Processes to run on.")]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to run on.")
 ]
 
 _Outcome = TypeVar("_Outcome", bound="Outcome")
@@ -58,6 +66,24 @@ def deliver(
     else:
         _show(outcome, report)
     return outcome
+
+
+def deliver_job(
+    compute: Callable[[Path | None], "Outcome"], out: Path | None, as_json: bool, default: Path
+) -> None:
+    """As `deliver`, with finished parts kept in FOLDER.partial until the results are saved."""
+    from fleetsim.sim.batches.jobs import clear_checkpoint
+
+    folder = out or (None if as_json else default)
+    checkpoint = Path(f"{folder.resolve()}.partial") if folder else None
+    try:
+        deliver(lambda: compute(checkpoint), out, as_json, default)
+    except KeyboardInterrupt:
+        if checkpoint and checkpoint.exists():
+            print("fleetsim: interrupted. The same command resumes the job.", file=sys.stderr)
+        raise
+    if checkpoint:
+        clear_checkpoint(checkpoint)
 
 
 def _show(outcome: "Outcome", report: Path | None) -> None:

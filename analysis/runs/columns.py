@@ -1,0 +1,66 @@
+"""The columns of a run's tables, beyond the common ones."""
+
+from fleetsim.analysis.output.columns import Column
+
+RUN_COLUMNS = {
+    "months_present": Column("vessel-months", "Time in the fishery."),
+    "months_open": Column("vessel-months", "Time in the fishery while it was open."),
+    "months_fished": Column("vessel-months", "Time spent fishing."),
+    "skilled_effort": Column(
+        "effort", "Effort weighted by skill, less what trip limits cut short. Times q, it is F."
+    ),
+    "taxes": Column("money", "Landing taxes paid."),
+    "fees": Column("money", "Licence fees paid."),
+    "subsidies": Column("money", "Fuel subsidies received."),
+    "lease_paid": Column("money", "Paid for the quota used, the vessel's own included."),
+    "lease_income": Column("money", "Earned on quota by holders who are in the fishery."),
+    "lease_to_absentees": Column("money", "Earned on quota by holders who have left."),
+    "lease_to_public": Column("money", "Earned on quota that is auctioned."),
+    "buyback_payments": Column("money", "Paid to owners who sold their vessels in a buyback."),
+    "sunk_costs": Column("money", "Paid by entrants. Not part of rent."),
+    "scrap_income": Column("money", "Received by those who left. Not part of rent."),
+    "profit": Column("money", "Rent after taxes, fees, subsidies and quota leases."),
+    "mean_biomass": Column("weight", "Mean weight of the stock over the period."),
+    "spawners": Column(
+        "the stock's spawner measure",
+        "Spawners on the first day of the spawning month; empty if the run stopped before it.",
+    ),
+    "recruits": Column("animals", "The year's recruits; 0 for a biomass stock."),
+    "wholesale_revenue": Column("money", "Processors' sales; 0 without processors."),
+    "processor_margin": Column("money", "Those sales less purchases, tax and processing costs."),
+    "animals": Column("animals", "Alive on the first day of the month."),
+    "animals_landed": Column("animals", "Landed during the month."),
+    "discard_deaths": Column("animals", "Discarded, and died of it."),
+    "natural_deaths": Column("animals", "Died of natural causes."),
+    "vessel": Column("", "The vessel's number, which is its agent's unique_id."),
+    "name": Column("", "Its name in the roster; empty for a vessel that is not listed in one."),
+    "skill": Column("", "The vessel's multiplier on catchability."),
+    "expected_rent": Column(
+        "money a year",
+        "What the owner expected at its latest review, after taxes, fees, subsidies and leases "
+        "paid; 0 before the first review.",
+    ),
+    "event": Column("", "entry, exit, or excluded: removed by a policy before the run began."),
+    "reason": Column("", "expected gain, expected loss, or the policy that removed the vessel."),
+    "threshold": Column(
+        "money a year", "The annuity of the sunk cost for an entry, or of the scrap value."
+    ),
+    "expected_gain": Column("money", "What the vessel expected fishing all month to pay."),
+    "fished": Column("share of the month", "How much of the month the vessel fished."),
+    "open": Column("", "Whether its fleet was allowed to fish."),
+    "binding": Column("share of replicates", "How often the policy altered or stopped fishing."),
+    "lease_price": Column("money per weight", "The price of quota; 0 for other policies."),
+    "value": Column("", "In the row's unit; the mean over replicates."),
+    "standard_error": Column("", "Monte Carlo error of the mean; empty for a single replicate."),
+    "npv_of_rent": Column("money", "Discounted sum of the yearly rents."),
+    "npv_with_processors": Column("money", "npv with the processors' margins."),
+    "risk": Column("", "What may happen at least once in the run."),
+    "probability": Column("", "The share of replicates in which it did."),
+    "low": Column("", "The lower end of a 95% interval."),
+    "high": Column("", "The upper end of a 95% interval."),
+    "of": Column("", "The fleet or stock; empty for the whole fishery."),
+    **{
+        f"p{percent}": Column("", f"The {percent}th percentile over replicates, in the row's unit.")
+        for percent in (5, 25, 50, 75, 95)
+    },
+}

@@ -1,0 +1,159 @@
+"""A run's numbers as tidy tables. With replicates, they hold means."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.analysis.equilibria.reference import zero_profit_vessels
+from fleetsim.analysis.output.columns import COMMON
+from fleetsim.analysis.runs.columns import RUN_COLUMNS
+from fleetsim.analysis.runs.risks import fans, risks, standard_error
+from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.sim.logbooks import Rows
+from fleetsim.sim.results import Panel, Results
+
+Builder = Callable[[], pd.DataFrame]
+Labels = Mapping[str, Sequence[Any]]
+
+_FIRST = ("vessels", "entries", "exits", "trips", "effort", "landings", "revenue", "margin", "rent")
+_COUNTS = ("vessels", "entries", "exits")
+
+
+def table_builders(results: Results, spawner_threshold: float | None = None) -> dict[str, Builder]:
+    """Tables are made when first asked for, since many callers want only a few."""
+    scenario = results.scenario
+    fleets, stocks = {"fleet": list(scenario.fleets)}, {"stock": list(scenario.stocks)}
+    pairs = {
+        "stock": [stock for stock in scenario.stocks for _ in scenario.fleets],
+        "fleet": list(scenario.fleets) * len(scenario.stocks),
+    }
+    builders: dict[str, Builder] = {
+        "totals": partial(_totals, results),
+        "fleet_years": partial(_by_year, results, results.fleets, fleets),
+        "fleet_months": partial(_by_month, results, results.fleets, fleets),
+        "stock_years": partial(_by_year, results, results.stocks, stocks),
+        "stock_months": partial(_by_month, results, results.stocks, stocks),
+        "catch_years": partial(_by_year, results, results.catches, pairs),
+        "policy_months": partial(_policy_months, results),
+        "zero_profit": partial(zero_profit_vessels, scenario),
+    }
+    if results.logs:
+        builders["cohort_months"] = partial(_cohort_months, results)
+    for name, rows in results.logs.items():
+        builders[name] = partial(_vessel_table, scenario, rows, by_month=name != "vessel_years")
+    if len(results.replicates) > 1:
+        builders["replicates"] = lambda: pd.DataFrame(
+            {"replicate": results.replicates, **results.totals()}
+        )
+        builders["percentiles"] = partial(fans, results)
+        builders["risks"] = partial(risks, results, spawner_threshold)
+    return builders
+
+
+def replicate_years(results: Results, of: str) -> pd.DataFrame:
+    scenario = results.scenario
+    panel, names = (
+        (results.fleets, scenario.fleets) if of == "fleet" else (results.stocks, scenario.stocks)
+    )
+    _, years, items = next(iter(panel.yearly.values())).shape
+    replicates = len(results.replicates)
+    labels = {
+        "replicate": np.repeat(results.replicates, years * items),
+        "year": np.tile(np.repeat(scenario.start_year + np.arange(years), items), replicates),
+        of: list(names) * (years * replicates),
+    }
+    return pd.DataFrame(
+        labels | {name: panel.yearly[name].ravel() for name in _ordered(panel.yearly)}
+    )
+
+
+def _totals(results: Results) -> pd.DataFrame:
+    columns, units = COMMON | RUN_COLUMNS, results.scenario.units
+    rows = [
+        (name, units.spell(columns[name].unit), values.mean(), standard_error(values))
+        for name, values in results.totals().items()
+    ]
+    return pd.DataFrame(rows, columns=["quantity", "unit", "value", "standard_error"])
+
+
+def _ordered(columns: Mapping[str, Any]) -> list[str]:
+    if "vessels" not in columns:
+        return list(columns)
+    return list(dict.fromkeys([*_FIRST, *columns]))
+
+
+def _dates(scenario: Scenario, steps: np.ndarray, *, by_month: bool = True) -> dict[str, Any]:
+    dates: dict[str, Any] = {"year": scenario.start_year + steps // 12}
+    if by_month:
+        dates["month"] = np.array(scenario.calendar.months, dtype=object)[steps % 12]
+    return dates
+
+
+def _tidy(
+    results: Results, means: Mapping[str, np.ndarray], labels: Labels, by_month: bool
+) -> pd.DataFrame:
+    periods, items = next(iter(means.values())).shape
+    steps = np.repeat(np.arange(periods) * (1 if by_month else 12), items)
+    columns = _dates(results.scenario, steps, by_month=by_month)
+    columns |= {key: list(names) * periods for key, names in labels.items()}
+    for name in _ordered(means):
+        whole = name in _COUNTS and len(results.replicates) == 1
+        columns[name] = means[name].ravel().astype(np.int64 if whole else float)
+    return pd.DataFrame(columns)
+
+
+def _by_year(results: Results, panel: Panel, labels: Labels) -> pd.DataFrame:
+    means = {name: column.mean(axis=0) for name, column in panel.yearly.items()}
+    return _tidy(results, means, labels, by_month=False)
+
+
+def _by_month(results: Results, panel: Panel, labels: Labels) -> pd.DataFrame:
+    means = {name: column / len(results.replicates) for name, column in panel.monthly.items()}
+    return _tidy(results, means, labels, by_month=True)
+
+
+def _policy_months(results: Results) -> pd.DataFrame:
+    """A row for each month in which a policy bound."""
+    months, names = len(results.fleets.monthly["trips"]), sorted(results.policies)
+    panels = [results.policies[name] for name in names]
+    columns = {
+        key: np.hstack([np.zeros((months, 0)), *(panel.monthly[key] for panel in panels)])
+        for key in ("binding", "lease_price")
+    }
+    table = _by_month(results, Panel(monthly=columns), {"policy": names})
+    return table[table["binding"] > 0].astype({"month": str, "policy": str}).reset_index(drop=True)
+
+
+def _cohort_months(results: Results) -> pd.DataFrame:
+    scenario, parts = results.scenario, []
+    for name, columns in results.cohorts.items():
+        stock: Any = scenario.stocks[name]
+        ages = [stock.first_age + age for age in range(stock.life_table.ages)]
+        parts.append(_tidy(results, columns, {"stock": [name] * len(ages), "age": ages}, True))
+    if not parts:
+        return pd.DataFrame(columns=["year", "month", "stock", "age", "animals", "biomass"])
+    return pd.concat(parts, ignore_index=True)
+
+
+def _vessel_table(scenario: Scenario, rows: Rows, *, by_month: bool) -> pd.DataFrame:
+    numbers, fleet = rows["vessel"].astype(np.int64), rows["fleet"]
+    rosters = [each.roster for each in scenario.fleets.values()]
+    # The starting vessels are numbered first, fleet by fleet, in the order of any roster.
+    listed = [
+        name
+        for each, roster in zip(scenario.fleets.values(), rosters, strict=True)
+        for name in (roster.names if roster else [""] * each.vessels)
+    ]
+    columns = _dates(scenario, rows["step"], by_month=by_month)
+    columns["fleet"] = np.array(list(scenario.fleets), dtype=object)[fleet]
+    columns["vessel"] = numbers
+    columns["name"] = np.array([*listed, ""], dtype=object)[np.minimum(numbers - 1, len(listed))]
+    hidden = ("replicate", "step", "fleet", "vessel")
+    columns |= {name: values for name, values in rows.items() if name not in hidden}
+    table = pd.DataFrame(columns)
+    return (
+        table if len(table) else table.astype({n: str for n in table if table[n].dtype == object})
+    )
