@@ -17,6 +17,8 @@ from fleetsim.scenarios.schema.recruitment import (
 )
 from fleetsim.scenarios.schema.series import value_at
 
+_LARGEST_LOG = 200.0  # far above any ceiling on recruits; it only keeps exp() finite
+
 
 def is_random(model: Recruitment) -> bool:
     if isinstance(model, SeaLevelRecruitment):
@@ -64,8 +66,8 @@ class Recruiter:
         log_recruits = model.intercept + model.sea_level_slope * self.sea_level[:, year - 1]
         if model.spawner_exponent:
             log_recruits = log_recruits + model.spawner_exponent * np.log(parents + TINY)
-        capped = np.exp(at_most(log_recruits, float(np.log(model.max_recruits))))
-        return at_least(at_most(capped, model.max_recruits), model.min_recruits)
+        unbounded = np.exp(at_most(log_recruits, _LARGEST_LOG))
+        return at_least(at_most(unbounded, model.max_recruits), model.min_recruits)
 
 
 def _lognormal_noise(normals: Floats, sigma: float, autocorrelation: float) -> Floats:
