@@ -82,5 +82,5 @@ def _shape(stock: Any) -> tuple[str, int]:
 def _keys(table: Mapping[str, Any]) -> Iterator[str]:
     for key, value in table.items():
         yield key
-        if isinstance(value, Mapping):
+        if isinstance(value, Mapping) and key != "gear":  # its keys are the names of stocks
             yield from _keys(value)

@@ -84,7 +84,7 @@ def schedules_in(value: Any, key: str = "") -> Iterator[tuple[str, Schedule]]:
         yield key, value
     elif isinstance(value, Table | dict):
         for name, item in dict(value).items():
-            if name not in ("life_table", "roster", "changes"):
+            if isinstance(value, dict) or name not in ("life_table", "roster", "changes"):
                 yield from schedules_in(item, f"{key}.{name}" if key else name)
     elif isinstance(value, tuple):
         for place, item in enumerate(value):

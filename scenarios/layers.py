@@ -27,7 +27,7 @@ def merge(under: Mapping[str, Any], over: Mapping[str, Any]) -> Layer:
         if is_removal(key, value):
             merged.pop(key, None)
         elif isinstance(value, Mapping):
-            merged[key] = merge(_kept(merged.get(key), value, key), value)
+            merged[key] = merge(_kept(merged.get(key), value), value)
         elif key == "policies" and isinstance(value, list):
             merged[key] = [merge({}, item) if isinstance(item, Mapping) else item for item in value]
         else:
@@ -35,13 +35,13 @@ def merge(under: Mapping[str, Any], over: Mapping[str, Any]) -> Layer:
     return merged
 
 
-def _kept(old: Any, new: Mapping[str, Any], key: str) -> Mapping[str, Any]:
+def _kept(old: Any, new: Mapping[str, Any]) -> Mapping[str, Any]:
     """Another model's keys, another series' dates or another roster's rows must not linger."""
     if isinstance(old, FileName):
         old = {"file": old}
     elif isinstance(old, list) and SERIES_OPTIONS.issuperset(new):
         old = {"by_year": old}
-    if not isinstance(old, Mapping) or (is_whole(new) and key not in ("stocks", "gear")):
+    if not isinstance(old, Mapping) or is_whole(new):
         return {}
     if is_reference(old) and ("model" in new or "per_year" in new):
         return {}
@@ -154,5 +154,5 @@ def _overlaid(under: Any, over: Any) -> Any:
     """As `merge`, but "none" stays, to act when the change does."""
     if not (isinstance(under, Mapping) and isinstance(over, Mapping)):
         return over
-    kept = _kept(under, over, "")
+    kept = _kept(under, over)
     return {**kept, **{key: _overlaid(kept.get(key), value) for key, value in over.items()}}

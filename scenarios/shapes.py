@@ -27,7 +27,7 @@ def is_whole(value: Any) -> bool:
         not isinstance(item, Mapping) and (key in ("by_year", "names") or _is_date(key))
         for key, item in value.items()
         if not is_removal(key, item)
-    ) or ("by_month" in value)
+    ) or (isinstance(months := value.get("by_month"), Mapping) and is_whole(months))
 
 
 def _is_date(key: str) -> bool:

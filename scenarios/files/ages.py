@@ -13,7 +13,6 @@ from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.files.columns import Column
 from fleetsim.scenarios.files.filters import matching_rows
 from fleetsim.scenarios.files.layout import is_named_any
-from fleetsim.scenarios.files.measures import unit_in
 from fleetsim.scenarios.files.periods import years_in
 from fleetsim.scenarios.files.sources import FILL_IT, filled, month_columns, value_column
 from fleetsim.scenarios.files.tables import Sheet
@@ -74,7 +73,12 @@ class AgeTable:
 
     def headings_of(self, quantity: Quantity) -> list[str]:
         named = self._named(quantity)
-        return [strip.column.heading for strip in named[1]] if named else []
+        stems = tuple(strip.column.heading for strip in named[1]) if named else ()
+        return [
+            heading
+            for heading in self.sheet.headings
+            if heading in stems or any(rest in stems for rest, _ in _split_month(heading))
+        ]
 
     def read(self, quantity: Quantity, units: Units, age_unit: str | None) -> AgeRows:
         sheet, strips = self._named(quantity) or (self.sheet, self._unnamed(self.sheet, quantity))
@@ -115,7 +119,7 @@ class AgeTable:
         if column := sheet.find(*quantity.names):
             return sheet, [_Strip(column)]
         strips = [
-            _Strip(replace(sheet.at(place, quantity.name), unit_below=unit_in(rest)), month=month)
+            _Strip(replace(sheet.at(place, quantity.name), heading=rest), month=month)
             for place, heading in enumerate(headings)
             for rest, month in _split_month(heading)
             if is_named_any(rest, quantity.names)

@@ -1,5 +1,6 @@
 """One column of a table, read as numbers, names, months or dates. Each fault names its cell."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,7 +9,7 @@ from typing import Any
 from fleetsim.scenarios.calendar import month_name
 from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.files.dates import YearMonth, date_readings
-from fleetsim.scenarios.files.measures import Measure, unit_in
+from fleetsim.scenarios.files.measures import Measure, unit_in, unknown_unit
 from fleetsim.scenarios.files.numbers import Typed, is_gap, typed_number
 from fleetsim.scenarios.files.text import is_undecoded, printable
 from fleetsim.scenarios.limits import MAX_MAGNITUDE
@@ -62,10 +63,11 @@ class Column:
         A column that states no unit is taken to be in that one. With `gaps`, an empty cell is NaN.
         """
         values = self._values(gaps, whole=False)
+        measure = self.measure
         try:
-            factor = self.measure.factor(unit, units or Units())
-        except InputError:
-            raise
+            if re.search("weight|animals", unit) and self.name not in self.options.units:
+                self._refuse_unknown_unit(measure)
+            factor = measure.factor(unit, units or Units())
         except ValueError as error:
             raise self.error(None, str(error)) from None
         values = [value * factor for value in values]
@@ -152,6 +154,15 @@ class Column:
                         f"or set the file option units.{self.name}.",
                     )
         return Measure(**parts)
+
+    def _refuse_unknown_unit(self, measure: Measure) -> None:
+        below = f" ({self.unit_below.strip('()[]')})" if self.unit_below else ""
+        word = unknown_unit(self.heading + below)
+        if word and not measure.weight and measure.scale == 1:
+            raise ValueError(
+                f"'{word}' is no unit that is known here. Set the file option units.{self.name} to "
+                'one such as "kg" or "thousands", or to "" to take the values as they are.'
+            )
 
     @cached_property
     def _typed(self) -> list[Typed | None]:

@@ -137,8 +137,7 @@ def _separator(text: str) -> str:
 
 def _lowestoft(text: str) -> Grid | None:
     """A title; sex and content codes; first and last year; first and last age; a layout; values."""
-    title, _, rest = text.lstrip("\n").partition("\n")
-    first_line = len(text) - len(text.lstrip("\n")) + 2
+    title, _, rest = text.partition("\n")
     opening = [line for line in rest[:5000].split("\n") if line.strip()][:4]
     codes = [re.split(r"[\s,]+", line.partition("#")[0].strip(" \t,\xa0")) for line in opening]
     if [len(line) for line in codes] != [2, 2, 2, 1] or not all(
@@ -157,7 +156,7 @@ def _lowestoft(text: str) -> Grid | None:
     gap = r"[^\s,]+" if "," in opening[1] else r"\S+"
     lines = tidy_rows(
         (number, re.findall(gap, line.partition("#")[0]))
-        for number, line in enumerate(rest.split("\n"), start=first_line)
+        for number, line in enumerate(rest.split("\n"), start=2)
     )
     blocks = _blocks(lines[4:], *shapes[layout])
     rows: list[Row] = [(lines[2][0], ["year", *map(str, ages)])]

@@ -18,9 +18,14 @@ from fleetsim.scenarios.schema.units import Units
 
 _LIFE_TABLE = {
     "weight_g": Quantity(
-        "weight", ("mean weight", "catch weight", "stock weight", "body weight", "wt"), "g", gt=0
+        "weight",
+        ("mean weight", "catch weight", "stock weight", "body weight", "weight at age", "wt"),
+        "g",
+        gt=0,
     ),
-    "natural_mortality": Quantity("natural_mortality", ("m", "mortality"), "per month"),
+    "natural_mortality": Quantity(
+        "natural_mortality", ("m", "mortality", "annual m", "monthly m"), "per month"
+    ),
     "selectivity": Quantity("selectivity", ("sel", "selection")),
     "maturity": Quantity("maturity", ("mat", "mature", "proportion mature"), le=1),
     "count": Quantity("count", (), "animals per price weight", gt=0),

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
 
 from fleetsim.scenarios.schema.units import Units
 
@@ -20,7 +22,8 @@ _CURRENCIES = _spellings({
     "kr": "nok sek dkk isk", "₹": "inr", "chf": "", "zar": "", "mxn": "", "brl": "", "pln": "zł",
 })  # fmt: skip
 _SCALES = {
-    **dict.fromkeys(["thousand", "thousands", "k", "000", "000s", "1000", "1000s"], 1e3),
+    **dict.fromkeys(["thousand", "thousands", "k", "000", "000s"], 1e3),
+    **{f"e{power}": 10.0**power for power in range(1, 13)},
     **dict.fromkeys(["million", "millions", "mn", "mio", "mln"], 1e6),
     **dict.fromkeys(["billion", "billions", "bn"], 1e9),
     **dict.fromkeys(["%", "percent", "pct", "cent", "cents", "¢"], 0.01),
@@ -35,20 +38,41 @@ _MONTHS = {
 _METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
 _PLAIN = {
     "per", "a", "in", "of", "x", "1", "metric", "n", "no", "num", "number", "numbers", "animals",
-    "individuals", "trip", "trips", "vessel", "vessels", "kw", "hp", "gt", "l", "litre", "liter",
+    "fish", "individuals", "trip", "trips", "vessel", "vessels", "kw", "hp", "gt", "l", "litre", "liter",
     "gal", "gallon", "hour", "hours", "h", "unit", "units",
 }  # fmt: skip
 _KNOWN = {*_WEIGHTS, *_CURRENCIES, *_SCALES, *_MONTHS, *_METRES, *_PLAIN}
+_BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]?")
+# These are units wherever in a heading they stand, as in "tonnes landed" or "annual mortality".
+_UNMISTAKABLE = {
+    *(word for word in _WEIGHTS if len(word) > 2 or word in ("kg", "lb")),
+    *(word for word in _SCALES if word.endswith(("ion", "ions", "and", "ands"))),
+    *(word for word in _MONTHS if word.endswith(("ly", "al"))),
+}
+_REMARKS = {"real", "nominal", "total", "mean", "observed", "estimated", "live", "landed", "all"}
+_RESPELT = [
+    (re.compile(pattern), plain)
+    for pattern, plain in (
+        (r"\d{4} ?= ?100", " "),  # an index's base year
+        (r"(?:\bx|\b)(?:10\^|10\*\*|1e\+?)0?(\d\d?)\b", r" e\1 "),
+        (r"(?:\bx|\b)1?[,. ']?000[,. ']?000s?\b", " million "),
+        (r"(?:\bx|\b)1[,. ]?000s?\b", " thousand "),
+        (r"(?:/|\bper\b) ?100(?!\d)", " per e2 "),
+        (r"\bper cent\b", "percent"),
+        (r"\b(k)(?=(eur|usd|gbp)\b)", r"\1 "),
+        ("/", " per "),
+    )
+]
 
 
-def words(text: object) -> tuple[str, ...]:
+@lru_cache(maxsize=4096)
+def words(text: str) -> tuple[str, ...]:
     """A name or unit without letter case and punctuation: "Price ($/lb)" is price $ per lb."""
-    plain = unicodedata.normalize("NFKC", str(text)).casefold().replace("/", " per ")
-    plain = re.sub(r"\b10\^([369])\b", lambda power: _POWERS[power[1]], plain)
+    plain = re.sub("(?<=10)(?=[¹²³⁴-⁹])", "^", text).replace("_", " ")
+    plain = unicodedata.normalize("NFKC", plain).casefold()
+    for pattern, replacement in _RESPELT:
+        plain = pattern.sub(replacement, plain)
     return tuple(re.findall(r"[^\W_]+|[$€£¥₹¢%]", plain))
-
-
-_POWERS = {"3": "thousand", "6": "million", "9": "billion"}
 
 
 def is_unit(text: str) -> bool:
@@ -57,17 +81,29 @@ def is_unit(text: str) -> bool:
 
 
 def unit_in(heading: str) -> str:
-    """The unit in a heading's brackets, or else at its end: "landings_mt" is in mt."""
-    for bracketed in re.findall(r"[(\[]([^)\]]*)", heading):
-        parts = words(re.sub(r"10([³⁶⁹])", r"10^\1", bracketed))
-        if known := [word for word in parts if word in _KNOWN]:
-            return " ".join(known)
-    parts = words(re.sub(r"[(\[].*", "", heading))
-    parts = tuple(word for word in parts if not re.fullmatch(r"(19|20)\d\d", word))
-    start = len(parts)
-    while start > 1 and parts[start - 1] in _KNOWN:
+    """The unit at the end of a heading and in its brackets: "landings_mt" is in mt."""
+    name = words(_BRACKETS.sub(" ", heading))
+    name = tuple(word for word in name if not re.fullmatch(r"(19|20)\d\d", word))
+    start = len(name)
+    while start > 1 and name[start - 1] in _KNOWN:
         start -= 1
-    return " ".join(parts[start:])
+    found = [*(word for word in name[:start] if word in _UNMISTAKABLE), *name[start:]]
+    for parts in map(words, _BRACKETS.findall(heading)):
+        is_prose = not _KNOWN.issuperset(parts)  # in which "3 months old" is no rate
+        found += [
+            word
+            for before, word in pairwise(("", *parts))
+            if word in _KNOWN and not (is_prose and word in _MONTHS and before not in ("per", "a"))
+        ]
+    return " ".join(dict.fromkeys(found))
+
+
+def unknown_unit(heading: str) -> str | None:
+    """A word that stands where a unit would, as in "catch (cwt)" or "price per box"."""
+    after_per = [word for before, word in pairwise(words(heading)) if before == "per"]
+    alone = [parts[0] for parts in map(words, _BRACKETS.findall(heading)) if len(parts) == 1]
+    known = _KNOWN | _REMARKS
+    return next((w for w in after_per + alone if w not in known and not w.isdecimal()), None)
 
 
 @dataclass(frozen=True)
@@ -88,10 +124,9 @@ class Measure:
                 f"the unit '{unit}' is unknown. Use words such as g, kg, lb, t, thousands, "
                 "millions, $ per kg, per month or per year."
             )
-        scale, dividing = 1.0, False
-        for word in parts:
-            dividing = dividing or word == "per"
-            scale *= _SCALES.get(word, 1.0) ** (-1 if dividing else 1)
+        scale = 1.0
+        for before, word in pairwise(("", *parts)):
+            scale *= _SCALES.get(word, 1.0) ** (-1 if before == "per" else 1)
         weights = {_WEIGHTS[word] for word in parts if word in _WEIGHTS}
         if len(weights) > 1:
             raise ValueError(f"the unit '{unit}' has two weights. State it with one.")

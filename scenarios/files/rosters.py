@@ -83,6 +83,8 @@ def _numbers(
 ) -> list[float]:
     above = 0 if how.scale_by is not None else None
     unit = _COSTS[cost][0] if cost else ""
+    if cost == "trip_cost" and column.measure.months:
+        raise column.error(None, "goes by time, but the cost of one trip is needed. Convert it.")
     values = column.numbers(unit, units, gaps=True, ge=0, gt=above)
     for row, value in enumerate(values):
         if math.isnan(value) and (how.fill is None or how.fill == above):

@@ -1,6 +1,7 @@
 """From a file's bytes to text."""
 
 import codecs
+import os
 import re
 from itertools import islice
 from pathlib import Path
@@ -21,13 +22,13 @@ _FENCE = re.compile(r"\A(\s*)```[^\n]*(\n.*\n)```\s*\Z", re.DOTALL)
 
 def read_bytes(path: Path) -> bytes:
     try:
-        if path.is_dir():
-            raise InputError("is a folder. Name a file in it.")
         with path.open("rb") as stream:
             data = stream.read(MAX_FILE_BYTES + 1)
     except FileNotFoundError:
         raise InputError(f"no such file. {_nearest_file(path)}") from None
     except OSError as error:
+        if os.path.isdir(path):  # noqa: PTH112  (Path.is_dir can itself raise)
+            raise InputError("is a folder. Name a file in it.") from None
         raise InputError(
             f"cannot be read ({error.strerror}). Check the path, and close programs that hold it."
         ) from None

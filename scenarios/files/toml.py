@@ -56,7 +56,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     code = _PIECES.sub(lambda piece: "\n" * piece[0].count("\n") + "§", text)
     _check_depth(code)
     try:
-        values = tomllib.loads(text)
+        values = tomllib.loads(text + "\n")  # so that a fault in the last line has its number
     except ValueError as error:
         raise InputError(_explain(str(error), text, code)) from None
     _check_commas(code)

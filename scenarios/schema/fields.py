@@ -51,6 +51,12 @@ def _within_magnitude(value: float) -> float:
     return value
 
 
+def _fits_an_array(value: int) -> int:
+    if abs(value) >= 2**63:
+        raise ValueError("is too large a whole number. Give one below 9e18.")
+    return value
+
+
 def _one_or_more(value: Any) -> Any:
     return [value] if isinstance(value, str | int) else value
 
@@ -69,7 +75,7 @@ def _each_month_once(values: Any) -> Any:
 
 
 Number = Annotated[float, BeforeValidator(_not_boolean), AfterValidator(_within_magnitude)]
-Whole = Annotated[int, BeforeValidator(_not_boolean)]
+Whole = Annotated[int, BeforeValidator(_not_boolean), AfterValidator(_fits_an_array)]
 Month = Annotated[str, BeforeValidator(month_name)]
 Months = Annotated[tuple[Month, ...], BeforeValidator(_one_or_more), AfterValidator(_distinct)]
 ByMonth = Annotated[dict[Month, Number], BeforeValidator(_each_month_once)]
