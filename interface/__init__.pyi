@@ -3,6 +3,8 @@ from .agents.rules import Choice as Choice
 from .agents.rules import DecisionRule as DecisionRule
 from .agents.vessel import Vessel as Vessel
 from .analysis.discards import discards as discards
+from .analysis.dynamics.study import dynamics as dynamics
+from .analysis.equilibria.check import check as check
 from .analysis.equilibria.equilibrium import equilibrium as equilibrium
 from .analysis.output.outcome import Outcome as Outcome
 from .analysis.papers.reproduction import reproduce as reproduce

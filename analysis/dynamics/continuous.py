@@ -19,6 +19,7 @@ from fleetsim.analysis.equilibria.records import GIVEN, LOGISTIC, Year, year_rec
 from fleetsim.environment.arrays import Floats
 from fleetsim.environment.recruitment import first_recruits
 from fleetsim.scenarios.changes import eras
+from fleetsim.scenarios.limits import MAX_VESSELS
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.stocks import CohortStock
 from fleetsim.sim.timeline import Timeline
@@ -81,7 +82,9 @@ class State:
             costs = max(12 * self.costs[:months, fleet].sum() / months + fixed, 1e-100)
             if (gap := profit - owners.entry_bar[fleet]) > 0:
                 chance = min(owners.entry_rate[fleet] * min(gap / costs, 1), 1)
-                orders[fleet] = chance * max(self.vessels[fleet], owners.pool[fleet])
+                orders[fleet] = chance * min(
+                    max(self.vessels[fleet], owners.pool[fleet]), MAX_VESSELS
+                )
             elif (gap := owners.exit_bar[fleet] - profit) > 0:
                 self.vessels[fleet] *= max(1 - owners.exit_rate[fleet] * min(gap / costs, 1), 0)
         for limit in limits:

@@ -18,7 +18,7 @@ def charts(outcome: Outcome, solution: Solution) -> dict[str, Chart]:
     if "rent_curves" not in tables:
         return {}
     for fleet, curve in tables["rent_curves"].groupby("fleet", sort=False):
-        found[f"rent_{fleet}"] = Chart(
+        found[f"rent.{fleet}"] = Chart(
             f"Revenue and costs of {fleet} vessels",
             "A steady year at each size of this fleet, with the others as under open access. Rent "
             "is the gap between revenue and costs, and open access closes it.",
@@ -26,7 +26,7 @@ def charts(outcome: Outcome, solution: Solution) -> dict[str, Chart]:
         )
     for stock, curve in tables["supply_curves"].groupby("stock", sort=False):
         if curve["supply_price"].notna().any():
-            found[f"supply_{stock}"] = Chart(
+            found[f"supply.{stock}"] = Chart(
                 f"Supply and demand for {stock}",
                 "Supply is the price at which a fleet that fishes every open month breaks even. "
                 "It bends back once more effort lands less.",

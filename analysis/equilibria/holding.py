@@ -9,7 +9,7 @@ from fleetsim.scenarios.calendar import Calendar
 from fleetsim.scenarios.changes import eras, in_force
 from fleetsim.scenarios.schema.fields import Table
 from fleetsim.scenarios.schema.fleets import TRAITS, Fleet, Variation
-from fleetsim.scenarios.schema.policies import LimitedEntry
+from fleetsim.scenarios.schema.policies import LimitedEntry, PolicyTable
 from fleetsim.scenarios.schema.recruitment import NoisyRecruitment, SeaLevelRecruitment
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.series import Schedule, value_at
@@ -35,6 +35,11 @@ class Twin:
                 "to the catch, the stock or owners' bids; `run` does."
             )
         return lines
+
+
+def is_followed(policy: PolicyTable) -> bool:
+    """Whether the solver takes this kind of policy into account."""
+    return isinstance(policy, (*STANDING, LimitedEntry))
 
 
 def stretches(scenario: Scenario) -> list[range]:
@@ -72,7 +77,7 @@ def steady_twin(scenario: Scenario, steps: range | None = None) -> Twin:
     for name, policy in scenario.named_policies().items():
         if steps[-1] not in policy.steps(calendar):
             continue
-        if isinstance(policy, (*STANDING, LimitedEntry)):
+        if is_followed(policy):
             held = holder.hold(policy, f"policy '{name}'")
             policies.append(held.model_copy(update={**_UNDATED, "name": name}))
         else:

@@ -1,0 +1,57 @@
+"""Where a stock neither grows nor falls, and where its fleet neither gains nor loses."""
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.analysis.equilibria.crossings import with_size
+from fleetsim.analysis.equilibria.curves import directed_effort, widest_fleet
+from fleetsim.analysis.equilibria.fishery import SteadyYear
+from fleetsim.analysis.output.columns import Column
+from fleetsim.environment.arrays import Floats
+
+COLUMNS = {
+    "isocline": Column("", "steady stock, or zero profit."),
+    "piece": Column("", "Numbers the unconnected parts of a curve, from 0."),
+}
+
+
+def isoclines(year: SteadyYear, stock: int, fleet: int, most_effort: float) -> pd.DataFrame:
+    """Points of both curves, as one fleet varies and the others stay as they are in `year`.
+
+    For a cohort stock, biomass varies with the recruits, and its ages are those of a steady year.
+    """
+    fishery, sailing = year.fishery, year.book.fleets["sailing"][:, fleet]
+    is_open = fishery.year.fleets["open"][:, fleet]
+    if np.allclose(sailing, is_open * year.vessels[fleet]):
+        fishery = fishery.sailing_regardless  # which carries the curves on past the equilibrium
+    each = is_open @ fishery.year.fleets["effort"][:, fleet]
+    most = max(widest_fleet(year, stock, fleet), 1.1 * most_effort / each)
+
+    def point(state: SteadyYear) -> tuple[float, float, float]:
+        return state.biomass[stock], directed_effort(state, stock), state.payoff[fleet]
+
+    def fleets(count: int) -> list[Floats]:
+        return [with_size(year.vessels, fleet, size) for size in np.linspace(0, most, count)]
+
+    unfished = fishery.steady(fleets(2)[0])
+    highest = fishery.top[stock] if unfished.lost[stock] else unfished.levels[stock]
+    levels = np.linspace(0.02, 1, 24) ** 2 * highest * (1 if fishery.logistic[stock] else 3)
+    grid = np.array([
+        [point(fishery.at(vessels, with_size(year.levels, stock, level))) for level in levels]
+        for vessels in fleets(21)
+    ])  # fmt: skip
+    steady = np.array([point(fishery.steady(vessels))[:2] for vessels in fleets(61)])
+    pieces = [("steady stock", 0, steady)]
+    pieces += [("zero profit", piece, line) for piece, line in enumerate(_zero_lines(grid))]
+    name = fishery.stock_names[stock]
+    return pd.DataFrame(
+        [(name, curve, piece, *xy) for curve, piece, line in pieces for xy in line],
+        columns=["stock", "isocline", "piece", "biomass", "effort"],
+    )
+
+
+def _zero_lines(grid: Floats) -> list[Floats]:
+    from contourpy import contour_generator
+
+    lines = contour_generator(grid[..., 0], grid[..., 1], grid[..., 2], line_type="Separate")
+    return [np.asarray(line) for line in lines.lines(0.0)]

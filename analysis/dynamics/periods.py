@@ -1,0 +1,89 @@
+"""A run in periods of constant rules, each with the equilibrium that its fleet was nearest to."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.analysis.dynamics.linearized import Mode, modes, moving_fleets
+from fleetsim.analysis.dynamics.transients import last_quarter
+from fleetsim.analysis.equilibria.curves import directed_effort
+from fleetsim.analysis.equilibria.fishery import Fishery
+from fleetsim.analysis.equilibria.holding import Twin, steady_twin, stretches
+from fleetsim.analysis.equilibria.open_access import OpenAccess, open_access
+from fleetsim.analysis.equilibria.reference import closest
+from fleetsim.environment.arrays import Floats
+from fleetsim.scenarios.errors import SolverError
+from fleetsim.scenarios.schema.scenario import Scenario
+
+SHORTEST = 4  # years, so that a period has a last quarter
+MOST_PERIODS = 8
+
+
+class Course:
+    """A run's yearly tables as arrays of (years, fleets) or (years, stocks)."""
+
+    def __init__(self, fleet_years: pd.DataFrame, stock_years: pd.DataFrame) -> None:
+        self.years = fleet_years["year"].unique()
+
+        def wide(table: pd.DataFrame, column: str) -> Floats:
+            return table[column].to_numpy(dtype=float).reshape(len(self.years), -1)
+
+        self.vessels, self.effort = wide(fleet_years, "vessels"), wide(fleet_years, "effort")
+        self.biomass, self.landings, self.price, self.recruits = (
+            wide(stock_years, column) for column in ("biomass", "landings", "price", "recruits")
+        )
+
+
+@dataclass(frozen=True)
+class Period:
+    name: str
+    years: slice  # of the course: the whole years within the stretch
+    twin: Twin
+    fishery: Fishery
+    equilibrium: OpenAccess | None
+
+    @cached_property
+    def modes(self) -> list[Mode]:
+        state = self.equilibrium
+        return (state and modes(state.year, moving_fleets(state))) or []
+
+    def linear_period(self, fleet: int) -> float:
+        """That of the fleet's slowest mode, if it is a cycle."""
+        return next((mode.period for mode in self.modes if mode.fleet == fleet), np.nan)
+
+    def end_points(self, course: Course, stock: int) -> pd.DataFrame:
+        """The agents' means over the last quarter, beside the equilibrium."""
+        effort = course.effort @ self.fishery.lands[:, stock]
+        series = [effort, *(by[:, stock] for by in (course.biomass, course.landings, course.price))]
+        rows = {"agents": [last_quarter(values[self.years]).mean() for values in series]}
+        if self.equilibrium:
+            year = self.equilibrium.year
+            landings = year.caught("landings")[:, stock].sum()
+            effort = directed_effort(year, stock)
+            rows["equilibrium"] = [effort, year.biomass[stock], landings, year.price[stock]]
+        return pd.DataFrame(
+            [(self.name, self.fishery.stock_names[stock], key, *row) for key, row in rows.items()],
+            columns=["period", "stock", "model", "effort", "biomass", "landings", "price"],
+        )
+
+
+def periods(scenario: Scenario, course: Course) -> list[Period]:
+    """The last `MOST_PERIODS` stretches that are long enough to study."""
+    spans = [
+        (steps, slice(-(-steps.start // 12), steps.stop // 12)) for steps in stretches(scenario)
+    ]
+    found = []
+    for steps, years in [s for s in spans if s[1].stop - s[1].start >= SHORTEST][-MOST_PERIODS:]:
+        twin = steady_twin(scenario, steps)
+        fishery = Fishery(twin.scenario)
+        try:
+            state = closest(open_access(fishery), last_quarter(course.vessels[years]).mean(axis=0))
+        except SolverError:
+            state = None
+        name = f"years {course.years[years][0]} to {course.years[years][-1]}"
+        found.append(
+            Period(name, years, twin, fishery, state if fishery.with_entry.any() else None)
+        )
+    return found

@@ -1,0 +1,178 @@
+"""Entry and exit in a run, as lines, tables and figures for its report."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.analysis.dynamics import figures, isoclines, tenure, transients
+from fleetsim.analysis.dynamics.continuous import integrate
+from fleetsim.analysis.dynamics.periods import MOST_PERIODS, SHORTEST, Course, Period, periods
+from fleetsim.analysis.dynamics.remarks import remarks
+from fleetsim.analysis.equilibria import curves
+from fleetsim.analysis.equilibria.fishery import has_entry
+from fleetsim.analysis.equilibria.holding import is_followed, stretches
+from fleetsim.analysis.equilibria.solution import BAND_COLUMNS, band_around, band_table
+from fleetsim.analysis.output.charts import Chart
+from fleetsim.analysis.output.columns import Column
+from fleetsim.environment.arrays import Floats
+from fleetsim.environment.recruitment import is_random
+from fleetsim.scenarios.changes import eras
+from fleetsim.scenarios.consistency import schedules_in
+from fleetsim.scenarios.errors import SolverError
+from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.scenarios.schema.stocks import CohortStock
+
+COLUMNS = {
+    "period": Column("", "The whole years of a stretch between changes and policies' dates."),
+    "first_year": Column("", "The period's first year."),
+    "last_year": Column("", "The period's last year."),
+    "model": Column("", "agents, the continuous model, or the equilibrium."),
+    "equilibrium_vessels": Column("vessels", "The nearest equilibrium; empty if none was found."),
+    "linear_period": Column(
+        "years", "The period that the eigenvalues give; empty if they give no cycle."
+    ),
+    "real_part": Column("per year", "The rate at which a small disturbance grows, or fades."),
+    "imaginary_part": Column("radians per year", "The rate at which it turns; 0 if it does not."),
+    **BAND_COLUMNS,
+    **transients.COLUMNS,
+    **tenure.COLUMNS,
+    **isoclines.COLUMNS,
+    "supply_price": curves.COLUMNS["supply_price"],
+}
+
+Part = tuple[str, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Section:
+    lines: list[str] = field(default_factory=list)  # what was found
+    notes: list[str] = field(default_factory=list)  # what was held constant or left out
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    charts: dict[str, Chart] = field(default_factory=dict)
+
+
+def entry_and_exit(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> Section:
+    """`tables` has a run's fleet_years and stock_years, and may have vessel_years and events.
+
+    What does not apply is left out: everything, if no fleet has entry.
+    """
+    course = Course(tables["fleet_years"], tables["stock_years"])
+    scenario = scenario.model_copy(update={"years": len(course.years)})
+    versions = [era for _, era in eras(scenario)]
+    moving = [name for name in scenario.fleets if any(has_entry(v.fleets[name]) for v in versions)]
+    if not moving:
+        return Section(notes=["No fleet has entry or exit. Set entry.enabled for one that should."])
+    spans = periods(scenario, course)
+    continuous = integrate(scenario, _given_recruits(versions, course))
+    parts = [*_paths(scenario, course, continuous, moving, spans), *_planes(course, spans)]
+    for period in spans:
+        parts += _of_period(period, course, continuous)
+    found = {
+        name: pd.concat([table for key, table in parts if key == name], ignore_index=True)
+        for name in dict(parts)
+    }
+    if "vessel_years" in tables and "events" in tables:
+        accounts = tables["vessel_years"]
+        found |= tenure.tenures(accounts[accounts["fleet"].isin(moving)], tables["events"])
+    lines = list(remarks(found, spans[-1] if spans else None))
+    return Section(lines, list(_notes(scenario, spans)), found, figures.charts(scenario, found))
+
+
+def _given_recruits(versions: list[Scenario], course: Course) -> dict[int, Floats]:
+    """The run's own, for stocks whose recruitment has chance or a series in it."""
+    return {
+        index: course.recruits[:, index]
+        for version in versions
+        for index, stock in enumerate(version.stocks.values())
+        if isinstance(stock, CohortStock)
+        and (is_random(stock.recruitment) or any(schedules_in(stock.recruitment)))
+    }
+
+
+def _paths(
+    scenario: Scenario,
+    course: Course,
+    continuous: dict[str, Floats],
+    moving: list[str],
+    spans: list[Period],
+) -> Iterator[Part]:
+    for model, values in (("agents", vars(course)), ("continuous", continuous)):
+        for fleet, name in enumerate(scenario.fleets):
+            if name in moving:
+                path = {"fleet": name, "model": model, "vessels": values["vessels"][:, fleet]}
+                yield "fleet_paths", pd.DataFrame({"year": course.years, **path})
+        for stock, name in enumerate(scenario.stocks if spans else ()):
+            effort = values["effort"] @ spans[-1].fishery.lands[:, stock]
+            path = {"model": model, "biomass": values["biomass"][:, stock], "effort": effort}
+            yield "stock_paths", pd.DataFrame({"year": course.years, "stock": name, **path})
+
+
+def _planes(course: Course, spans: list[Period]) -> Iterator[Part]:
+    """The isoclines of the last period, and Ward's curves for it and the one before."""
+    if not spans or not (rest := spans[-1].equilibrium):
+        return
+    for stock, fleet in curves.leading_fleets(rest.year).items():
+        most = (course.effort @ rest.year.fishery.lands[:, stock]).max()
+        yield "isoclines", isoclines.isoclines(rest.year, stock, fleet, most)
+        for period in spans[-2:] if rest.year.fishery.logistic[stock] else []:
+            state = period.equilibrium
+            if state and stock in (leaders := curves.leading_fleets(state.year)):
+                table = curves.steady_curves(state.year, stock, leaders[stock])
+                yield "quadrant_curves", table.assign(period=period.name)
+
+
+def _of_period(period: Period, course: Course, continuous: dict[str, Floats]) -> Iterator[Part]:
+    fishery, state = period.fishery, period.equilibrium
+    for stock in range(len(fishery.top)):
+        yield "end_points", period.end_points(course, stock)
+    rows = [
+        {
+            "period": period.name,
+            "fleet": fishery.fleet_names[fleet],
+            "model": model,
+            "equilibrium_vessels": state.year.vessels[fleet] if state else np.nan,
+            **transients.transient(vessels[period.years, fleet])._asdict(),
+            "linear_period": period.linear_period(fleet),
+        }
+        for fleet in np.flatnonzero(fishery.with_entry & (not period.twin.varies))
+        for model, vessels in (("agents", course.vessels), ("continuous", continuous["vessels"]))
+    ]
+    if rows:
+        yield "transients", pd.DataFrame(rows)
+    rows = [
+        {
+            "period": period.name,
+            "fleet": "" if mode.fleet is None else fishery.fleet_names[mode.fleet],
+            "real_part": mode.rate.real,
+            "imaginary_part": mode.rate.imag,
+            "linear_period": mode.period,
+        }
+        for mode in period.modes[: 2 * (len(fishery.top) + len(fishery.free))]
+    ]
+    if rows:
+        yield "eigenvalues", pd.DataFrame(rows)
+    with suppress(SolverError):
+        if state and (band := band_around(period.name, state.year)):
+            first, last = course.years[period.years][[0, -1]]
+            table = band_table([band]).rename(columns={"case": "period"})
+            yield "band", table.assign(first_year=first, last_year=last)
+
+
+def _notes(scenario: Scenario, spans: list[Period]) -> Iterator[str]:
+    if len(spans) < len(stretches(scenario)):
+        yield (
+            f"Of the stretches between changes, only the last {MOST_PERIODS} that span "
+            f"{SHORTEST} years or more are measured."
+        )
+    if spans and spans[-1].twin.held:
+        yield f"Held constant for the isoclines and eigenvalues: {'; '.join(spans[-1].twin.held)}."
+    if any(period.twin.varies for period in spans):
+        yield "Overshoot, settling and cycles are not measured while conditions vary by year."
+    if any(period.fishery.with_entry.any() and not period.equilibrium for period in spans):
+        yield "For some of the run the solver finds no equilibrium to set the agents beside."
+    policies = scenario.named_policies()
+    if names := [f"'{name}'" for name, policy in policies.items() if not is_followed(policy)]:
+        yield f"The continuous model and the equilibria leave out {', '.join(names)}."

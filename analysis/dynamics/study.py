@@ -1,0 +1,74 @@
+"""`fleetsim.dynamics`: how a run's fleet got to where it ended."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import pandas as pd
+
+from fleetsim.analysis.dynamics.section import COLUMNS, Section, entry_and_exit
+from fleetsim.analysis.output.charts import Chart
+from fleetsim.analysis.output.columns import Column
+from fleetsim.analysis.output.outcome import Outcome
+from fleetsim.scenarios.errors import InputError
+from fleetsim.scenarios.schema.scenario import Scenario
+
+if TYPE_CHECKING:
+    from fleetsim.analysis.runs.result import RunResult
+
+
+def dynamics(result: "RunResult") -> "Dynamics":
+    """Overshoot, cycles, tenure and the continuous model, for the result of `run`."""
+    from fleetsim.analysis.runs.result import RunResult
+
+    if not isinstance(result, RunResult):
+        raise InputError(
+            "dynamics: needs the result of a run. Call fleetsim.dynamics(fleetsim.run(scenario))."
+        )
+    tables = {name: result.table(name) for name in ("fleet_years", "stock_years")}
+    try:
+        tables |= {name: result.table(name) for name in ("vessel_years", "events")}
+    except InputError:
+        lacking = ["The run kept no records of single vessels, so tenure is not measured."]
+    else:
+        lacking = []
+    if result.replicates > 1:
+        lacking.append("Paths are means over the replicates; tenure is that of the first.")
+    return Dynamics(result.scenario, entry_and_exit(result.scenario, tables), lacking)
+
+
+def _table(name: str, doc: str) -> Any:
+    return property(lambda self: self.tables().get(name, pd.DataFrame()), doc=doc)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Dynamics(Outcome):
+    """A table that does not apply to the run is empty."""
+
+    scenario: Scenario
+    _section: Section
+    _notes: list[str]
+
+    command: ClassVar[str] = "dynamics"
+    headline: ClassVar[tuple[str, ...]] = ("transients", "eigenvalues", "band", "tenure")
+    columns: ClassVar[Mapping[str, Column]] = COLUMNS
+
+    transients = _table("transients", "Overshoot, settling time and cycles, by period and fleet.")
+    eigenvalues = _table("eigenvalues", "The continuous model's slowest modes in each period.")
+    end_points = _table("end_points", "Each period's last quarter, beside its equilibrium.")
+    band = _table("band", "The fleet sizes between which sunk costs keep everyone from moving.")
+    tenure = _table("tenure", "How long vessels stay, by fleet.")
+    survival = _table("survival", "The Kaplan-Meier curves.")
+    fleet_paths = _table("fleet_paths", "Vessels by year, of the agents and the continuous model.")
+    stock_paths = _table("stock_paths", "Each stock and the effort that lands it, likewise.")
+    isoclines = _table("isoclines", "The steady-stock and zero-profit curves of the last period.")
+
+    def summary(self) -> list[str]:
+        lines = self._section.lines + self._section.notes + self._notes
+        return lines or ["Every fleet stays close to one size through the last period."]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return self._section.tables
+
+    def charts(self) -> dict[str, Chart]:
+        return self._section.charts
