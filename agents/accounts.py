@@ -45,6 +45,15 @@ def fixed_factor_sums(data: Floats, active: Ints) -> Floats:
     return sums
 
 
+@compiled
+def open_accounts(data: Floats, active: Ints) -> None:
+    for replicate in range(data.shape[0]):
+        for fleet in range(data.shape[1]):
+            for account in range(c.ACCOUNTS, data.shape[2]):
+                for place in range(active[replicate, fleet]):
+                    data[replicate, fleet, account, place] = 0.0
+
+
 def account_terms(conditions: Conditions) -> Floats:
     """The conditions that `settle` needs, as one array of (9, fleets)."""
     return np.array([getattr(conditions, name) for name in TERM_NAMES])
@@ -69,6 +78,7 @@ def settle(
     terms: Floats,
 ) -> None:
     """Add a month to each vessel's accounts. `tax` and `lease` are levies on the catch rates."""
+    ones, scaled = np.ones(data.shape[3]), np.empty(data.shape[3])
     for replicate in range(data.shape[0]):
         for fleet in range(data.shape[1]):
             columns, choices = data[replicate, fleet], chosen[replicate, fleet]
@@ -78,11 +88,10 @@ def settle(
             count, fished = active[replicate, fleet], share[replicate, fleet]
             for place in range(count):
                 columns[c.ACTIVITY, place] = choices[place] * fished
-                columns[c.MONTHS_PRESENT, place] += 1
-                columns[c.FIXED_COSTS, place] += (
-                    fixed * columns[c.FIXED_FACTOR, place] + device
-                ) / 12
-                columns[c.FEES, place] += fee / 12
+            _add(columns, c.MONTHS_PRESENT, 1.0, ones, count)
+            _add(columns, c.FIXED_COSTS, fixed / 12, columns[c.FIXED_FACTOR], count)
+            _add(columns, c.FIXED_COSTS, device / 12, ones, count)
+            _add(columns, c.FEES, fee / 12, ones, count)
             if not fished:
                 continue
             weight, value, taxed, leased = 0.0, 0.0, 0.0, 0.0
@@ -93,22 +102,29 @@ def settle(
                     at = (replicate, fleet, stock, part)
                     taxed += rates[at] * tax[at]
                     leased += rates[at] * lease[at]
-            top = top_skill[replicate, fleet]
+            top, activity = top_skill[replicate, fleet], columns[c.ACTIVITY]
+            _add(columns, c.MONTHS_FISHED, 1.0, activity, count)
+            _add(columns, c.TRIPS, trips, activity, count)
             for place in range(count):
-                activity = columns[c.ACTIVITY, place]
-                power = activity * effort * min(columns[c.SKILL, place], top)
-                running = activity * columns[c.TRIP_FACTOR, place]
-                columns[c.MONTHS_FISHED, place] += activity
-                columns[c.TRIPS, place] += activity * trips
-                columns[c.LANDINGS, place] += power * weight
-                columns[c.REVENUE, place] += power * value
-                columns[c.CREW_INCOME, place] += power * value * crew
-                columns[c.TAXES, place] += power * taxed
-                columns[c.LEASE_PAID, place] += power * leased
-                columns[c.TRIP_COSTS, place] += running * trip_cost
-                columns[c.SUBSIDIES, place] += running * subsidy
-                forgone = opportunity * columns[c.OPPORTUNITY_FACTOR, place]
-                columns[c.OPPORTUNITY_COSTS, place] += activity * forgone
+                scaled[place] = activity[place] * effort * min(columns[c.SKILL, place], top)
+            _add(columns, c.LANDINGS, weight, scaled, count)
+            _add(columns, c.REVENUE, value, scaled, count)
+            _add(columns, c.CREW_INCOME, value * crew, scaled, count)
+            _add(columns, c.TAXES, taxed, scaled, count)
+            _add(columns, c.LEASE_PAID, leased, scaled, count)
+            for place in range(count):
+                scaled[place] = activity[place] * columns[c.TRIP_FACTOR, place]
+            _add(columns, c.TRIP_COSTS, trip_cost, scaled, count)
+            _add(columns, c.SUBSIDIES, subsidy, scaled, count)
+            for place in range(count):
+                scaled[place] = activity[place] * columns[c.OPPORTUNITY_FACTOR, place]
+            _add(columns, c.OPPORTUNITY_COSTS, opportunity, scaled, count)
+
+
+@compiled
+def _add(columns: Floats, account: int, rate: float, amounts: Floats, count: int) -> None:
+    for place in range(count if rate else 0):
+        columns[account, place] += rate * amounts[place]
 
 
 def balances(sums: Mapping[str, Floats]) -> dict[str, Floats]:

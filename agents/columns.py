@@ -12,14 +12,13 @@ from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
 # The four multipliers, in the order of a trait table.
 SKILL, TRIP_FACTOR, OPPORTUNITY_FACTOR, FIXED_FACTOR = range(4)
 NUMBER = 4  # from 1, and never used twice in a replicate
-KIND = 5  # the row of the fleet's trait table
-JOINS = 6  # the step from which it is in the fishery
-EXPECTED_RENT = 7  # a year, at its owner's last review
-EXPECTED_GAIN = 8  # from fishing this month
-SURPRISE = 9  # recent catch rates over the usual ones, as this vessel has seen them
-HABIT = 10  # twelve columns: what it chose when each month was last open
-NO_HABIT = -1.0
-_WITHOUT_ACCOUNTS = HABIT + 12
+JOINS = 5  # the step from which it is in the fishery
+EXPECTED_RENT = 6  # a year, at its owner's last review
+SURPRISE = 7  # recent catch rates over the usual ones, as this vessel has seen them
+# A whole number. Bit m: it fished when month m last brought landings. Bit 12 + m: it was there.
+HABITS = 8
+EXPECTED_GAIN = 9  # from fishing this month
+_WITHOUT_ACCOUNTS = 10
 
 ACTIVITY = _WITHOUT_ACCOUNTS  # the share of the latest month that it fished
 ACCOUNTS = ACTIVITY + 1  # the year's sums
@@ -34,18 +33,21 @@ ACCOUNT_NAMES = (
 
 
 class Vessels:
-    """`tables` holds each fleet's trait table."""
+    """`tables` holds each fleet's trait table. There are more `places` when they are needed."""
 
-    def __init__(self, replicates: int, tables: list[Floats], *, accounts: bool) -> None:
+    def __init__(
+        self, replicates: int, tables: list[Floats], places: int, *, accounts: bool
+    ) -> None:
         self.has_accounts = accounts
         self.kinds = np.array([len(table) for table in tables])
         self.traits = np.ones((len(tables), self.kinds.max(), 4))
         for fleet, table in enumerate(tables):
             self.traits[fleet, : len(table)] = table
         columns = ACCOUNTS + len(ACCOUNT_NAMES) if accounts else _WITHOUT_ACCOUNTS
-        self.data: Floats = np.zeros((replicates, len(tables), columns, 1))
+        self.data: Floats = np.zeros((replicates, len(tables), columns, max(places, 1)))
         self.active: Ints = np.zeros((replicates, len(tables)), dtype=np.int64)
         self.held: Ints = self.active.copy()
+        self._idle = self.blank()
         self._issued: Ints = np.zeros(replicates, dtype=np.int64)
 
     def column(self, index: int) -> Floats:
@@ -55,6 +57,12 @@ class Vessels:
     def blank(self) -> Floats:
         replicates, fleets, _, places = self.data.shape
         return np.zeros((replicates, fleets, places))
+
+    def idle(self) -> Floats:
+        """The choices of a month in which nobody sails. Callers share it, and must not alter it."""
+        if self._idle.shape[-1] != self.data.shape[3]:
+            self._idle = self.blank()
+        return self._idle
 
     def below(self, counts: Ints) -> Flags:
         """Flags for the first `counts` places of each replicate and fleet."""
@@ -67,8 +75,8 @@ class Vessels:
         """Start building vessels. `who` has rows of replicate, fleet and kind."""
         needed = _most_held(self.held, who)
         if needed > self.data.shape[3]:
-            wider = np.zeros((*self.data.shape[:3], needed + needed // 4))
-            wider[..., : self.data.shape[3]] = self.data
+            wider = np.zeros((*self.data.shape[:3], needed + needed // 2))
+            _copy_held(self.data, wider, self.held)
             self.data = wider
         _append(self.data, self.held, self._issued, self.traits, who, expected_rent, joins)
 
@@ -90,6 +98,17 @@ def _most_held(held: Ints, who: Ints) -> int:
 
 
 @compiled
+def _copy_held(source: Floats, target: Floats, held: Ints) -> None:
+    for replicate in range(source.shape[0]):
+        for fleet in range(source.shape[1]):
+            for column in range(source.shape[2]):
+                for place in range(held[replicate, fleet]):
+                    target[replicate, fleet, column, place] = source[
+                        replicate, fleet, column, place
+                    ]
+
+
+@compiled
 def _append(
     data: Floats, held: Ints, issued: Ints, traits: Floats, who: Ints, rents: Floats, joins: Ints
 ) -> None:
@@ -99,11 +118,10 @@ def _append(
         held[replicate, fleet] += 1
         issued[replicate] += 1
         for column in range(len(columns)):
-            columns[column, place] = NO_HABIT if HABIT <= column < HABIT + 12 else 0.0
+            columns[column, place] = 0.0
         for trait in range(4):
             columns[trait, place] = traits[fleet, kind, trait]
         columns[NUMBER, place] = issued[replicate]
-        columns[KIND, place] = kind
         columns[JOINS, place] = joins[fleet]
         columns[EXPECTED_RENT, place] = rents[row]
         columns[SURPRISE, place] = 1.0
@@ -131,16 +149,15 @@ def _remove(data: Floats, active: Ints, held: Ints, leaving: Flags) -> Ints:
         for fleet in range(active.shape[1]):
             kept, unmoved = 0, 0
             for place in range(held[replicate, fleet]):
-                if not leaving[replicate, fleet, place]:
-                    staying[kept] = place
-                    kept += 1
-                    unmoved += kept > place
-                elif place < active[replicate, fleet]:
-                    exits[replicate, fleet] += 1
+                leaves = leaving[replicate, fleet, place]
+                staying[kept] = place
+                kept += not leaves
+                unmoved += kept > place
+                exits[replicate, fleet] += leaves & (place < active[replicate, fleet])
             for column in range(data.shape[2]):
-                values = data[replicate, fleet, column]
-                for place in range(unmoved, kept):
-                    values[np.uint64(place)] = values[staying[place]]
+                for place in range(np.uint64(unmoved), np.uint64(kept)):
+                    source = data[replicate, fleet, column, staying[place]]
+                    data[replicate, fleet, column, place] = source
             active[replicate, fleet] -= exits[replicate, fleet]
             held[replicate, fleet] = kept
     return exits

@@ -6,8 +6,8 @@ over what was usual for their own month. A surprise fades with each month that p
 
 import numpy as np
 
-from fleetsim.agents.columns import EXPECTED_GAIN, HABIT, SKILL, SURPRISE, Vessels
-from fleetsim.agents.prospects import SHARE, VALUE, month_cost, month_take
+from fleetsim.agents.columns import EXPECTED_GAIN, HABITS, SKILL, SURPRISE, Vessels
+from fleetsim.agents.prospects import SHARE, VALUE, month_cost, month_take, parts_of
 from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
 from fleetsim.scenarios.schema.fleets import AdaptiveDecision, Decision, ForecastDecision
 
@@ -25,9 +25,9 @@ class Expectations:
     def usual(self, step: int) -> Floats:
         return np.asarray(self._usual[step % 12])
 
-    def forecast(self, vessels: Vessels, usual: Floats, habits: Floats, step: int) -> None:
+    def forecast(self, vessels: Vessels, usual: Floats, learning: Floats, step: int) -> None:
         """Set each vessel's expected gain. `usual` is the prospect at the usual catch rates."""
-        _forecast(vessels.data, vessels.active, usual, self._last_seen, habits, step)
+        _forecast(vessels.data, vessels.active, usual, self._last_seen, learning, step)
 
     def learn(
         self,
@@ -35,17 +35,17 @@ class Expectations:
         chosen: Floats,
         rates: Floats,
         seen: Flags,
-        habits: Floats,
+        learning: Floats,
         step: int,
     ) -> None:
         """Take in the month's catch rates, in the fleets that have `seen` them."""
         _learn(
             vessels.data, vessels.active, chosen, rates, seen,
-            self._usual, self._known, self._last_seen, habits, step,
+            self._usual, self._known, self._last_seen, learning, step,
         )  # fmt: skip
 
 
-def learning_habits(decisions: list[Decision]) -> Floats:
+def learning_terms(decisions: list[Decision]) -> Floats:
     """(fleets, 3). A user's own rule on an informed fleet learns as an adaptive one would."""
     usual = AdaptiveDecision(rule="adaptive")
     learners = [rule if isinstance(rule, ForecastDecision) else usual for rule in decisions]
@@ -54,15 +54,15 @@ def learning_habits(decisions: list[Decision]) -> Floats:
 
 @compiled
 def _forecast(
-    data: Floats, active: Ints, usual: Floats, last_seen: Ints, habits: Floats, step: int
+    data: Floats, active: Ints, usual: Floats, last_seen: Ints, learning: Floats, step: int
 ) -> None:
     for replicate in range(data.shape[0]):
         for fleet in range(data.shape[1]):
             if not usual[replicate, fleet, SHARE]:
                 continue
             columns = data[replicate, fleet]
-            take, top_skill, trip_cost, opportunity_cost, _ = usual[replicate, fleet]
-            lasting = habits[fleet, _PERSISTENCE] ** (step - last_seen[replicate, fleet])
+            take, top_skill, trip_cost, opportunity_cost = parts_of(usual, replicate, fleet)
+            lasting = learning[fleet, _PERSISTENCE] ** (step - last_seen[replicate, fleet])
             for place in range(active[replicate, fleet]):
                 ratio = 1 + lasting * (columns[SURPRISE, place] - 1)
                 expected = month_take(take, top_skill, ratio * columns[SKILL, place])
@@ -80,7 +80,7 @@ def _learn(
     usual: Floats,
     known: Flags,
     last_seen: Ints,
-    habits: Floats,
+    learning: Floats,
     step: int,
 ) -> None:
     month = step % 12
@@ -89,19 +89,21 @@ def _learn(
             if not seen[replicate, fleet]:
                 continue
             surprise = _update_usual(
-                usual, known, rates, month, replicate, fleet, habits[fleet, _LEARNING_RATE]
+                usual, known, rates, month, replicate, fleet, learning[fleet, _LEARNING_RATE]
             )
-            lasting = habits[fleet, _PERSISTENCE] ** (step - last_seen[replicate, fleet])
+            lasting = learning[fleet, _PERSISTENCE] ** (step - last_seen[replicate, fleet])
             last_seen[replicate, fleet] = step
-            own_weight = habits[fleet, _OWN_WEIGHT]
+            own_weight = learning[fleet, _OWN_WEIGHT]
             columns, choices = data[replicate, fleet], chosen[replicate, fleet]
             for place in range(active[replicate, fleet]):
                 # A vessel that stayed in port weighs the fleet's news against its own older news.
                 own = 1 + lasting * (columns[SURPRISE, place] - 1)
                 doubt = own_weight * (1 - choices[place])
                 columns[SURPRISE, place] = surprise + doubt * (own - surprise)
+            fished, was_there = 1 << month, 1 << (12 + month)
             for place in range(active[replicate, fleet]):
-                columns[HABIT + month, place] = choices[place]
+                others = np.int64(columns[HABITS, place]) & ~fished
+                columns[HABITS, place] = others | was_there | (fished if choices[place] else 0)
 
 
 @compiled

@@ -49,6 +49,17 @@ def prospects(
 
 
 @compiled
+def parts_of(offered: Floats, row: int, column: int) -> tuple[float, float, float, float]:
+    """One prospect's take, top skill, trip cost and opportunity cost."""
+    return (
+        offered[row, column, TAKE],
+        offered[row, column, TOP_SKILL],
+        offered[row, column, TRIP_COST],
+        offered[row, column, OPPORTUNITY_COST],
+    )
+
+
+@compiled
 def month_cost(trip_cost: float, opportunity_cost: float, columns: Floats, place: int) -> float:
     return float(
         trip_cost * columns[TRIP_FACTOR, place]
@@ -69,7 +80,7 @@ def takes_and_costs(data: Floats, active: Ints, offered: Floats) -> tuple[Floats
     for replicate in range(data.shape[0]):
         for fleet in range(data.shape[1]):
             columns = data[replicate, fleet]
-            take, top_skill, trip_cost, opportunity_cost, _ = offered[replicate, fleet]
+            take, top_skill, trip_cost, opportunity_cost = parts_of(offered, replicate, fleet)
             for place in range(active[replicate, fleet]):
                 takes[replicate, fleet, place] = month_take(take, top_skill, columns[SKILL, place])
                 costs[replicate, fleet, place] = month_cost(

@@ -1,12 +1,12 @@
 """The monthly choice of vessels that know only what has been landed."""
 
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fleetsim.agents.columns import EXPECTED_GAIN, HABIT, NO_HABIT, SKILL, Vessels
-from fleetsim.agents.prospects import month_cost, takes_and_costs
+from fleetsim.agents.columns import EXPECTED_GAIN, HABITS, SKILL, Vessels
+from fleetsim.agents.prospects import month_cost, parts_of, takes_and_costs
 from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
 from fleetsim.environment.chance import Chance, Keys, branch, uniform
 from fleetsim.scenarios.calendar import Calendar
@@ -69,7 +69,7 @@ class Choice:
     @property
     def fished_last_year(self) -> Flags:
         """Whether each vessel chose to fish when this month last brought landings."""
-        return self._column(HABIT + self.step % 12) > 0
+        return (self._column(HABITS).astype(np.int64) >> self.step % 12) & 1 > 0
 
     def draws(self) -> Floats:
         """A uniform random number for each vessel, from the run's seed."""
@@ -90,60 +90,66 @@ class ForecastRule:
     """The adaptive and logit rules, which differ in how a gain becomes a chance of sailing."""
 
     def __init__(self, decision: AdaptiveDecision | LogitDecision) -> None:
-        self._logit = isinstance(decision, LogitDecision)
+        logit = isinstance(decision, LogitDecision)
+        self._choose = _choose_by_logit if logit else _choose_by_habit
         self._scale = decision.noise if isinstance(decision, LogitDecision) else decision.inertia
         self._scouts = decision.scouts
 
     def decide(self, choice: Choice) -> Floats:
         vessels = choice._vessels
-        return _choose(
+        return self._choose(
             vessels.data, vessels.active, choice._usual, choice._index, choice.step,
-            choice._chance.keys(f"choice:{choice.fleet}"), self._logit, self._scale, self._scouts,
+            choice._chance.keys(f"choice:{choice.fleet}"), self._scale, self._scouts,
         )  # fmt: skip
 
 
 @compiled
-def _choose(
-    data: Floats,
-    active: Ints,
-    usual: Floats,
-    fleet: int,
-    step: int,
-    keys: Keys,
-    logit: bool,
-    scale: float,
-    scouts: int,
-) -> Floats:
+def _choose_by_habit(
+    data: Floats, active: Ints, usual: Floats, fleet: int, step: int, keys: Keys,
+    inertia: float, scouts: int,
+) -> Floats:  # fmt: skip
     chosen = np.zeros((data.shape[0], data.shape[3]))
     for replicate in range(data.shape[0]):
         columns, sails = data[replicate, fleet], chosen[replicate]
-        _, _, trip_cost, opportunity_cost, _ = usual[replicate, fleet]
-        key, count, habits = (
-            branch(keys[replicate], step),
-            active[replicate, fleet],
-            HABIT + step % 12,
-        )
-        sailing = 0
+        _, _, trip_cost, opportunity_cost = parts_of(usual, replicate, fleet)
+        key, count, sailing = branch(keys[replicate], step), active[replicate, fleet], 0
         for place in range(count):
-            gain, draw = columns[EXPECTED_GAIN, place], uniform(key, place)
-            stake = scale * abs(month_cost(trip_cost, opportunity_cost, columns, place))
-            if logit:
-                goes = gain >= stake * np.log(draw / (1 - draw))
-            else:
-                habit = columns[habits, place]
-                reconsiders = (habit == NO_HABIT) | (abs(gain) >= draw * stake)
-                goes = gain >= 0 if reconsiders else habit > 0
+            gain = columns[EXPECTED_GAIN, place]
+            stake = inertia * abs(month_cost(trip_cost, opportunity_cost, columns, place))
+            habit = np.int64(columns[HABITS, place]) >> step % 12
+            # Written without branches, which random choices would defeat.
+            keeps = (habit & (1 << 12) != 0) & (abs(gain) < uniform(key, place) * stake)
+            goes = (keeps & (habit & 1 == 1)) | ((not keeps) & (gain >= 0))
             sails[place] = goes
             sailing += goes
         for _ in range(min(scouts, count) - sailing):
-            sails[_most_hopeful_in_port(columns[EXPECTED_GAIN], sails, count)] = 1.0
+            sails[_most_hopeful_in_port(columns, sails, count)] = 1.0
     return chosen
 
 
 @compiled
-def _most_hopeful_in_port(gains: Any, sails: Any, count: int) -> int:
-    best = -1
+def _choose_by_logit(
+    data: Floats, active: Ints, usual: Floats, fleet: int, step: int, keys: Keys,
+    noise: float, scouts: int,
+) -> Floats:  # fmt: skip
+    chosen = np.zeros((data.shape[0], data.shape[3]))
+    for replicate in range(data.shape[0]):
+        columns, sails = data[replicate, fleet], chosen[replicate]
+        _, _, trip_cost, opportunity_cost = parts_of(usual, replicate, fleet)
+        key, count = branch(keys[replicate], step), active[replicate, fleet]
+        for place in range(count):
+            stake = noise * abs(month_cost(trip_cost, opportunity_cost, columns, place))
+            draw = uniform(key, place)
+            sails[place] = columns[EXPECTED_GAIN, place] >= stake * np.log(draw / (1 - draw))
+        for _ in range(min(scouts, count) - int(sails.sum())):
+            sails[_most_hopeful_in_port(columns, sails, count)] = 1.0
+    return chosen
+
+
+@compiled
+def _most_hopeful_in_port(columns: Floats, sails: Floats, count: int) -> int:
+    best, most = 0, -np.inf
     for place in range(count):
-        if not sails[place] and (best < 0 or gains[place] > gains[best]):
-            best = place
+        if columns[EXPECTED_GAIN, place] > most and not sails[place]:
+            best, most = place, columns[EXPECTED_GAIN, place]
     return best

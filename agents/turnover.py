@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetsim.agents.columns import EXPECTED_RENT, FIXED_FACTOR, SKILL, Vessels
-from fleetsim.agents.prospects import month_cost, month_take
+from fleetsim.agents.prospects import SHARE, month_cost, month_take, parts_of
 from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
 from fleetsim.environment.chance import Keys, branch, uniform
 from fleetsim.scenarios.schema.fleets import Entry
@@ -49,13 +49,12 @@ class Memory:
 
     def __init__(self, replicates: int, spans: list[int]) -> None:
         self._spans = np.array(spans)
-        self._months = np.zeros((replicates, len(spans), max(spans), 5))
+        self._months = np.zeros((max(spans), replicates, len(spans), 5))
         self._count = 0
 
     def add(self, prospect: Floats | None) -> None:
         """None stands for a closed month."""
-        place = self._count % self._months.shape[2]
-        self._months[:, :, place] = 0.0 if prospect is None else prospect
+        self._months[self._count % len(self._months)] = 0.0 if prospect is None else prospect
         self._count += 1
 
     def review(
@@ -79,21 +78,31 @@ class Memory:
 
 
 @compiled
+def _recall(months: Floats, replicate: int, fleet: int, seen: int, window: int, out: Floats) -> int:
+    """Copy the open months of a window into out[0], weighted to add up to a year. Count them."""
+    found, month = 0, seen % len(months)
+    for _ in range(window):
+        month = month - 1 if month else len(months) - 1
+        if months[month, replicate, fleet, SHARE]:
+            for part in range(5):
+                out[0, found, part] = months[month, replicate, fleet, part]
+            out[0, found, SHARE] *= 12 / window
+            found += 1
+    return found
+
+
+@compiled
 def _expect(
-    columns: Floats, count: int, months: Floats, seen: int, window: int, fixed: Floats, out: Floats
+    columns: Floats, count: int, recalled: Floats, months: int, fixed: Floats, out: Floats
 ) -> None:
     """A year's rent into out[0], and the costs behind it into out[1], for `count` vessels."""
     rent, costs = out[0], out[1]
     for place in range(count):
         costs[place] = fixed[0] * columns[FIXED_FACTOR, place] + fixed[1]
         rent[place] = -costs[place]
-    for back in range(window):
-        take, top_skill, trip_cost, opportunity_cost, share = months[
-            (seen - 1 - back) % len(months)
-        ]
-        if not share:
-            continue
-        weight = share * 12 / window
+    for month in range(months):
+        take, top_skill, trip_cost, opportunity_cost = parts_of(recalled, 0, month)
+        weight = recalled[0, month, SHARE]
         for place in range(count):
             cost = month_cost(trip_cost, opportunity_cost, columns, place)
             gain = month_take(take, top_skill, columns[SKILL, place]) - cost
@@ -104,9 +113,8 @@ def _expect(
 
 @compiled
 def _chance_to_move(gap: float, costs: float, rate: float, least: float) -> float:
-    if gap <= 0 or rate == 0:
-        return 0.0
-    return max(rate * (gap / costs if gap < costs else 1.0), least)
+    chance = max(rate * (gap / costs if gap < costs else 1.0), least)
+    return chance if (gap > 0) & (rate > 0) else 0.0
 
 
 @compiled
@@ -130,16 +138,17 @@ def _review(
     applicants, rents, applied = np.empty((most, 3), dtype=np.int64), np.empty(most), 0
     widest = max(places, least_pool)
     outlook, outsiders, draws = np.empty((2, widest)), np.empty((4, widest)), np.empty(widest)
-    outsider_kinds = np.empty(widest, dtype=np.int64)
+    outsider_kinds, recalled = np.empty(widest, dtype=np.int64), np.empty((1, len(months), 5))
     for replicate in range(replicates):
         for fleet in range(fleets):
             # Part of a year would misjudge a season, so a short history counts in whole years.
             window = spans[fleet] if seen >= spans[fleet] else seen - seen % 12
             columns, count = data[replicate, fleet], active[replicate, fleet]
-            remembered, fixed = months[replicate, fleet], fixed_costs[:, fleet]
-            if not window:
+            fixed = fixed_costs[:, fleet]
+            if not window or not (due[fleet] or count):
                 continue
-            _expect(columns, count, remembered, seen, window, fixed, outlook)
+            remembered = _recall(months, replicate, fleet, seen, window, recalled)
+            _expect(columns, count, recalled, remembered, fixed, outlook)
             for place in range(count):
                 columns[EXPECTED_RENT, place] = outlook[0, place]
             if not due[fleet]:
@@ -157,13 +166,15 @@ def _review(
             rate, least = terms[_ENTRY_RATE, fleet], terms[_LEAST_MOVES, fleet] / pool
             keen = 0  # only those whose draw could bring them in need work out their rent
             for outsider in range(pool):
-                draws[keen] = uniform(entry_key, outsider)
-                outsider_kinds[keen] = int(uniform(kind_key, outsider) * kinds[fleet])
-                keen += draws[keen] < max(rate, least)
+                draws[outsider] = uniform(entry_key, outsider)
+            for outsider in range(pool):
+                draws[keen] = draw = draws[outsider]
+                keen += draw < max(rate, least)
             for place in range(keen):
+                outsider_kinds[place] = kind = int(uniform(kind_key, place) * kinds[fleet])
                 for trait in range(4):
-                    outsiders[trait, place] = traits[fleet, outsider_kinds[place], trait]
-            _expect(outsiders, keen, remembered, seen, window, fixed, outlook)
+                    outsiders[trait, place] = traits[fleet, kind, trait]
+            _expect(outsiders, keen, recalled, remembered, fixed, outlook)
             for place in range(keen):
                 gap = outlook[0, place] - terms[_ENTRY_BAR, fleet]
                 if draws[place] < _chance_to_move(gap, outlook[1, place], rate, least):

@@ -7,6 +7,7 @@ import numpy as np
 
 from fleetsim.agents import columns as c
 from fleetsim.agents.accounts import balances
+from fleetsim.scenarios.errors import InputError
 
 
 class Vessel(mesa.Agent):  # type: ignore[misc]
@@ -28,6 +29,15 @@ class Vessel(mesa.Agent):  # type: ignore[misc]
     def decide(self) -> bool:
         """Whether to fish this month. Called only when its fleet may fish."""
         return self.planned
+
+    def remove(self) -> None:
+        """Called by the model when the vessel leaves."""
+        if self._parting is None and self.model.running:
+            raise InputError(
+                f"Vessel {self.unique_id} cannot be removed during a run: its owner decides when "
+                "it leaves. Return False from decide() to keep it in port."
+            )
+        super().remove()
 
     @property
     def skill(self) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fleetsim.agents.columns import EXPECTED_GAIN, Vessels
-from fleetsim.agents.expectations import Expectations, learning_habits
+from fleetsim.agents.expectations import Expectations, learning_terms
 from fleetsim.agents.informed import sail_informed, share_not_crowded_out
 from fleetsim.agents.prospects import SHARE, takes_and_costs
 from fleetsim.agents.rules import Choice, DecisionRule, ForecastRule
@@ -46,7 +46,7 @@ class Decisions:
         fleets = era.scenario.fleets.values()
         self._informed = np.array([index not in self._rules for index in range(len(fleets))])
         self._any_informed = bool(self._informed.any())
-        self._habits = learning_habits([fleet.decision for fleet in fleets])
+        self._learning = learning_terms([fleet.decision for fleet in fleets])
 
     def decide(self, grounds: Grounds, step: int) -> Floats:
         """The share of the month that each vessel means to fish."""
@@ -58,7 +58,7 @@ class Decisions:
             if self._expectations is None:
                 self._expectations = Expectations(grounds.fish_for(chosen, grounds.open).rates)
             self._usual = grounds.prospect(self._expectations.usual(step), grounds.open)
-            self._expectations.forecast(vessels, self._usual, self._habits, step)
+            self._expectations.forecast(vessels, self._usual, self._learning, step)
             for index, (name, rule) in self._rules.items():
                 if grounds.terms.conditions.open[index]:
                     choice = Choice(
@@ -98,7 +98,7 @@ class Decisions:
                 offered, self._usual, fished.harvest.power, grounds.terms.same_catch,
                 vessels.active, self._informed,
             )  # fmt: skip
-            self._expectations.learn(vessels, chosen, fished.rates, seen, self._habits, step)
+            self._expectations.learn(vessels, chosen, fished.rates, seen, self._learning, step)
         return offered
 
 

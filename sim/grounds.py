@@ -23,7 +23,7 @@ class Fished:
 
     terms: Terms
     harvest: Harvest
-    rates: Floats  # catch rates
+    rates: Floats  # catch rates; zero out of season
     sums: Floats  # as `tally` gives them
     share: Floats  # how much of the month each fleet fished
     top_skill: Floats
@@ -119,6 +119,11 @@ class Grounds:
 
     def _catch(self, chosen: Floats, share: Floats, top_skill: Floats) -> Fished:
         conditions = self.terms.conditions
+        if not self.terms.is_open:
+            caught = harvest(conditions, self.abundance, share)
+            return Fished(
+                self.terms, caught, self.terms.no_levy, self.terms.no_sums, share, top_skill
+            )
         sums = tally(self.vessels.data, self.vessels.active, chosen, top_skill)
         caught = harvest(conditions, self.abundance, sums[SKILL_SUM] * share * self.terms.effort)
         rates = np.empty(self.tax.shape)

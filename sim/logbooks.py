@@ -1,84 +1,135 @@
 """Records of single vessels: yearly accounts, entries and exits, and each month's choice."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
 import numpy as np
 
 from fleetsim.agents import columns as c
-from fleetsim.agents.accounts import balances
-from fleetsim.environment.arrays import Flags, Floats
+from fleetsim.agents.accounts import balances, open_accounts
+from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
 
 Rows = dict[str, np.ndarray]
 
-_IDENTITY = {"vessel": c.NUMBER}
+_IDENTITY = {"vessel": c.NUMBER, "skill": c.SKILL, "expected_rent": c.EXPECTED_RENT}
+_ACCOUNTS = _IDENTITY | {name: c.ACCOUNTS + place for place, name in enumerate(c.ACCOUNT_NAMES)}
+_CHOICES = {"vessel": c.NUMBER, "expected_gain": c.EXPECTED_GAIN, "fished": c.ACTIVITY}
+
+
+@dataclass(frozen=True)
+class _Page:
+    """Some vessels' columns at one time."""
+
+    step: int
+    counts: Ints  # of rows, by replicate and fleet
+    values: dict[str, Floats]  # without the columns that are all zero
+    notes: dict[str, Any] = field(default_factory=dict)  # one value, or one by replicate and fleet
 
 
 class Logbooks:
-    """Rows are kept as arrays until the run is over. `step` is the month now running."""
+    """`step` is the month now running; -1 before the first."""
 
     def __init__(self, vessels: c.Vessels, *, trace: bool) -> None:
         self._vessels, self._trace = vessels, trace
         self.step = -1
-        self._accounts: list[Rows] = []
-        self._events: list[Rows] = []
-        self._choices: list[Rows] = []
+        nobody = vessels.blank() > 0
+        self._accounts = [self._page(nobody, _ACCOUNTS)]
+        self._events = [self._page(nobody, _IDENTITY, event="", reason="", threshold=0.0)]
+        self._choices = [self._page(nobody, _CHOICES, open=False)]
 
     def open_month(self, step: int) -> None:
         self.step = step
         if step % 12 == 0:
-            self._vessels.data[:, :, c.ACCOUNTS :] = 0.0
+            open_accounts(self._vessels.data, self._vessels.active)
 
     def close_month(self, share: Floats, in_season: bool) -> None:
         if self._trace and in_season:
-            present = self._vessels.present()
-            rows = self._rows(present, {"expected_gain": c.EXPECTED_GAIN, "fished": c.ACTIVITY})
-            rows["open"] = share[rows["replicate"], rows["fleet"]] > 0
-            self._choices.append(rows)
+            self._choices.append(self._page(self._vessels.present(), _CHOICES, open=share > 0))
         if self.step % 12 == 11:
-            self._accounts.append(self._account_rows(self._vessels.present()))
+            self._accounts.append(self._page(self._vessels.present(), _ACCOUNTS))
 
     def witness(self, moving: Flags, joining: bool, reason: str, bar: Floats) -> None:
-        if not joining:
-            moving = moving & self._vessels.present()  # an order that is cancelled never joined
-        if not moving.any():
-            return
         if not joining and self.step % 12 != 11:
-            self._accounts.append(self._account_rows(moving))
-        rows = self._rows(moving, {"skill": c.SKILL, "expected_rent": c.EXPECTED_RENT})
+            self._accounts.append(self._page(moving, _ACCOUNTS))
         event = "entry" if joining else "exit" if self.step >= 0 else "excluded"
-        rows["event"] = np.full(len(rows["vessel"]), event, dtype=object)
-        rows["reason"] = np.full(len(rows["vessel"]), reason, dtype=object)
-        rows["threshold"] = bar[rows["fleet"]]
-        self._events.append(rows)
+        self._events.append(
+            self._page(moving, _IDENTITY, event=event, reason=reason, threshold=bar)
+        )
 
-    def rows(self) -> dict[str, Rows]:
-        """Each record's columns. A year that is under way is included."""
-        nobody = self._vessels.blank() > 0
-        under_way = self._vessels.present() if self.step % 12 != 11 else nobody
-        accounts = _joined([*self._accounts, self._account_rows(under_way)])
-        no_events = self._rows(nobody, {"skill": c.SKILL, "expected_rent": c.EXPECTED_RENT})
-        no_events |= {"event": np.empty(0, object), "reason": np.empty(0, object)}
-        records = {
-            "vessel_years": accounts | balances(accounts),
-            "events": _joined([no_events | {"threshold": np.empty(0)}, *self._events]),
+    def records(self) -> dict[str, Callable[[], Rows]]:
+        """For each record so far, a function that gives its columns."""
+        accounts = list(self._accounts)
+        if self.step % 12 != 11:
+            accounts.append(self._page(self._vessels.present(), _ACCOUNTS))
+        records: dict[str, Callable[[], Rows]] = {
+            "vessel_years": partial(_balanced, accounts),
+            "events": partial(_bound, list(self._events), _IDENTITY),
         }
-        if self._choices:
-            records["vessel_months"] = _joined(self._choices)
+        if self._trace:
+            records["vessel_months"] = partial(_bound, list(self._choices), _CHOICES)
         return records
 
-    def _account_rows(self, who: Flags) -> Rows:
-        accounts = dict(zip(c.ACCOUNT_NAMES, range(c.ACCOUNTS, c.LEASE_INCOME + 1), strict=True))
-        return self._rows(who, {"skill": c.SKILL, "expected_rent": c.EXPECTED_RENT, **accounts})
-
-    def _rows(self, who: Flags, wanted: dict[str, int]) -> Rows:
-        replicate, fleet, _ = np.nonzero(who)
-        rows: Rows = {
-            "replicate": replicate,
-            "step": np.full(len(fleet), max(self.step, 0)),
-            "fleet": fleet,
-        }
-        for name, column in (_IDENTITY | wanted).items():
-            rows[name] = self._vessels.data[:, :, column][who]
-        return rows
+    def _page(self, who: Flags, wanted: dict[str, int], **notes: Any) -> _Page:
+        vessels, columns = self._vessels, np.array(list(wanted.values()))
+        counts, used, block = _copy_out(vessels.data, vessels.active, who, columns)
+        names = [name for name, flag in zip(wanted, used.tolist(), strict=True) if flag]
+        return _Page(max(self.step, 0), counts, dict(zip(names, block, strict=True)), notes)
 
 
-def _joined(parts: list[Rows]) -> Rows:
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+@compiled
+def _copy_out(data: Floats, active: Ints, who: Flags, columns: Ints) -> tuple[Ints, Flags, Floats]:
+    """The flagged vessels that are in the fishery. Most accounts of most runs are all zero."""
+    starts = np.empty(active.sum() + 1, dtype=np.uint64)
+    counts, rows = np.zeros(active.shape, dtype=np.int64), 0
+    for replicate in range(data.shape[0]):
+        for fleet in range(data.shape[1]):
+            first = rows
+            for place in range(active[replicate, fleet]):
+                starts[rows] = (replicate * data.shape[1] + fleet) * data[0, 0].size + place
+                rows += who[replicate, fleet, place]
+            counts[replicate, fleet] = rows - first
+    flat, used = data.reshape(-1), np.zeros(len(columns), dtype=np.bool_)
+    for index, column in enumerate(columns):
+        values = flat[column * data.shape[3] :]
+        for row in range(rows):
+            if values[starts[row]]:
+                used[index] = True
+                break
+    block, filled = np.empty((used.sum(), rows)), 0
+    for index, column in enumerate(columns):
+        values = flat[column * data.shape[3] :]
+        for row in range(rows if used[index] else 0):
+            block[filled, row] = values[starts[row]]
+        filled += used[index]
+    return counts, used, block
+
+
+def _balanced(pages: list[_Page]) -> Rows:
+    accounts = _bound(pages, _ACCOUNTS)
+    return accounts | balances(accounts)
+
+
+def _bound(pages: list[_Page], columns: dict[str, int]) -> Rows:
+    counts = np.array([page.counts for page in pages])
+    lengths = counts.sum(axis=(1, 2))
+    _, replicate, fleet = (np.repeat(index, counts.ravel()) for index in np.indices(counts.shape))
+    rows: Rows = {
+        "replicate": replicate,
+        "step": np.repeat([page.step for page in pages], lengths),
+        "fleet": fleet,
+    }
+    for name in columns:
+        rows[name] = np.concatenate(
+            [
+                page.values[name] if name in page.values else np.zeros(length)
+                for page, length in zip(pages, lengths, strict=True)
+            ]
+        )
+    for name, first in pages[0].notes.items():
+        notes = np.empty(counts.shape, dtype=object if isinstance(first, str) else type(first))
+        for place, page in enumerate(pages):
+            notes[place] = page.notes[name]
+        rows[name] = np.repeat(notes, counts.ravel())
+    return rows

@@ -25,10 +25,10 @@ def classes_by_fleet(classes: VesselClasses, fleets: list[str]) -> list[type[Ves
 
 
 class MesaAgents:
-    def __init__(self, model: Any, vessels: Vessels, classes: VesselClasses) -> None:
+    def __init__(self, model: Any, vessels: Vessels, classes: list[type[Vessel]]) -> None:
         self._model, self._vessels = model, vessels
         self._fleets = list(model._fleet_index)
-        self._classes = classes_by_fleet(classes, self._fleets)
+        self._classes = classes
         self.own_minds = [
             index for index, kind in enumerate(self._classes) if kind.decide is not Vessel.decide
         ]

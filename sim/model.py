@@ -1,6 +1,8 @@
 """The Mesa model: a fishery, a month at a time, for one replicate or a batch of them."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
 
 import mesa
 
@@ -15,7 +17,7 @@ from fleetsim.scenarios.schema.stocks import CohortStock
 from fleetsim.sim.decisions import Decisions
 from fleetsim.sim.grounds import Fished, Grounds
 from fleetsim.sim.logbooks import Logbooks
-from fleetsim.sim.mesa_agents import MesaAgents, VesselClasses
+from fleetsim.sim.mesa_agents import MesaAgents, VesselClasses, classes_by_fleet
 from fleetsim.sim.policies.manager import Manager
 from fleetsim.sim.policies.regulations import Policy
 from fleetsim.sim.records import Month, Records
@@ -69,16 +71,32 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
         self._manager = Manager(fishery, policies, almanac, vessels, chance)
         self._decisions = Decisions(timeline, vessels, chance, rules or {})
         self._logbooks = Logbooks(vessels, trace=trace) if accounts else None
-        self._fleet_agents = MesaAgents(self, vessels, vessel_class) if single else None
+        self._classes = classes_by_fleet(vessel_class, list(fishery.fleets)) if single else None
+        self._fleet_agents: MesaAgents | None = None
         self._registry = Registry(
             fishery, timeline, vessels, chance, self._witness if accounts else None
         )
         self._months: list[Month] = []
         self._recruits: list[list[Floats]] = []
         self._step = 0
-        if self._fleet_agents:
-            self._fleet_agents.join(vessels.present())
         self._coming = self._enter_and_exit(0)[1]
+        if vessel_class is not Vessel:
+            self._wake_agents()
+
+    @property
+    def agents(self) -> Any:
+        """The vessels now in the fishery, as a Mesa `AgentSet`."""
+        self._wake_agents()
+        return super().agents
+
+    @property
+    def agents_by_type(self) -> Any:
+        self._wake_agents()
+        return super().agents_by_type
+
+    @property
+    def agent_types(self) -> list[type]:
+        return list(self.agents_by_type)
 
     @property
     def year(self) -> int:
@@ -116,22 +134,22 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
         """The numbers of the months so far. `fleetsim.RunResult.of(model)` makes tables of them."""
         if not self._months:
             raise InputError("The model has no results yet. Call step() or run_model() first.")
-        results = collect(
-            self.fishery,
-            self._chance.replicates,
-            self._months,
-            self._stocks.spawners,
-            self._recruits,
-        )
+        records, replicates = Records(self._months), self._chance.replicates
+        results = collect(self.fishery, replicates, records, self._stocks.spawners, self._recruits)
         if self._logbooks:
-            records = Records(self._months)
-            results.logs = self._logbooks.rows()
+            results.logs = self._logbooks.records()
             results.cohorts = {
-                name: records.cohorts(index)
+                name: partial(records.cohorts, index)
                 for index, (name, stock) in enumerate(self.fishery.stocks.items())
                 if isinstance(stock, CohortStock)
             }
         return results
+
+    def _wake_agents(self) -> None:
+        """Plain vessels become objects when first asked for, which spares most runs the cost."""
+        if self._classes and not self._fleet_agents:
+            self._fleet_agents = MesaAgents(self, self._vessels, self._classes)
+            self._fleet_agents.join(self._vessels.present())
 
     def _begin(self) -> None:
         if len(self._months) == self._calendar.steps:
@@ -148,7 +166,7 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
 
     def _decide(self, grounds: Grounds) -> Floats:
         if not grounds.terms.is_open:
-            return self._vessels.blank()
+            return self._vessels.idle()
         chosen = self._decisions.decide(grounds, self._step)
         if self._fleet_agents and self._fleet_agents.own_minds:
             self._decisions.note_gains(grounds.foresee(chosen))

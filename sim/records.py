@@ -40,8 +40,11 @@ class Records:
     """Columns of a run's months so far."""
 
     def __init__(self, months: list[Month]) -> None:
-        self._months = months
+        self._months = list(months)
         self._power = self._stack(lambda month: month.fished.harvest.power)
+
+    def __len__(self) -> int:
+        return len(self._months)
 
     def fleets(self) -> Columns:
         terms = self._stack(lambda month: month.fished.terms.for_accounts)

@@ -39,7 +39,9 @@ class Moves:
 def starting_vessels(scenario: Scenario, chance: Chance, *, accounts: bool) -> Vessels:
     replicates = len(chance.replicates)
     tables = [trait_table(fleet) for fleet in scenario.fleets.values()]
-    vessels = Vessels(replicates, tables, accounts=accounts)
+    largest = max(fleet.vessels for fleet in scenario.fleets.values())
+    growth = 2 if any(fleet.entry.enabled for fleet in scenario.fleets.values()) else 1
+    vessels = Vessels(replicates, tables, growth * largest + 16, accounts=accounts)
     rows = []
     for index, (name, fleet) in enumerate(scenario.fleets.items()):
         who = np.empty((replicates, fleet.vessels, 3), dtype=np.int64)
@@ -142,7 +144,7 @@ class Registry:
                 limit.permits = limit.permits - sold @ limit.fleets
 
     def _dismiss(self, leaving: Flags, reason: str, moves: Moves) -> np.ndarray:
-        if self._witness:
+        if self._witness and leaving.any():
             self._witness(leaving, False, reason, self._owners.exit_bar)
         exits = self._vessels.remove(leaving)
         moves.add("exits", exits)

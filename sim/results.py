@@ -1,6 +1,6 @@
 """The numbers that a run yields: each replicate's years, and the mean replicate's months."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from fleetsim.environment.arrays import Floats, Ints, compiled, dot
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.logbooks import Rows
-from fleetsim.sim.records import NOTHING, Columns, Month, Records
+from fleetsim.sim.records import NOTHING, Columns, Records
 
 _AT_START = ("vessels", "biomass")
 _AVERAGED = ("mean_biomass", "price", "count", "lease_price")
@@ -31,9 +31,11 @@ class Results:
     stocks: Panel
     catches: Panel  # the items are each stock's fleets
     policies: dict[str, Panel]  # those that bound at some time; one item each
-    # Kept only with the vessels' accounts:
-    logs: dict[str, Rows] = field(default_factory=dict)
-    cohorts: dict[str, Columns] = field(default_factory=dict)  # of the first replicate
+    # Kept only with the vessels' accounts, and put together only when asked for:
+    logs: dict[str, Callable[[], Rows]] = field(default_factory=dict)
+    cohorts: dict[str, Callable[[], Columns]] = field(
+        default_factory=dict
+    )  # of the first replicate
 
     def totals(self) -> dict[str, Floats]:
         """The whole run's figures, for each replicate."""
@@ -61,13 +63,13 @@ class Results:
 def collect(
     scenario: Scenario,
     replicates: Ints,
-    months: list[Month],
+    records: Records,
     spawners: list[tuple[Floats, ...]],
     recruits: list[list[Floats]],
 ) -> Results:
     """`spawners` is by stock and year, and `recruits` by year and stock."""
-    records, shape = Records(months), (len(months), len(replicates))
-    years = -(-len(months) // 12)
+    shape = (len(records), len(replicates))
+    years = -(-len(records) // 12)
     stocks, catches = [], []
     for index in range(len(scenario.stocks)):
         caught = records.catches(index)

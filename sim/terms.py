@@ -20,6 +20,7 @@ class Terms:
         self.is_open = bool(conditions.open.any())
         self.open = np.full(shape, conditions.open, dtype=float)
         self.effort = np.full(shape, conditions.effort)
+        self.no_sums = np.zeros((4, *shape))
         self.no_top_skill = np.full(shape, np.inf)
         self.tax = self.no_levy = np.zeros((*shape, len(conditions.stocks), 2))
         if any(stock.is_taxed for stock in conditions.stocks):

@@ -132,13 +132,16 @@ def _cohort_months(results: Results) -> pd.DataFrame:
     for name, columns in results.cohorts.items():
         stock: Any = scenario.stocks[name]
         ages = [stock.first_age + age for age in range(stock.life_table.ages)]
-        parts.append(_tidy(results, columns, {"stock": [name] * len(ages), "age": ages}, True))
+        parts.append(_tidy(results, columns(), {"stock": [name] * len(ages), "age": ages}, True))
     if not parts:
         return pd.DataFrame(columns=["year", "month", "stock", "age", "animals", "biomass"])
     return pd.concat(parts, ignore_index=True)
 
 
-def _vessel_table(scenario: Scenario, rows: Rows, *, by_month: bool) -> pd.DataFrame:
+def _vessel_table(
+    scenario: Scenario, record: Callable[[], Rows], *, by_month: bool
+) -> pd.DataFrame:
+    rows = record()
     numbers, fleet = rows["vessel"].astype(np.int64), rows["fleet"]
     rosters = [each.roster for each in scenario.fleets.values()]
     # The starting vessels are numbered first, fleet by fleet, in the order of any roster.

@@ -77,8 +77,7 @@ def simulate_one(
         scenario, rules=own.rules, policies=own.policies, vessel_class=own.vessel_class,
         trace=trace, replicate=replicate,
     )  # fmt: skip
-    model.run_model()
-    return model.results()
+    return _run_to_end(model)
 
 
 def simulate_batch(
@@ -95,8 +94,15 @@ def simulate_batch(
     model = FisheryModel(
         scenario, rules=own.rules, policies=own.policies, replicates=replicates, accounts=accounts
     )
+    return _run_to_end(model)
+
+
+def _run_to_end(model: FisheryModel) -> Results:
     model.run_model()
-    return model.results()
+    results = model.results()
+    if model._fleet_agents is None:
+        vars(model).clear()  # Mesa's reference cycles would hold the arrays until a collection
+    return results
 
 
 def simulate(
