@@ -1,11 +1,13 @@
-from .analysis.calibration.fitting import calibrate as calibrate
 from .agents.rules import Choice as Choice
 from .agents.rules import DecisionRule as DecisionRule
 from .agents.vessel import Vessel as Vessel
+from .analysis.calibration.fitting import calibrate as calibrate
 from .analysis.discards import discards as discards
 from .analysis.dynamics.study import dynamics as dynamics
 from .analysis.equilibria.check import check as check
 from .analysis.equilibria.equilibrium import equilibrium as equilibrium
+from .analysis.optimal.optimum import optimize as optimize
+from .analysis.optimal.stability import stability as stability
 from .analysis.output.outcome import Outcome as Outcome
 from .analysis.papers.reproduction import reproduce as reproduce
 from .analysis.per_recruit.curves import per_recruit as per_recruit

@@ -1,0 +1,246 @@
+"""The agents beside the three optimal plans, and a user's own, on the same recruitment."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.analysis.optimal import figures, tables
+from fleetsim.analysis.optimal.fishery import Fishery
+from fleetsim.analysis.optimal.level_field import level_field
+from fleetsim.analysis.optimal.measures import CV_COLUMNS, OPENING_SHARE, Months
+from fleetsim.analysis.optimal.notes import has_entry, notes
+from fleetsim.analysis.optimal.plan_file import read_plan
+from fleetsim.analysis.optimal.search import CONVERGED, solve
+from fleetsim.analysis.output.charts import Chart
+from fleetsim.analysis.output.columns import Column
+from fleetsim.analysis.output.numbers import cell, money, readable
+from fleetsim.analysis.output.outcome import Outcome
+from fleetsim.environment.arrays import Flags, Floats
+from fleetsim.scenarios.errors import InputError
+from fleetsim.scenarios.files.tables import TableLike
+from fleetsim.scenarios.loading import ScenarioLike, load
+from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.sim.batches.replicates import Extensions, simulate_batch
+from fleetsim.sim.replay import replay
+from fleetsim.sim.results import Results
+
+AGENTS, OWN_PLAN = "agents", "your plan"
+PLANS = {"yield": "yield plan", "revenue": "revenue plan", "npv": "npv plan"}
+
+_COLUMNS = {
+    "case": Column("", "The agents, a plan that maximizes an objective, or your plan."),
+    "trips_a_year": Column("trips", "Mean over the years."),
+    "catch_rate": Column("price weight per unit of effort", "Landings over effort."),
+    "opening_month": Column(
+        "", f"The first month with {OPENING_SHARE:.0%} of the busiest month's mean trips."
+    ),
+    "rent_lost": Column(
+        "%", "How far npv, as the npv plan counts it, falls short of that plan's; empty if it is 0."
+    ),
+    **{
+        name.replace(" ", "_"): Column("", "Its figure, rounded, in the row's unit.")
+        for name in (AGENTS, OWN_PLAN, *PLANS.values())
+    },
+}
+
+
+class _Case(NamedTuple):
+    totals: Mapping[str, float]
+    months: Months
+    count: float
+    worth: float  # npv as the npv plan counts it
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class OptimaComparison(Outcome):
+    """`cases` has a row for the agents and for each plan; `months` has each one's months."""
+
+    scenario: Scenario
+    cases: pd.DataFrame
+    months: pd.DataFrame
+    plans: pd.DataFrame
+    notes: list[str]
+
+    command: ClassVar[str] = "compare"
+    headline: ClassVar[tuple[str, ...]] = ("side_by_side",)
+    columns: ClassVar[Mapping[str, Column]] = tables.COLUMNS | CV_COLUMNS | _COLUMNS
+
+    def summary(self) -> list[str]:
+        cases, units = self.cases.set_index("case").to_dict("index"), self.scenario.units
+        best = cases[PLANS["npv"]]
+        lines = [
+            f"The npv plan earns {money(best['npv'], units)} with "
+            f"{readable(best['trips_a_year'])} trips a year."
+        ]
+        for name, opening in ((AGENTS, "The agents earn"), (OWN_PLAN, "Your plan earns")):
+            if case := cases.get(name):
+                lost = case["rent_lost"]
+                share = "" if np.isnan(lost) else f": {abs(lost):.1f}% "
+                share += "" if np.isnan(lost) else "more" if lost < -0.05 else "of the rent is lost"
+                trips = readable(case["trips_a_year"])
+                lines.append(f"{opening} {money(case['npv'], units)} with {trips}{share}.")
+        return [*lines, *self.notes]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {
+            "side_by_side": self._side_by_side(),
+            "cases": self.cases,
+            "months": self.months,
+            "plans": self.plans,
+        }
+
+    def charts(self) -> dict[str, Chart]:
+        if self.months.empty:
+            return {}
+        effort = f"Effort ({self.scenario.units.effort} a month)"
+        charts = {
+            "effort_by_month": Chart(
+                "When each fishes",
+                "Effort in each month of the season, as a mean over the years.",
+                partial(figures.bars_by_month, self.months, "case", "effort", effort),
+            )
+        }
+        for name in ("trips", "landings"):
+            draw = partial(figures.lines_by_year, self.months, "case", name, self.label(name))
+            caption = "All fleets together, on the same recruitment."
+            charts[f"{name}_by_year"] = Chart(f"{name.capitalize()} in each year", caption, draw)
+        return charts
+
+    def _json(self) -> dict[str, Any]:
+        kept = {"cases": self.cases, "months": self.months, "plans": self.plans}
+        return {"seed": self.scenario.seed, **kept}
+
+    def _side_by_side(self) -> pd.DataFrame:
+        """`cases` turned on its side and rounded, to fit a page."""
+        cases = self.cases.set_index("case")
+        labels = {
+            "quantity": [name.replace("_", " ").replace("cv ", "CV of ") for name in cases.columns],
+            "unit": [self.column(name).unit for name in cases.columns],
+        }
+        return pd.DataFrame(
+            labels
+            | {
+                str(case).replace(" ", "_"): [_rounded(name, value) for name, value in row.items()]
+                for case, row in cases.to_dict("index").items()
+            }
+        )
+
+
+def compare_with_optima(
+    scenario: ScenarioLike, *, plan: "TableLike | None" = None, seed: int | None = None
+) -> OptimaComparison:
+    """Run the agents, and set them beside the plans that maximize yield, revenue and npv.
+
+    `plan` is a table of your own trips by year, month and fleet, to replay beside them.
+    """
+    scenario = load(scenario, seed=seed)
+    own, lines = _replayed(scenario, plan) if plan is not None else (None, [])
+    run = simulate_batch(scenario, range(1), Extensions())
+    field = level_field(run)
+    fishery, cases, plans = field.fishery, {AGENTS: _case_of_run(run)}, []
+    solutions = {name: solve(fishery, name, field.limits, given=[field.agents]) for name in PLANS}
+    for objective, label in PLANS.items():
+        values, status = solutions[objective].best.values, solutions[objective].best.status
+        cases[label] = _case_of_plan(fishery, values, solutions["npv"].problem.value(values))
+        plans.append(tables.plan_table(fishery, values).assign(case=label))
+        if status not in CONVERGED:
+            lines.append(f"The {label} is feasible, but may not be optimal ({status}).")
+    if own:
+        cases[OWN_PLAN] = _case_of_run(own)
+    lines += [*field.notes, *notes(fishery, list(PLANS), field.limits)]
+    if has_entry(scenario):
+        lines.append(
+            "npv leaves out fixed costs, so the rent lost to needless vessels comes on top: "
+            "see `fleetsim equilibrium`."
+        )
+    is_open = np.asarray(np.any([month.open for month in fishery.months], axis=1))
+    all_plans = pd.concat(plans, ignore_index=True)
+    return OptimaComparison(
+        scenario,
+        _case_table(scenario, cases, is_open),
+        _month_table(scenario, cases),
+        all_plans[["case", *all_plans.columns.drop("case")]],
+        lines,
+    )
+
+
+def _replayed(scenario: Scenario, plan: TableLike) -> tuple[Results, list[str]]:
+    trips, lines = read_plan(plan, scenario)
+    try:
+        results = replay(scenario, trips)
+    except InputError as error:
+        raise InputError(f"{_name_of(plan)}: {error}") from None
+    if (cut := trips.sum() - results.fleets.monthly["trips"].sum()) > 1e-6 * trips.sum():
+        lines.append(f"The scenario's policies stop {readable(cut)} of your plan's trips.")
+    return results, lines
+
+
+def _name_of(plan: TableLike) -> object:
+    if isinstance(plan, pd.DataFrame):
+        return "plan"
+    return plan["file"] if isinstance(plan, Mapping) else getattr(plan, "file", plan)
+
+
+def _case_of_run(run: Results) -> _Case:
+    fleets, stocks, terms = run.fleets.monthly, run.stocks.monthly, run.scenario.optimization
+    gain = (fleets["margin"] - terms.count_opportunity_costs * fleets["opportunity_costs"]).sum(1)
+    gain += terms.count_processors * stocks["processor_margin"].sum(axis=1)
+    gain += terms.count_consumer_surplus * stocks["consumer_surplus"].sum(axis=1)
+    discount = (1 + run.scenario.discount_rate) ** -(np.arange(len(gain)) // 12 + 1.0)
+    return _Case(
+        {name: float(total[0]) for name, total in run.totals().items()},
+        Months(*(fleets[name].sum(axis=1) for name in Months._fields)),
+        _mean_count(stocks["count"] * stocks["landings"], stocks["landings"]),
+        float(discount @ gain),
+    )
+
+
+def _case_of_plan(fishery: Fishery, values: Floats, worth: float) -> _Case:
+    by_count, landings = (values[fishery.slots[name]] for name in ("landings_by_count", "landings"))
+    months = Months.of_plan(fishery, values)
+    return _Case(tables.totals(fishery, values), months, _mean_count(by_count, landings), worth)
+
+
+def _mean_count(by_count: Floats, landings: Floats) -> float:
+    sized = landings[by_count > 0].sum()
+    return float(by_count.sum() / sized) if sized else 0.0
+
+
+def _case_table(scenario: Scenario, cases: Mapping[str, _Case], is_open: Flags) -> pd.DataFrame:
+    best, rows = cases[PLANS["npv"]].worth, []
+    shown = ("landings", "revenue", "npv", "wholesale_revenue", "npv_with_processors")
+    for name, (totals, months, count, worth) in cases.items():
+        landed = totals["landings"] * scenario.units.price_weights_per_weight
+        rows.append(
+            {
+                "case": name,
+                **{key: totals[key] for key in shown if key in totals},
+                "rent_lost": 100 * (best - worth) / abs(best) if best else np.nan,
+                "trips": totals["trips"],
+                "trips_a_year": totals["trips"] / scenario.years,
+                "catch_rate": landed / months.effort.sum() if landed else 0.0,
+                "count": count,
+                "opening_month": months.opening_month(scenario.calendar.months),
+                **months.variation(is_open),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _month_table(scenario: Scenario, cases: Mapping[str, _Case]) -> pd.DataFrame:
+    dates = tables.dates(scenario.calendar, np.arange(scenario.calendar.steps))
+    table = pd.concat(
+        pd.DataFrame({"case": name, **dates, **case.months._asdict()})
+        for name, case in cases.items()
+    )
+    return table[table["month"].isin(scenario.season)].reset_index(drop=True)
+
+
+def _rounded(name: object, value: object) -> str:
+    if isinstance(value, float) and str(name).startswith(("cv_", "rent_")) and np.isfinite(value):
+        return f"{round(value, 1) + 0.0:.1f}"
+    return cell(value)

@@ -1,0 +1,177 @@
+"""The simulator's own month and recruitment, traced on symbols."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import casadi
+import numpy as np
+
+from fleetsim.analysis.optimal.network import Equations
+from fleetsim.analysis.optimal.symbols import Corner, Ramped, as_array, expression
+from fleetsim.analysis.optimal.vessels import Vessels
+from fleetsim.environment.arrays import Flags, Floats
+from fleetsim.environment.conditions import Conditions, StockConditions
+from fleetsim.environment.harvest import StockHarvest, harvest
+from fleetsim.environment.prices import Stepped
+from fleetsim.environment.recruitment import Recruiter
+from fleetsim.environment.stocks import Population, start_month
+
+# What two policies look ahead to. Each is times the fleet's fishing, so is 0 when it stays in port.
+IF_NONE_FISH = ("animals_if_none_fish", "landings_if_none_fish")
+IF_ALL_FISH = ("animals_if_all_fish", "landings_if_all_fish")
+SPAWNERS_LEFT = "spawners_left"
+
+BY_FLEET = (
+    "landings", "revenue", "discards", "landings_by_count", *IF_NONE_FISH, *IF_ALL_FISH,
+    SPAWNERS_LEFT,
+)  # fmt: skip
+BY_STOCK = ("biomass", "spawners", "wholesale_revenue", "processor_margin", "consumer_surplus")
+
+_NO_SALES = 1e-50  # added to a divisor; small enough to vanish, and large enough to be cubed
+
+
+class Foresight(NamedTuple):
+    counts: bool  # whether there is a count limit
+    spawning_months: dict[int, int]  # of the stocks under a spawner threshold
+
+
+class Stage(NamedTuple):
+    """A few months of one year.
+
+    Its inputs are each stock's survivors, each stock's recruits of the year, and the trips' worth
+    of fishing of each fleet that may fish, month by month.
+    """
+
+    equations: Equations
+    survivors: slice  # of the outputs
+    places: list[dict[str, Any]]  # by month and quantity: output numbers, -1 for what is always 0
+
+
+def trace_stage(
+    months: Sequence[Conditions],
+    fishing: Flags,
+    vessels: Vessels,
+    foresight: Foresight,
+    first_step: int,
+) -> Stage:
+    sizes = [len(stock.population.ages) for stock in months[0].stocks]
+    inputs = casadi.SX.sym("input", sum(sizes) + len(sizes) + int(fishing.sum()))
+    corners: list[Corner] = []
+    *by_stock, joining, controls = np.split(
+        as_array(inputs, corners), np.cumsum([*sizes, len(sizes)])
+    )
+    survivors, recruits = [numbers[None, :] for numbers in by_stock], list(joining[:, None])
+    trips = as_array(casadi.SX.zeros(fishing.size), corners).reshape(fishing.shape)
+    trips[fishing] = controls
+    outputs: list[Any] = []
+    places = []
+    for offset, month in enumerate(months):
+        abundance = [
+            start_month(stock.population, survivors[place], recruits[place], first_step + offset)
+            for place, stock in enumerate(month.stocks)
+        ]
+        month = replace(month, stocks=[_ramped(stock) for stock in month.stocks])
+        accounts, survivors = _month(month, abundance, trips[offset], vessels, foresight.counts)
+        for place, spawning in foresight.spawning_months.items():
+            population = month.stocks[place].population
+            left = _spawners_left(
+                population, survivors[place], recruits[place], month.month, spawning
+            )
+            accounts[place][SPAWNERS_LEFT] = trips[offset] * left
+        places.append(
+            {
+                name: np.array([_place(account[name], outputs) for account in accounts]).T
+                for name in BY_FLEET + BY_STOCK
+            }
+        )
+    first = len(outputs)
+    outputs += [expression(number) for numbers in survivors for number in numbers[0]]
+    return Stage(Equations(inputs, casadi.vertcat(*outputs), corners), slice(first, None), places)
+
+
+def trace_recruits(recruiter: Recruiter, year: int) -> Equations:
+    """The year's recruits, from the spawners that are their parents."""
+    parents = casadi.SX.sym("parents")
+    corners: list[Corner] = []
+    recruits = recruiter.recruits(year, [as_array(parents, corners)] * year)
+    return Equations(parents, casadi.SX(expression(recruits[0])), corners)
+
+
+def _month(
+    month: Conditions, abundance: list[Floats], trips: Floats, vessels: Vessels, counts: bool
+) -> tuple[list[dict[str, Any]], list[Floats]]:
+    """Each stock's accounts, and its survivors."""
+    power = (trips * (month.effort / month.trips * vessels.skill))[None, :]
+    caught = harvest(month, abundance, power).stocks
+    accounts = [
+        _accounts(stock, numbers, catch, power, month.price_weights_per_weight)
+        for stock, numbers, catch in zip(month.stocks, abundance, caught, strict=True)
+    ]
+    everyone = month.open * month.effort * vessels.number * vessels.skill
+    for (animals, landings), out in ((IF_NONE_FISH, 0.0), (IF_ALL_FISH, everyone))[: 2 * counts]:
+        foreseen = harvest(month, abundance, 0.0 * power + out).stocks
+        for account, catch in zip(accounts, foreseen, strict=True):
+            account[animals] = (catch.animals_landed * power)[0]
+            account[landings] = (catch.landings * power)[0]
+    return accounts, [catch.survivors for catch in caught]
+
+
+def _accounts(
+    stock: StockConditions,
+    abundance: Floats,
+    caught: StockHarvest,
+    power: Floats,
+    price_weights: float,
+) -> dict[str, Any]:
+    """Arrays of (fleets,) for the names of BY_FLEET, and scalars for those of BY_STOCK."""
+    landings, revenue = caught.landings * power, caught.revenue * power
+    sales = landings * stock.sold
+    accounts: dict[str, Any] = dict.fromkeys(BY_FLEET, np.zeros(power.size))
+    accounts |= dict.fromkeys(BY_STOCK, 0.0) | {
+        "landings": landings[0],
+        "revenue": revenue[0],
+        "discards": (caught.discards * power)[0],
+        "landings_by_count": (landings * caught.count)[0],
+        "biomass": abundance[0] @ stock.population.weight[stock.month],
+        "spawners": stock.population.spawners(abundance, stock.month)[0],
+    }
+    if stock.processors:
+        wholesale, margin = stock.processors.accounts(
+            sales * price_weights, caught.count, revenue * stock.sold
+        )
+        accounts |= {"wholesale_revenue": wholesale.sum(), "processor_margin": margin.sum()}
+    if demand := stock.market.demand:
+        sold = sales.sum(axis=1)
+        size_price = (sales * stock.market.size_price(caught.count)).sum(axis=1) / (
+            sold + _NO_SALES
+        )
+        surplus = demand.surplus(12 * sold) / 12 * size_price * price_weights
+        accounts["consumer_surplus"] = surplus[0]
+    return accounts
+
+
+def _spawners_left(
+    population: Population, survivors: Floats, recruits: Floats, month: int, spawning: int
+) -> Floats:
+    """At the next count, with no more fishing, and without next year's recruits."""
+    for later in range(month + 1, month + (spawning - month - 1) % 12 + 2):
+        abundance = start_month(population, survivors, recruits * float(later < 12), later)
+        survivors = population.survive(abundance, np.zeros(abundance.shape), later % 12)[1]
+    return population.spawners(abundance, spawning)
+
+
+def _ramped(stock: StockConditions) -> StockConditions:
+    if not isinstance(price := stock.market.size_price, Stepped):
+        return stock
+    return replace(stock, market=replace(stock.market, size_price=Ramped(price)))
+
+
+def _place(value: Any, outputs: list[Any]) -> Any:
+    if isinstance(value, np.ndarray):
+        return [_place(item, outputs) for item in value]
+    symbol = casadi.SX(expression(value))
+    if symbol.is_zero():
+        return -1
+    outputs.append(symbol)
+    return len(outputs) - 1

@@ -1,0 +1,110 @@
+"""The figures of optimal plans."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.analysis.output.charts import Chart, colour, legend, whole_ticks
+from fleetsim.analysis.output.outcome import Outcome
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_DASHES = ("-", "--", "-.", ":")
+
+
+def plan_charts(result: Outcome, plan: pd.DataFrame, stock_years: pd.DataFrame) -> dict[str, Chart]:
+    if plan.empty:
+        return {}
+    charts = {
+        "season": Chart(
+            "When to fish",
+            "Trips in each month of the season, as a mean over the years.",
+            partial(_season, plan),
+        ),
+        "calendar": Chart(
+            "Trips in each month",
+            "All fleets together. A plan may fish hard at the end, as nothing after it counts.",
+            partial(_calendar, plan),
+        ),
+    }
+    for name, caption in (("biomass", "On the first day of each year."), ("landings", "By year.")):
+        draw = partial(lines_by_year, stock_years, "stock", name, result.label(name))
+        charts[name] = Chart(f"{name.capitalize()} under the plan", caption, draw)
+    return charts
+
+
+def lines_by_year(table: pd.DataFrame, by: str, name: str, label: str, ax: "Axes") -> None:
+    for place, (group, rows) in enumerate(table.groupby(by, sort=False)):
+        yearly = rows.groupby("year")[name].sum()
+        marker = "o" if len(yearly) <= 40 else ""
+        style = _DASHES[place % len(_DASHES)]
+        ax.plot(yearly, style, marker=marker, markersize=4, color=colour(place), label=str(group))
+    ax.set(xlabel="Year", ylabel=label)
+    _from_zero(ax)
+    whole_ticks(ax.xaxis)
+    legend(ax)
+
+
+def bars_by_month(table: pd.DataFrame, by: str, name: str, label: str, ax: "Axes") -> None:
+    means = table.groupby([by, "month"], sort=False)[name].mean()
+    groups, months = table[by].unique(), table["month"].unique()
+    width = 0.8 / len(groups)
+    for place, group in enumerate(groups):
+        at = np.arange(len(months)) + (place + 0.5) * width - 0.4
+        ax.bar(at, means[group], width, color=colour(place), label=str(group))
+    ax.set_xticks(range(len(months)), months)
+    ax.set(xlabel="Month", ylabel=label)
+    ax.grid(False, axis="x")
+    legend(ax)
+
+
+def trade_off(table: pd.DataFrame, prefix: str, npv_label: str, ax: "Axes") -> None:
+    for place, name in enumerate(("trips", "landings", "revenue")):
+        style = f"{'os^'[place]}{_DASHES[place]}"
+        ax.plot(table["npv"], table[f"{prefix}_{name}"], style, color=colour(place), label=name)
+    tops = table[[f"{prefix}_{name}" for name in ("trips", "landings", "revenue")]].max(axis=1)
+    if table["npv"].nunique() > 1:
+        last = None
+        reach = 0.07 * (table["npv"].max() - table["npv"].min())
+        for npv, top, level in zip(table["npv"], tops, table["level"], strict=True):
+            if last is None or abs(npv - last) > reach:  # closer labels would overlap
+                ax.annotate(
+                    level, (npv, top), (0, 7), textcoords="offset points", ha="center", fontsize=8
+                )
+                last = npv
+    ax.set(xlabel=npv_label, ylabel="Coefficient of variation (%)")
+    ax.margins(x=0.1)
+    _from_zero(ax, 1.12)
+    legend(ax)
+
+
+def _season(plan: pd.DataFrame, ax: "Axes") -> None:
+    stacked = np.zeros(plan["month"].nunique())
+    for place, (fleet, rows) in enumerate(plan.groupby("fleet", sort=False)):
+        means = rows.groupby("month", sort=False)["trips"].mean()
+        ax.bar(means.index, means, bottom=stacked, color=colour(place), label=str(fleet))
+        stacked = stacked + means.to_numpy()
+    ax.set(xlabel="Month", ylabel="Trips a month")
+    ax.grid(False, axis="x")
+    _from_zero(ax)
+    legend(ax)
+
+
+def _calendar(plan: pd.DataFrame, ax: "Axes") -> None:
+    months = plan["month"].unique()
+    trips = plan.pivot_table("trips", "month", "year", "sum").loc[months]
+    first, last = plan["year"].min(), plan["year"].max()
+    extent = (first - 0.5, last + 0.5, len(months) - 0.5, -0.5)
+    image = ax.imshow(trips, aspect="auto", extent=extent, vmin=0, interpolation="nearest")
+    ax.figure.colorbar(image, cax=ax.inset_axes((1.02, 0, 0.025, 1)), label="Trips a month")
+    ax.set_yticks(range(len(months)), months)
+    ax.set(xlabel="Year", ylabel="Month")
+    ax.grid(False)
+    whole_ticks(ax.xaxis)
+
+
+def _from_zero(ax: "Axes", headroom: float = 1.05) -> None:
+    ax.set_ylim(0, headroom * ax.dataLim.ymax if ax.dataLim.ymax > 0 else 1)

@@ -1,0 +1,110 @@
+"""Bounds for plans under which the agents' own run is one of the plans that could be chosen.
+
+Agents can grow in number, send their best vessels first, fish at a loss and stay in port. A plan
+held to the starting fleet and to the planner's own rules could therefore lose to them.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fleetsim.analysis.optimal.fishery import Fishery
+from fleetsim.analysis.optimal.limits import FLEET_SIZE, MIN_EFFORT, NO_LOSING_MONTH, Limit
+from fleetsim.analysis.optimal.problem import TOLERANCE, limits_of
+from fleetsim.analysis.optimal.vessels import Vessels
+from fleetsim.analysis.output.numbers import readable
+from fleetsim.environment.arrays import Floats
+from fleetsim.sim.results import Results
+from fleetsim.sim.timeline import Timeline
+
+
+@dataclass(frozen=True)
+class LevelField:
+    fishery: Fishery
+    limits: list[Limit]
+    agents: Floats  # the values of the plan that fishes as the agents did
+    notes: list[str]
+
+
+def level_field(run: Results) -> LevelField:
+    scenario, start = run.scenario, Vessels.at_start(run.scenario)
+    vessels, fishing, trips = _as_good_as_the_agents(run, start)
+    fishery = Fishery(scenario, vessels)
+    agents = fishery.values(fishing, trips)
+    limits, widened, broken = [], [], []
+    if fishing[~fishery.open].any():
+        broken.append("optimization.season")
+    for limit in limits_of(fishery, "npv"):
+        excess = limit.excess(agents)
+        over = excess > TOLERANCE * (abs(limit.matrix) @ fishery.scale)
+        if limit.name.startswith("optimization") and limit.name not in (
+            MIN_EFFORT,
+            NO_LOSING_MONTH,
+        ):
+            broken += [limit.name] * bool(over.any())
+        elif over.any():
+            limit = replace(limit, bound=limit.bound + limit.sign * excess * over)
+            widened.append(limit.name)
+        limits.append(limit)
+    notes = list(_notes(list(scenario.fleets), start, vessels, widened, broken))
+    return LevelField(fishery, limits, agents, notes)
+
+
+def _as_good_as_the_agents(run: Results, start: Vessels) -> tuple[Vessels, Floats, Floats]:
+    """Vessels that can do the agents' fishing at no more cost, with that fishing and its trips."""
+    scenario, monthly, timeline = run.scenario, run.fleets.monthly, Timeline(run.scenario)
+    months = [timeline.conditions(step) for step in range(scenario.calendar.steps)]
+    discount = (1 + scenario.discount_rate) ** -(np.arange(len(months)) // 12 + 1.0)
+
+    def a_trip(name: str) -> Floats:
+        return np.array([getattr(month, name) / month.trips for month in months])
+
+    def ratio(top: Floats, bottom: Floats, otherwise: Floats) -> Floats:
+        top, bottom = discount @ top, discount @ bottom
+        return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), otherwise)
+
+    power = monthly["skilled_effort"]
+    skill = np.maximum(start.skill, ratio(power, monthly["effort"], start.skill))
+    fishing = power / (a_trip("effort") * np.where(skill > 0, skill, 1))
+    limited = [
+        [any(cap.fleets[at] for cap in month.trip_limits) for at in range(len(skill))]
+        for month in months
+    ]
+    trips = np.where(limited, np.maximum(fishing, monthly["trips"]), fishing)
+
+    def cheapest(paid: str, listed: str, at_start: Floats) -> Floats:
+        return np.minimum(at_start, ratio(monthly[paid], trips * a_trip(listed), at_start))
+
+    vessels = Vessels(
+        np.maximum(start.number, monthly["vessels"].max(axis=0)),
+        skill,
+        cheapest("trip_costs", "trip_costs", start.trip_cost),
+        cheapest("opportunity_costs", "opportunity_cost", start.opportunity_cost),
+        start.fixed_cost,
+    )
+    return vessels, fishing, trips
+
+
+def _notes(
+    fleets: list[str], start: Vessels, vessels: Vessels, widened: list[str], broken: list[str]
+) -> Iterator[str]:
+    def listed(values: Floats) -> str:
+        return ", ".join(f"{name} {readable(values[at])}" for at, name in enumerate(fleets))
+
+    if (vessels.number > start.number).any():
+        yield f"Plans may use the most vessels that the agents ever had: {listed(vessels.number)}."
+    if not np.allclose([vessels.skill, vessels.trip_cost], 1, rtol=1e-9):
+        yield (
+            "The plans' vessels are as good as the starting ones or those that sailed, whichever "
+            f"are better on average. Skill: {listed(vessels.skill)}. Trip cost: "
+            f"{listed(vessels.trip_cost)}."
+        )
+    if widened:
+        names = ", ".join(dict.fromkeys(widened)).replace(FLEET_SIZE, "the fleet's fishing power")
+        yield f"Where the agents went past these, plans may go as far: {names}."
+    if broken:
+        yield (
+            f"The agents do not see {', '.join(dict.fromkeys(broken))} and do not keep to it, so "
+            "they may beat the plans, which do."
+        )

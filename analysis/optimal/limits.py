@@ -1,0 +1,166 @@
+"""The constraints on a plan, as rows over the slots, and those that [optimization] sets."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array, eye_array, kron
+
+from fleetsim.analysis.optimal.fishery import Fishery
+from fleetsim.environment.arrays import Flags, Floats, Ints
+from fleetsim.scenarios.errors import InputError, suggest
+from fleetsim.scenarios.schema.optimization import BANDS, Optimization
+
+FLEET_SIZE = "fleet size"
+VESSELS_KEPT = "vessels kept"
+MIN_EFFORT = "optimization.min_effort"
+NO_LOSING_MONTH = "optimization.no_losing_month"
+MIN_SPAWNERS = "optimization.min_spawners"
+
+Period = Literal["month", "year"]
+
+
+@dataclass(frozen=True)
+class Limit:
+    """matrix @ values is at most `bound`, or at least that for a floor."""
+
+    name: str
+    unit: str
+    matrix: csr_array
+    bound: Floats
+    periods: Ints  # the step or the year, from 0, of each row
+    per: Period
+    floor: bool = False
+    applies_to: str = ""  # a fleet or a stock
+    only_if_fished: bool = False  # staying in port meets it exactly
+    bars: Flags | None = None  # fleets that it excuses from the least effort, where that breaks it
+    waived: int = 0  # periods left out because no plan could meet it in them
+
+    @property
+    def years(self) -> Ints:
+        return self.periods // 12 if self.per == "month" else self.periods
+
+    @property
+    def sign(self) -> float:
+        return -1.0 if self.floor else 1.0
+
+    def excess(self, values: Floats) -> Floats:
+        return np.asarray(self.sign * (self.matrix @ values - self.bound))
+
+    def only(self, rows: Flags) -> "Limit":
+        return replace(
+            self, matrix=self.matrix[rows], bound=self.bound[rows], periods=self.periods[rows]
+        )
+
+    def waive(self, rows: Flags) -> "Limit":
+        return replace(self.only(~rows), waived=self.waived + int(rows.sum()))
+
+
+def limit(
+    name: str,
+    unit: str,
+    monthly: csr_array,
+    bound: ArrayLike,
+    where: Flags,
+    per: Period = "month",
+    *,
+    floor: bool = False,
+) -> Limit:
+    """A limit on a monthly quantity or its yearly sum. `where` flags the months that count."""
+    bounds, periods = np.broadcast_to(bound, where.shape).astype(float), np.arange(len(where))
+    if per == "year":
+        monthly = csr_array(kron(eye_array(len(where) // 12), np.ones((1, 12))) @ monthly)
+        first = where.reshape(-1, 12).argmax(axis=1)
+        periods, where = periods[: len(first)], np.asarray(where.reshape(-1, 12).any(axis=1))
+        bounds = bounds[12 * periods + first]
+    return Limit(name, unit, monthly, bounds, periods, per, floor).only(where)
+
+
+def if_fished(
+    name: str, unit: str, monthly: csr_array, fleet: str, where: Flags, *, floor: bool = False
+) -> Limit:
+    """A fleet's limit of 0 on a quantity that is 0 when the fleet stays in port."""
+    at_zero = limit(name, unit, monthly, 0, where, floor=floor)
+    return replace(at_zero, applies_to=fleet, only_if_fished=True)
+
+
+def each_fleet(fishery: Fishery) -> Iterator[tuple[str, Flags, Flags]]:
+    """A fleet's name, its flag among the fleets, and its open months."""
+    for place, name in enumerate(fishery.scenario.fleets):
+        yield name, np.arange(fishery.open.shape[1]) == place, fishery.open[:, place]
+
+
+def fleet_limits(fishery: Fishery, chosen_size: bool) -> Iterator[Limit]:
+    """No more vessels go to sea than there are, or than the plan keeps."""
+    kept = np.broadcast_to(fishery.fleet_size, fishery.open.shape)
+    for name, flag, months in each_fleet(fishery):
+        at_sea = fishery.linear((fishery.trips, flag / fishery.trips_a_vessel))
+        bound = fishery.vessels.number[flag]
+        yield replace(limit(FLEET_SIZE, "vessels", at_sea, bound, months), applies_to=name)
+        if chosen_size:
+            over = at_sea - fishery.linear((kept, flag))
+            yield replace(limit(VESSELS_KEPT, "vessels", over, 0, months), applies_to=name)
+
+
+def setting_limits(fishery: Fishery, terms: Optimization) -> Iterator[Limit]:
+    """The limits of [optimization], before any is waived."""
+    scenario, fished = fishery.scenario, fishery.open.any(axis=1)
+    stocks = _stock_flags(fishery, terms)
+    if terms.max_vessels is not None:
+        at_sea = fishery.linear((fishery.trips, 1 / fishery.trips_a_vessel))
+        yield limit("optimization.max_vessels", "vessels", at_sea, terms.max_vessels, fished)
+    if terms.min_effort:
+        effort = fishery.linear((fishery.fishing, fishery.effort_a_trip))
+        yield limit(MIN_EFFORT, "effort", effort, terms.min_effort, fished, floor=True)
+    for band in BANDS:
+        quantity = band.partition("_")[2]
+        per: Period = "month" if band.startswith("monthly") else "year"
+        unit = "weight" if quantity == "landings" else "money"
+        for key, floor in ((f"min_{band}", True), (f"max_{band}", False)):
+            if (bound := getattr(terms, key)) is not None and (bound or not floor):
+                monthly = fishery.linear((fishery.slots[quantity], stocks))
+                yield limit(f"optimization.{key}", unit, monthly, bound, fished, per, floor=floor)
+    yield from _limits_by_fleet(fishery, terms, stocks)
+    if terms.min_spawners:
+        for stock in terms.stocks or scenario.stocks:
+            yield _spawner_floor(fishery, stock, terms.min_spawners)
+
+
+def spawner_unit(fishery: Fishery, stock: str) -> str:
+    measure = getattr(fishery.scenario.stocks[stock], "spawner_measure", "biomass")
+    return "animals" if measure == "numbers" else "weight"
+
+
+def _spawner_floor(fishery: Fishery, stock: str, floor: float) -> Limit:
+    place, years = list(fishery.scenario.stocks).index(stock), np.arange(fishery.calendar.years)
+    matrix, bound = fishery.linear((fishery.spawners[:, place], 1)), np.full(len(years), floor)
+    unit = spawner_unit(fishery, stock)
+    return Limit(MIN_SPAWNERS, unit, matrix, bound, years, "year", floor=True, applies_to=stock)
+
+
+def _limits_by_fleet(fishery: Fishery, terms: Optimization, stocks: Flags) -> Iterator[Limit]:
+    costs = fishery.trip_cost + terms.count_opportunity_costs * fishery.opportunity_cost
+    for name, flag, months in each_fleet(fishery):
+        if terms.no_losing_month:
+            margin = fishery.margin(terms.count_opportunity_costs, flag)
+            costly = months & (costs @ flag > 0)
+            no_loss = if_fished(NO_LOSING_MONTH, "money", margin, name, costly, floor=True)
+            yield replace(no_loss, bars=flag)
+        if (most := terms.max_landings_per_trip) is not None:
+            over = fishery.linear(
+                (fishery.slots["landings"], flag[:, None] * stocks), (fishery.trips, -most * flag)
+            )
+            yield if_fished("optimization.max_landings_per_trip", "weight", over, name, months)
+
+
+def _stock_flags(fishery: Fishery, terms: Optimization) -> Flags:
+    scenario = fishery.scenario
+    for name in terms.stocks:
+        if name not in scenario.stocks:
+            raise InputError(
+                f"{scenario.title}: optimization.stocks: no stock '{name}'. "
+                f"{suggest(name, scenario.stocks)}"
+            )
+    return np.isin(list(scenario.stocks), terms.stocks or list(scenario.stocks))

@@ -1,0 +1,132 @@
+"""What a reader must know about how a plan was made: what it counts, waives and leaves out."""
+
+from collections.abc import Iterator, Sequence
+
+from fleetsim.analysis.optimal.fishery import Fishery
+from fleetsim.analysis.optimal.limits import MIN_EFFORT, Limit
+from fleetsim.analysis.optimal.objectives import is_discounted
+from fleetsim.analysis.optimal.policy_limits import LEFT_OUT, TRANSFERS
+from fleetsim.environment.recruitment import is_random
+from fleetsim.scenarios.changes import eras
+from fleetsim.scenarios.consistency import idle_settings
+from fleetsim.scenarios.schema.policies import LimitedEntry, TripLimit
+from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.scenarios.schema.stocks import CohortStock
+
+
+def notes(fishery: Fishery, objectives: Sequence[str], limits: Sequence[Limit]) -> list[str]:
+    scenario = fishery.scenario
+    return [
+        *_foresight(scenario),
+        *_counted(fishery, objectives),
+        *_waived(limits),
+        *_policies(scenario),
+        *idle_settings(scenario),
+    ]
+
+
+def has_entry(scenario: Scenario) -> bool:
+    return any(fleet.entry.enabled for _, era in eras(scenario) for fleet in era.fleets.values())
+
+
+def vessels_differ(scenario: Scenario) -> bool:
+    return any(fleet.roster or fleet.variation.widest for fleet in scenario.fleets.values())
+
+
+def starting_fleet_notes(scenario: Scenario) -> Iterator[str]:
+    if has_entry(scenario):
+        yield "Plans use the starting vessels: nobody enters or leaves."
+    if idle := [name for name, fleet in scenario.fleets.items() if not fleet.vessels]:
+        yield f"These fleets have no vessels to plan for: {', '.join(idle)}."
+    if vessels_differ(scenario):
+        yield "A fleet's vessels share its trips equally, whatever their skill and costs."
+    mixed = vessels_differ(scenario) or len(scenario.fleets) > 1
+    for name, policy in scenario.named_policies().items():
+        if isinstance(policy, TripLimit) and vessels_differ(scenario):
+            yield (
+                f"Policy '{name}' is applied to each fleet's average vessel. In a replay it also "
+                "holds back the skilled ones, so less is landed."
+            )
+        if isinstance(policy, LimitedEntry) and mixed:
+            yield (
+                f"Policy '{name}' limits how many vessels fish, of whichever fleet. A replay "
+                "removes particular vessels, so it may differ."
+            )
+
+
+def _foresight(scenario: Scenario) -> Iterator[str]:
+    stocks = [stock for _, era in eras(scenario) for stock in era.stocks.values()]
+    if any(isinstance(stock, CohortStock) and is_random(stock.recruitment) for stock in stocks):
+        yield (
+            f"Recruitment is random. Plans are for the draw of seed {scenario.seed}, with perfect "
+            "foresight, which no manager has."
+        )
+
+
+def _counted(fishery: Fishery, objectives: Sequence[str]) -> Iterator[str]:
+    terms, discounted = fishery.scenario.optimization, any(map(is_discounted, objectives))
+    stocks = [stock for month in fishery.months for stock in month.stocks]
+    if any(stock.processors for stock in stocks) and list(objectives) != ["yield"]:
+        yield (
+            "Processors count: revenue is maximized at wholesale, and npv with their margin."
+            if terms.count_processors
+            else "The objective leaves processors out (optimization.count_processors)."
+        )
+    has_demand = any(stock.market.demand for stock in stocks)
+    if discounted and has_demand:
+        yield (
+            "The npv that is maximized counts consumer surplus."
+            if terms.count_consumer_surplus
+            else "Consumer surplus is not counted, so the plan may hold back landings to raise "
+            "the price. Set optimization.count_consumer_surplus=true to count it."
+        )
+    elif terms.count_consumer_surplus:
+        yield "optimization.count_consumer_surplus needs a demand curve and an npv objective."
+    if discounted and fishery.opportunity_cost.any():
+        yield (
+            "The npv that is maximized is net of opportunity costs."
+            if terms.count_opportunity_costs
+            else "Opportunity costs are not charged. Set "
+            "optimization.count_opportunity_costs=true to charge them."
+        )
+    if "npv" in objectives and fishery.fixed_cost.any() and not fishery.trip_cost.any():
+        yield (
+            "All costs here are fixed costs, which npv leaves out. The objective "
+            "npv_after_fixed_costs counts them."
+        )
+    if terms.fixed_costs == "months-fished":
+        yield (
+            "The objective charges a vessel's fixed cost only for the share of the season that it "
+            "fishes; the totals charge it in full."
+            if "npv_after_fixed_costs" in objectives
+            else "optimization.fixed_costs concerns only the objective npv_after_fixed_costs."
+        )
+    if outside := [month for month in terms.season or () if month not in fishery.scenario.season]:
+        yield f"optimization.season cannot open {', '.join(outside)}, which season leaves closed."
+
+
+def _waived(limits: Sequence[Limit]) -> Iterator[str]:
+    for limit in limits:
+        if limit.waived:
+            reason = (
+                "even that much fishing would lose money or break a policy"
+                if limit.name == MIN_EFFORT
+                else f"{limit.applies_to} would miss it even with the least effort"
+            )
+            periods = f"{limit.waived} {limit.per}{'s' * (limit.waived > 1)}"
+            yield f"{limit.name} is waived in {periods}, when {reason}."
+
+
+def _policies(scenario: Scenario) -> Iterator[str]:
+    followed, transfers = [], []
+    for name, policy in scenario.named_policies().items():
+        if reason := LEFT_OUT.get(type(policy)):
+            yield f"Plans cannot take policy '{name}' into account, as {reason}."
+        elif isinstance(policy, TRANSFERS):
+            transfers.append(name)
+        else:
+            followed.append(name)
+    if followed:
+        yield f"Policies that plans keep to: {', '.join(followed)}."
+    if transfers:
+        yield f"Transfers are no part of any objective, so plans ignore: {', '.join(transfers)}."

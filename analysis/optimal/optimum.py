@@ -1,0 +1,149 @@
+"""`optimize`, and what it returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from fleetsim.analysis.optimal import figures, tables
+from fleetsim.analysis.optimal.fishery import Fishery
+from fleetsim.analysis.optimal.notes import notes, starting_fleet_notes
+from fleetsim.analysis.optimal.objectives import chooses_fleet, objective_name
+from fleetsim.analysis.optimal.problem import limits_of
+from fleetsim.analysis.optimal.search import CONVERGED, Solution, solve
+from fleetsim.analysis.optimal.vessels import Vessels
+from fleetsim.analysis.output.charts import Chart
+from fleetsim.analysis.output.columns import Column
+from fleetsim.analysis.output.numbers import money, readable, weight
+from fleetsim.analysis.output.outcome import Outcome
+from fleetsim.scenarios.loading import ScenarioLike, load
+from fleetsim.scenarios.schema.scenario import Scenario
+
+_AGREEING = 0.01  # % of the best value
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Optimum(Outcome):
+    """The best plan found. The problem is not convex, so `starts` shows how sure that is."""
+
+    scenario: Scenario
+    objective: str
+    objective_value: float
+    status: str  # IPOPT's
+    totals: dict[str, float]  # as a run's
+    vessels: dict[str, int]  # those kept, by fleet
+    plan: pd.DataFrame
+    stock_years: pd.DataFrame
+    shadow_prices: pd.DataFrame
+    starts: pd.DataFrame
+    notes: list[str]
+
+    command: ClassVar[str] = "optimize"
+    headline: ClassVar[tuple[str, ...]] = ("constraints",)
+    columns: ClassVar[Mapping[str, Column]] = tables.COLUMNS
+
+    @property
+    def constraints(self) -> pd.DataFrame:
+        """Each constraint that binds, with the worth of loosening it in all periods at once."""
+        return tables.constraint_table(self.shadow_prices)
+
+    @property
+    def spread(self) -> float:
+        """How far the worst feasible start fell short of the plan, in %."""
+        return float(self.starts["shortfall"].max())
+
+    def summary(self) -> list[str]:
+        totals, units, years = self.totals, self.scenario.units, self.scenario.years
+        amount = weight if self.objective == "yield" else money
+        lines = [
+            f"The best plan found for {self.objective.replace('_', ' ')} over {years} "
+            f"year{'s' * (years > 1)} gives {amount(self.objective_value, units)}.",
+            f"It makes {readable(totals['trips'] / years)} trips a year and lands "
+            f"{weight(totals['landings'], units)} in all, for revenue of "
+            f"{money(totals['revenue'], units)} and an npv of {money(totals['npv'], units)} "
+            f"({money(totals['npv_after_fixed_costs'], units)} after fixed costs).",
+        ]
+        if "wholesale_revenue" in totals:
+            lines.append(
+                f"Wholesale revenue is {money(totals['wholesale_revenue'], units)}, and npv with "
+                f"processors {money(totals['npv_with_processors'], units)}."
+            )
+        return [*lines, self._search_line(), *self.notes]
+
+    def _search_line(self) -> str:
+        shortfall, count = self.starts["shortfall"], len(self.starts)
+        line = f"IPOPT: {self.status}."
+        if self.status not in CONVERGED:
+            line += " The plan is feasible but may not be optimal, and shadow prices are unsure."
+        if count == 1:
+            return f"{line} One start was tried, so better plans may exist."
+        line += (
+            f" Of {count} starts, {(shortfall <= _AGREEING).sum()} came within {_AGREEING}% of the "
+            f"best, and the worst fell {self.spread:.3f}% short."
+        )
+        failed = shortfall.isna().sum()
+        return f"{line} No feasible plan came from {failed}." if failed else line
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        rows = [(name, self.column(name).unit, value) for name, value in self.totals.items()]
+        return {
+            "totals": pd.DataFrame(rows, columns=["quantity", "unit", "value"]),
+            "plan": self.plan,
+            "stock_years": self.stock_years,
+            "constraints": self.constraints,
+            "shadow_prices": self.shadow_prices,
+            "starts": self.starts,
+        }
+
+    def charts(self) -> dict[str, Chart]:
+        return figures.plan_charts(self, self.plan, self.stock_years)
+
+    def _json(self) -> dict[str, Any]:
+        return {
+            "seed": self.scenario.seed,
+            "objective": self.objective,
+            "objective_value": self.objective_value,
+            "objective_unit": self.scenario.units.spell(tables.objective_unit(self.objective)),
+            "status": self.status,
+            "spread_percent": self.spread,
+            "vessels": self.vessels,
+            **self.tables(),
+            "totals": self.totals,
+        }
+
+
+def optimize(scenario: ScenarioLike, *, objective: str = "npv", seed: int | None = None) -> Optimum:
+    """The trips, by month, year and fleet, that maximize an objective.
+
+    `objective` is "yield", "revenue", "npv" or "npv_after_fixed_costs". The constraints are the
+    scenario's policies and its [optimization] table; if they clash, `SolverError` names them.
+    """
+    objective, scenario = objective_name(objective), load(scenario, seed=seed)
+    fishery = Fishery(scenario, Vessels.at_start(scenario))
+    return _optimum(solve(fishery, objective, limits_of(fishery, objective)))
+
+
+def _optimum(solution: Solution) -> Optimum:
+    problem, values = solution.problem, solution.best.values
+    fishery, scenario = problem.fishery, problem.fishery.scenario
+    vessels = dict(zip(scenario.fleets, map(round, values[fishery.fleet_size]), strict=True))
+    lines = [*notes(fishery, [problem.objective], problem.limits), *starting_fleet_notes(scenario)]
+    if chooses_fleet(fishery, problem.objective):
+        kept = (
+            f"{vessels[name]} of {each.vessels} ({name})" for name, each in scenario.fleets.items()
+        )
+        lines.insert(0, f"Vessels kept, and charged fixed costs: {', '.join(kept)}.")
+    return Optimum(
+        scenario,
+        problem.objective,
+        problem.value(values),
+        solution.best.status,
+        tables.totals(fishery, values),
+        vessels,
+        tables.plan_table(fishery, values),
+        tables.stock_table(fishery, values),
+        tables.shadow_price_table(solution),
+        tables.start_table(solution),
+        lines,
+    )

@@ -1,0 +1,213 @@
+"""What steadier fishing costs: the npv plan under ever tighter limits."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.analysis.optimal import figures, tables
+from fleetsim.analysis.optimal.fishery import Fishery
+from fleetsim.analysis.optimal.measures import CV_COLUMNS, Months
+from fleetsim.analysis.optimal.notes import notes, starting_fleet_notes
+from fleetsim.analysis.optimal.problem import limits_of
+from fleetsim.analysis.optimal.search import CONVERGED, Solution, solve
+from fleetsim.analysis.optimal.vessels import Vessels
+from fleetsim.analysis.output.charts import Chart
+from fleetsim.analysis.output.columns import Column
+from fleetsim.analysis.output.numbers import brief, money, readable
+from fleetsim.analysis.output.outcome import Outcome
+from fleetsim.scenarios.errors import InputError, SolverError
+from fleetsim.scenarios.loading import ScenarioLike, load
+from fleetsim.scenarios.messages import validated
+from fleetsim.scenarios.schema.optimization import BANDS, Optimization
+from fleetsim.scenarios.schema.scenario import Scenario
+
+Band = tuple[float | None, float | None]
+Level = dict[str, float | None]  # settings of [optimization]
+
+UNLIMITED = "none"
+
+_FLEET_SHARES = (0.85, 0.7, 0.55)  # of the most vessels that the unlimited plan has at sea
+_BAND_SHARES = ((0.25, 2.0), (0.5, 1.5), (0.75, 1.25))  # of its mean landings
+_STARTS = 2  # seeded, for each level; the plan of the level before is another
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Stability(Outcome):
+    """`levels` has a row for the plan without further limits, and one for each limit tried."""
+
+    scenario: Scenario
+    levels: pd.DataFrame
+    notes: list[str]
+
+    command: ClassVar[str] = "stability"
+    headline: ClassVar[tuple[str, ...]] = ("trade_off",)
+    columns: ClassVar[Mapping[str, Column]] = CV_COLUMNS | {
+        "limit": Column("", "What is limited."),
+        "level": Column("", "The most vessels at sea, or the floor and ceiling."),
+        "floor": Column("", "In the row's unit; empty for none."),
+        "ceiling": Column("", "In the row's unit; empty for none."),
+        "npv_lost": Column(
+            "%", "Against the first row, with npv as the plans count it; empty if infeasible."
+        ),
+    }
+
+    def summary(self) -> list[str]:
+        first = self.levels.iloc[0]
+        lines = [f"With no further limit, npv is {money(first['npv'], self.scenario.units)}."]
+        for limit, rows in self._by_limit():
+            last, period = rows.iloc[-1], _period(limit)
+            name = "trips" if limit == "vessels" else limit.partition("_")[2]
+            key = f"cv_{period}_{name}"
+            lines.append(
+                f"Holding {limit.replace('_', ' ')} to {last['level']} takes the coefficient of "
+                f"variation of {period} {name} from {first[key]:.0f}% to {last[key]:.0f}%, and "
+                f"costs {last['npv_lost']:.1f}% of npv."
+            )
+        return [*lines, *self.notes]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        shown = ["limit", "level", "npv", "npv_lost", "cv_monthly_trips", "cv_yearly_landings"]
+        brief_table = self.levels[shown].round(dict.fromkeys(shown[3:], 1))
+        brief_table["limit"] = brief_table["limit"].str.replace("_", " ")
+        return {"trade_off": brief_table, "levels": self.levels}
+
+    def charts(self) -> dict[str, Chart]:
+        return {
+            limit: Chart(
+                f"Stability against npv: limits on {limit.replace('_', ' ')}",
+                f"Each point is an optimal plan. Lower means steadier {_period(limit)} figures.",
+                partial(
+                    figures.trade_off,
+                    pd.concat([self.levels[:1], rows]),
+                    f"cv_{_period(limit)}",
+                    self.label("npv"),
+                ),
+            )
+            for limit, rows in self._by_limit()
+        }
+
+    def _json(self) -> dict[str, Any]:
+        return {"seed": self.scenario.seed, "levels": self.levels}
+
+    def _by_limit(self) -> list[tuple[str, pd.DataFrame]]:
+        feasible = self.levels[1:].dropna(subset="npv")
+        return [(str(limit), rows) for limit, rows in feasible.groupby("limit", sort=False)]
+
+
+def stability(
+    scenario: ScenarioLike,
+    *,
+    vessels: Sequence[float] = (),
+    yearly_landings: Sequence[Band] = (),
+    monthly_landings: Sequence[Band] = (),
+    yearly_revenue: Sequence[Band] = (),
+    monthly_revenue: Sequence[Band] = (),
+    seed: int | None = None,
+) -> Stability:
+    """The npv plan under each of some limits, with its coefficients of variation.
+
+    `vessels` lists limits on the vessels at sea; the others list (floor, ceiling) pairs, in which
+    None is no limit. With none given, three levels each of vessels, yearly landings and monthly
+    landings are set from the unlimited plan.
+    """
+    scenario = load(scenario, seed=seed)
+    bands = dict(
+        zip(
+            BANDS, (monthly_landings, yearly_landings, monthly_revenue, yearly_revenue), strict=True
+        )
+    )
+    asked = _terms(scenario, vessels, bands)
+    fishery = Fishery(scenario, Vessels.at_start(scenario))
+    free = solve(fishery, "npv", limits_of(fishery, "npv"))
+    lines = [*notes(fishery, ["npv"], free.problem.limits), *starting_fleet_notes(scenario)]
+    rows = [_label(scenario, UNLIMITED, (None, None)) | _measures(free, free)]
+    for limit, levels in (asked or _terms(scenario, *_default_levels(free))).items():
+        before = free
+        for band, terms in levels:
+            row = _label(scenario, limit, band)
+            try:
+                limits = limits_of(fishery, "npv", terms)
+                before = solve(
+                    fishery, "npv", limits, terms.starts or _STARTS, [before.best.values]
+                )
+                row |= _measures(before, free)
+            except SolverError as error:
+                row["note"] = str(error).removeprefix(f"{scenario.title}: ")
+            if row["note"]:
+                lines.append(f"With {limit.replace('_', ' ')} of {row['level']}, {row['note']}")
+            rows.append(row)
+    return Stability(scenario, pd.DataFrame(rows), lines)
+
+
+def _period(limit: str) -> str:
+    return "yearly" if limit.startswith("yearly") else "monthly"
+
+
+def _terms(
+    scenario: Scenario, vessels: Sequence[float], bands: Mapping[str, Sequence[Band]]
+) -> dict[str, list[tuple[Band, Optimization]]]:
+    """The [optimization] table of each level, checked before any is solved."""
+
+    def with_level(level: Level) -> Optimization:
+        given = {key: value for key, value in level.items() if value is not None}
+        values = scenario.optimization.model_dump(exclude_none=True) | given
+        return validated(Optimization, values, "stability: ")
+
+    found = {"vessels": [((None, most), with_level({"max_vessels": most})) for most in vessels]}
+    for name, levels in bands.items():
+        if any(np.shape(band) != (2,) for band in levels):
+            raise InputError(f"{name}: give pairs of a floor and a ceiling, as in [(200, 4000)].")
+        found[name] = [
+            ((floor, ceiling), with_level({f"min_{name}": floor, f"max_{name}": ceiling}))  # type: ignore[misc]
+            for floor, ceiling in levels
+        ]
+    return {name: levels for name, levels in found.items() if levels}  # type: ignore[misc]
+
+
+def _default_levels(free: Solution) -> tuple[list[float], dict[str, list[Band]]]:
+    fishery, values = free.problem.fishery, free.best.values
+    most = (values[fishery.trips] / fishery.trips_a_vessel).sum(axis=1).max()
+    if not (landings := values[fishery.slots["landings"]].sum()):
+        return [], {}
+    means = {
+        "yearly_landings": landings / fishery.calendar.years,
+        "monthly_landings": landings / fishery.open.any(axis=1).sum(),
+    }
+    return list(dict.fromkeys(float(np.ceil(share * most)) for share in _FLEET_SHARES)), {
+        name: [
+            (float(f"{low * mean:.2g}"), float(f"{high * mean:.2g}")) for low, high in _BAND_SHARES
+        ]
+        for name, mean in means.items()
+    }
+
+
+def _label(scenario: Scenario, limit: str, band: Band) -> dict[str, Any]:
+    units, (floor, ceiling) = scenario.units, band
+    unit = {"vessels": "vessels", "landings": units.weight, "revenue": units.money}.get(
+        limit.rpartition("_")[2], ""
+    )
+    if limit == "vessels":
+        level = readable(ceiling or 0)
+    elif limit == UNLIMITED:
+        level = UNLIMITED
+    elif ceiling is None:
+        level = f"{brief(floor or 0)} {unit} or more"
+    else:
+        level = f"{brief(floor or 0)}-{brief(ceiling)} {unit}"
+    floor, ceiling = (np.nan if edge is None else float(edge) for edge in band)
+    return {"limit": limit, "level": level, "floor": floor, "ceiling": ceiling, "unit": unit}
+
+
+def _measures(solution: Solution, free: Solution) -> dict[str, Any]:
+    fishery, values, status = solution.problem.fishery, solution.best.values, solution.best.status
+    totals, best = tables.totals(fishery, values), free.problem.value(free.best.values)
+    return {
+        **{name: totals[name] for name in ("trips", "landings", "revenue", "npv")},
+        "npv_lost": 100 * (best - free.problem.value(values)) / (abs(best) or 1.0),
+        **Months.of_plan(fishery, values).variation(np.asarray(fishery.open.any(axis=1))),
+        "note": "" if status in CONVERGED else f"the plan may not be optimal ({status}).",
+    }

@@ -1,0 +1,165 @@
+"""A solution as totals and tidy tables."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.analysis.optimal.fishery import Fishery
+from fleetsim.analysis.optimal.search import Solution
+from fleetsim.analysis.output.columns import Column
+from fleetsim.analysis.runs.columns import RUN_COLUMNS
+from fleetsim.environment.arrays import Floats, Ints
+from fleetsim.scenarios.calendar import Calendar
+from fleetsim.scenarios.schema.policies import LimitedEntry
+
+_BINDING = 1e-6  # a limit binds within this share of its usual size
+_COUNTED = ("vessels", "trips", "animals", "effort")  # units that are named in the plural
+
+COLUMNS = RUN_COLUMNS | {
+    "vessels_at_sea": Column("vessels", "Vessels that would make the trips, fishing all month."),
+    "constraint": Column("", "The setting or policy; `fleet size` for the vessels available."),
+    "applies_to": Column("", "The fleet or stock; empty for the whole fishery."),
+    "limit": Column("", "The floor or ceiling, in the unit after `per` in the row's unit."),
+    "periods": Column("", "The months or years in which it binds."),
+    "shadow_price": Column(
+        "", "Gain in the objective from loosening it by one unit, at the margin, in the row's unit."
+    ),
+    "start": Column("", "The starting plan, from 1."),
+    "objective_value": Column("", "In the objective's unit; empty where no feasible plan came."),
+    "shortfall": Column("%", "How far the value is below that of the plan reported."),
+    "status": Column("", "IPOPT's return status."),
+    "iterations": Column("", "IPOPT's iterations."),
+}
+
+
+def objective_unit(objective: str) -> str:
+    return "weight" if objective == "yield" else "money"
+
+
+def totals(fishery: Fishery, values: Floats) -> dict[str, float]:
+    """As a run's totals."""
+    slots = fishery.slots
+
+    def discounted(by_month: Floats) -> float:
+        return float(fishery.discount @ by_month.reshape(len(by_month), -1).sum(axis=1))
+
+    npv = discounted(fishery.margin(False) @ values)
+    fixed = discounted(fishery.fixed_cost * _vessels_present(fishery, values))
+    found = {
+        "trips": float(values[fishery.trips].sum()),
+        "landings": float(values[slots["landings"]].sum()),
+        "revenue": float(values[slots["revenue"]].sum()),
+        "npv": npv,
+        "npv_after_fixed_costs": npv - fixed,
+        "npv_of_rent": discounted(fishery.margin(True) @ values) - fixed,
+        "discards": float(values[slots["discards"]].sum()),
+    }
+    if any(stock.processing for stock in fishery.scenario.stocks.values()):
+        found["wholesale_revenue"] = float(values[slots["wholesale_revenue"]].sum())
+        found["npv_with_processors"] = npv + discounted(values[slots["processor_margin"]])
+    return found
+
+
+def dates(calendar: Calendar, steps: Ints) -> dict[str, Any]:
+    months = np.array(calendar.months, dtype=object)
+    return {"year": calendar.start_year + steps // 12, "month": months[steps % 12]}
+
+
+def plan_table(fishery: Fishery, values: Floats) -> pd.DataFrame:
+    """A row for each fleet in each month of the season."""
+    calendar, trips = fishery.calendar, values[fishery.trips]
+    in_season = np.isin(calendar.months * calendar.years, fishery.scenario.season)
+    steps, fleets = np.nonzero(np.broadcast_to(in_season[:, None], trips.shape))
+    revenue = values[fishery.slots["revenue"]].sum(axis=2)
+    columns = {
+        "trips": trips,
+        "vessels_at_sea": trips / fishery.trips_a_vessel,
+        "effort": trips * fishery.effort_a_trip,
+        "landings": values[fishery.slots["landings"]].sum(axis=2),
+        "revenue": revenue,
+        "margin": revenue * (1 - fishery.crew_share) - trips * fishery.trip_cost,
+    }
+    names = np.array(list(fishery.scenario.fleets), dtype=object)
+    return pd.DataFrame(
+        dates(calendar, steps)
+        | {"fleet": names[fleets]}
+        | {name: column[steps, fleets] for name, column in columns.items()}
+    )
+
+
+def stock_table(fishery: Fishery, values: Floats) -> pd.DataFrame:
+    scenario, slots = fishery.scenario, fishery.slots
+    years, stocks = fishery.recruits.shape
+
+    def yearly(name: str) -> Floats:
+        return np.asarray(values[slots[name]].reshape(years, -1, stocks).sum(axis=1))
+
+    summed = ["landings", "discards", "revenue"]
+    if any(stock.processors for month in fishery.months for stock in month.stocks):
+        summed += ["wholesale_revenue", "processor_margin"]
+    if any(stock.market.demand for month in fishery.months for stock in month.stocks):
+        summed += ["consumer_surplus"]
+    columns = {
+        "biomass": values[slots["biomass"][::12]],
+        "recruits": values[fishery.recruits],
+        "spawners": values[fishery.spawners],
+        **{name: yearly(name) for name in summed},
+    }
+    labels = {
+        "year": np.repeat(scenario.start_year + np.arange(years), stocks),
+        "stock": list(scenario.stocks) * years,
+    }
+    return pd.DataFrame(labels | {name: column.ravel() for name, column in columns.items()})
+
+
+def shadow_price_table(solution: Solution) -> pd.DataFrame:
+    """A row for each limit in each period in which it binds."""
+    problem, values = solution.problem, solution.best.values
+    fishery, scenario = problem.fishery, problem.fishery.scenario
+    rows, first = [], 0
+    for limit in problem.limits:
+        own = slice(first, first := first + len(limit.bound))
+        prices = solution.best.shadow_prices[own]
+        binds = (limit.excess(values) > -_BINDING * problem.row_scale[own]) & (prices > 0)
+        if limit.only_if_fished:  # in port, the multiplier is not unique
+            fleet = list(scenario.fleets).index(limit.applies_to)
+            binds &= values[fishery.fishing[limit.periods, fleet]] > 0
+        units = scenario.units
+        each = units.spell(limit.unit)
+        each = each.removesuffix("s") if limit.unit in _COUNTED else each
+        unit = f"{units.spell(objective_unit(problem.objective))} per {each}"
+        for row in np.flatnonzero(binds):
+            month = fishery.calendar.month(limit.periods[row]) if limit.per == "month" else ""
+            place = (limit.name, limit.applies_to, scenario.start_year + limit.years[row], month)
+            rows.append((*place, limit.bound[row], prices[row], unit))
+    names = ["constraint", "applies_to", "year", "month", "limit", "shadow_price", "unit"]
+    kinds = dict(zip(names, (str, str, int, str, float, float, str), strict=True))
+    return pd.DataFrame(rows, columns=names).astype(kinds)
+
+
+def constraint_table(shadow_prices: pd.DataFrame) -> pd.DataFrame:
+    """The worth of loosening each limit in every period at once."""
+    groups = shadow_prices.groupby(["constraint", "applies_to", "unit"], sort=False)
+    table = groups["shadow_price"].agg(periods="size", shadow_price="sum").reset_index()
+    return table[["constraint", "applies_to", "periods", "shadow_price", "unit"]]
+
+
+def start_table(solution: Solution) -> pd.DataFrame:
+    best = solution.problem.value(solution.best.values)
+    table = pd.DataFrame(solution.starts, columns=["objective_value", "status", "iterations"])
+    table.insert(0, "start", np.arange(1, len(table) + 1))
+    shortfall = 100 * (best - table["objective_value"]) / (abs(best) or 1.0)
+    table.insert(2, "shortfall", shortfall.clip(lower=0))
+    return table
+
+
+def _vessels_present(fishery: Fishery, values: Floats) -> Floats:
+    """(steps, fleets): those kept, less any that a limit on permits has removed, pro rata."""
+    present = np.tile(values[fishery.fleet_size], (fishery.calendar.steps, 1))
+    for policy in fishery.scenario.policies:
+        if isinstance(policy, LimitedEntry):
+            bound = fishery.in_force(policy)
+            held = np.maximum((present * bound).sum(axis=1, keepdims=True), 1)
+            present *= np.where(bound, np.minimum(policy.permits / held, 1), 1)
+    return present
