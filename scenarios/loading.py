@@ -26,7 +26,7 @@ def builtin_names() -> list[str]:
 
 
 def load(
-    scenario: ScenarioLike,
+    scenario: ScenarioLike | Mapping[str, Any],
     overrides: Mapping[str, Any] | None = None,
     *,
     seed: int | None = None,
@@ -34,11 +34,11 @@ def load(
 ) -> Scenario:
     """A checked scenario, with every table that it refers to read in.
 
-    `scenario` is a built-in's name, a TOML file, a results folder or a `Scenario`. `overrides`
-    maps dotted keys to values, as `--set` does. With `confine_to`, no file outside that folder is
-    read, which suits a scenario from someone else.
+    `scenario` is a built-in's name, a TOML file, a results folder, a `Scenario`, or a mapping of
+    what a file would hold. `overrides` maps dotted keys to values, as `--set` does. With
+    `confine_to`, no file outside that folder is read, which suits a scenario from someone else.
     """
-    if not isinstance(scenario, str | os.PathLike | Scenario):
+    if not isinstance(scenario, str | os.PathLike | Scenario | Mapping):
         raise InputError(
             f"a scenario cannot be a {type(scenario).__name__}. Give a built-in's name or a file."
         )
@@ -51,6 +51,9 @@ def load(
     here = Folder(root or Path(), root)
     if isinstance(scenario, Scenario):
         source, values = scenario.title, scenario.model_dump(mode="json", exclude_none=True)
+    elif isinstance(scenario, Mapping):
+        source, layer = "scenario", {"title": "scenario", **nest(scenario, {})}
+        values = _over_base(layer, here, ())
     else:
         path = _find(os.fspath(scenario), here)
         source, values = _label(path, root), _read(path, root, ())
@@ -101,18 +104,19 @@ def _read(path: Path, root: Path | None, children: tuple[Path, ...]) -> Layer:
             raise InputError("the bases go round in a circle. Remove one base line.")
         if len(children) > MAX_BASE_DEPTH:
             raise InputError(f"bases are more than {MAX_BASE_DEPTH} deep. Merge some files.")
-        layer = read_toml(path)
-        _check_version(layer.get("format_version", FORMAT_VERSION))
-        folder = Folder(path.parent, root)
-        under: Layer = {}
-        if "base" in layer:
-            base = _find(str(layer.pop("base")), folder)
-            under = _read(base, root, (*children, path.resolve()))
         title = os.fsencode(path.stem).decode(errors="replace")  # whatever the locale
-        layer = {"title": title, "description": "", **layer}
-        return add_layer(under, anchor(layer, folder))
+        layer = {"title": title, **read_toml(path)}
+        return _over_base(layer, Folder(path.parent, root), (*children, path.resolve()))
     except InputError as error:
         raise InputError(f"{_label(path, root)}: {error}") from None
+
+
+def _over_base(layer: Layer, folder: Folder, children: tuple[Path, ...]) -> Layer:
+    _check_version(layer.get("format_version", FORMAT_VERSION))
+    under: Layer = {}
+    if "base" in layer:
+        under = _read(_find(str(layer.pop("base")), folder), folder.root, children)
+    return add_layer(under, anchor({"description": "", **layer}, folder))
 
 
 def _check_version(version: object) -> None:

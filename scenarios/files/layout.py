@@ -12,6 +12,7 @@ from fleetsim.scenarios.files.measures import is_unit, unit_in, words
 from fleetsim.scenarios.files.numbers import is_gap, typed_number
 
 _SUMMARY = re.compile(r"(grand |sub-?)?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
+_RATIO = re.compile(r"\bper (trip|vessel|hour|h|kw|hp|gt)s?\b")
 _NOTE = re.compile(r"[#*]|(sources?|notes?)\b", re.IGNORECASE)
 
 
@@ -28,8 +29,14 @@ def is_named(heading: str, name: str) -> bool:
     if not wanted or parts[: len(wanted)] != wanted:
         return False
     rest = parts[len(wanted) :]
+    if _RATIO.search(" ".join(rest)) and not {"cost", "costs"} & set(wanted):
+        return False  # trips per vessel are not trips
     bare = words(re.sub(r"[(\[].*", "", heading))
     return not rest or bare == wanted or (is_unit(" ".join(rest)) and bool(unit_in(heading)))
+
+
+def is_named_any(heading: str, names: Collection[str]) -> bool:
+    return any(is_named(heading, name) for name in names)
 
 
 def choose_grid(grids: list[Grid], sheet: str | None, names: Collection[str]) -> Grid:
@@ -117,11 +124,9 @@ def _is_comment(cells: list[Any], names: Collection[str]) -> bool:
     return first.startswith("# ") and not (len(cells) > 1 and is_named_any(first, names))
 
 
-def is_named_any(heading: str, names: Collection[str]) -> bool:
-    return any(is_named(heading, name) for name in names)
-
-
 def _is_units(cells: list[Any], below: list[Any]) -> bool:
+    if all(cell in ("", "-") for cell in cells):
+        return True
     over_values = [cell for cell, value in zip(cells, below, strict=False) if _values([value])]
     return not _values([cell for cell in cells if not is_unit(str(cell))]) and any(
         not is_gap(cell) and not _values([cell]) and (is_unit(cell) or cell[0] in "([")

@@ -6,7 +6,7 @@ from pydantic import Discriminator, model_validator
 
 from fleetsim.scenarios.limits import MAX_VESSELS
 from fleetsim.scenarios.schema.fields import Number, Table, Whole, setting
-from fleetsim.scenarios.schema.series import Amount, AmountByAge, Share, ShareByAge
+from fleetsim.scenarios.schema.series import Amount, AmountByAge, Share, ShareByAge, YearlyAmount
 
 TRAITS = ("skill", "trip_cost", "opportunity_cost", "fixed_cost")
 
@@ -190,7 +190,9 @@ class Fleet(Table):
     opportunity_cost: Amount = setting(
         0.0, unit="money a month fished", help="What the vessel would earn elsewhere."
     )
-    fixed_cost: Amount = setting(0.0, unit="money a year", help="Paid whether it fishes or not.")
+    fixed_cost: YearlyAmount = setting(
+        0.0, unit="money a year", help="Paid whether it fishes or not. It cannot vary by month."
+    )
     variation: Variation = setting(Variation(), help="How vessels differ, drawn at random.")
     roster: Roster | None = setting(None, help="How vessels differ, from a list.")
     decision: Decision = setting(InformedDecision(rule="informed"), help="The monthly rule.")

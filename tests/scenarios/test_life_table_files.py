@@ -170,7 +170,8 @@ def test_seasonal_growth_solves_its_differential_equation(age_unit, age):
 @pytest.mark.parametrize(
     ("keys", "message"),
     [({"t0": 2}, "Lower t0"), ({"last_age": 0}, "below the stock's first_age"),
-     ({"K": 1}, "weight_g.K: unknown key. Did you mean 'k'"), ({"fastest_growth": 0.3}, "go together")],
+     ({"K": 1}, "weight_g.K: unknown key. Did you mean 'k'"),
+     ({"fastest_growth": 0.3}, "go together")],
 )  # fmt: skip
 def test_faults_in_growth(refusal, keys, message):
     assert message in refusal(stock, {"weight_g": {**GROWTH, "last_age": 4, **keys}})

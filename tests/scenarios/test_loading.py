@@ -1,3 +1,4 @@
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -47,9 +48,9 @@ def test_a_written_scenario_loads_back_unchanged(write, name, comments):
     assert load(scenario, {"seed": scenario.seed}) == scenario
 
 
-ODD_NAMES = ["<script>", "=1+1", "$x_{", "a.b", 'say "hi"', "none", "file", "model", "names", "2020",
-             "May", "a.csv", "back\\slash.csv", "Île 漁", "new\nline", "“curly”", "\x7f", "#",
-             "by_month", "roster", "policies"]  # fmt: skip
+ODD_NAMES = ["<script>", "=1+1", "$x_{", "a.b", 'say "hi"', "none", "file", "model", "names",
+             "2020", "May", "a.csv", "back\\slash.csv", "Île 漁", "new\nline", "“curly”", "\x7f",
+             "#", "by_month", "roster", "policies"]  # fmt: skip
 
 
 @pytest.mark.parametrize("name", ODD_NAMES)
@@ -79,6 +80,11 @@ def test_bases_are_found_from_the_file_that_names_them(write):
     assert [fleet.crew_share for fleet in scenario.fleets.values()] == [0.2, 0.2]
 
 
+def test_a_mapping_loads_as_its_file_does():
+    assert load(tomllib.loads(SAMPLE.read_text(encoding="utf-8"))) == load(SAMPLE)
+    assert load({"base": "oregon", "years": 3}).years == 3
+
+
 def test_cycles_and_depth(write, refusal):
     write("a.toml", 'base = "b.toml"')
     assert "circle" in refusal(load, write("b.toml", 'base = "./a.toml"'))
@@ -89,7 +95,7 @@ def test_cycles_and_depth(write, refusal):
     assert "more than 20 deep" in refusal(load, "20.toml")
 
 
-@pytest.mark.parametrize("name", ["", ".", "a\0b", "x" * 5000, "oregn", None, 3, {}], ids=range(8))
+@pytest.mark.parametrize("name", ["", ".", "a\0b", "x" * 5000, "oregn", None, 3], ids=range(7))
 def test_what_is_no_scenario(write, refusal, name):
     assert "built-in" in (said := refusal(load, name)) or "no path" in said
 
@@ -107,12 +113,15 @@ def test_what_is_no_scenario(write, refusal, name):
         (["permits=none"], "permits", None),
         (["fleets.specialist.fixed_cost=none"], "fleets/specialist/fixed_cost", 0),
         (["every_fleet.entry.enabled=True"], "fleets/specialist/entry/enabled", True),
-        (["every_fleet.entry={enabled=true,review=month}"], "fleets/specialist/entry/review", "month"),
+        (["every_fleet.entry={enabled=true,review=month}"],
+         "fleets/specialist/entry/review", "month"),
         (['fleets."a.b=c".vessels=3'], "fleets/a.b=c/vessels", 3),
         (["fleets.big boats.like=specialist"], "fleets/big boats/fixed_cost", 18000),
         (["stocks.shrimp.life_table.weight_g[0][1]=2"], "stocks/shrimp/life_table/weight_g/0/1", 2),
-        ([f"{FUEL}=[.5,1]", f"{FUEL}.beyond=hold"], "fleets/specialist/fuel_price/by_year", [0.5, 1]),
-        (["policies.0.kind=closure", "policies.closure.months=[Apr]"], "policies/0/months", ["Apr"]),
+        ([f"{FUEL}=[.5,1]", f"{FUEL}.beyond=hold"],
+         "fleets/specialist/fuel_price/by_year", [0.5, 1]),
+        (["policies.0.kind=closure", "policies.closure.months=[Apr]"],
+         "policies/0/months", ["Apr"]),
         (["policies=[{kind=closure,end=3}]", "policies.0.end=none"], "policies/0/end", None),
         (["policies=[{kind=closure}]", "policies.0=none"], "policies", []),
     ],
