@@ -49,32 +49,41 @@ def sail_informed(
         return chosen
     takes, costs = takes_and_costs(vessels.data, everyone, foresee(others))
     lines = [_line_up(takes, costs, count, ties, step) for count in counts]
-    for _ in range(_MOST_ROUNDS if len(groups) > 1 else 1):
+    for reply in range(_MOST_ROUNDS if len(groups) > 1 else 1):
         before = chosen
         for count, line in zip(counts, lines, strict=True):
-            chosen = _longest_paying(vessels, chosen, count, line, crowded, foresee)
+            # In a poor month nobody goes, and a later reply seldom differs from the last.
+            guess = (chosen * vessels.below(count)).sum(axis=(1, 2)).astype(np.int64) * (reply > 0)
+            chosen = _longest_paying(vessels, chosen, count, line, crowded, foresee, guess)
         if np.array_equal(before, chosen):
             break
     return chosen
 
 
 def _longest_paying(
-    vessels: Vessels, chosen: Floats, count: Ints, line: Ints, crowded: Flags, foresee: Foresight
+    vessels: Vessels,
+    chosen: Floats,
+    count: Ints,
+    line: Ints,
+    crowded: Flags,
+    foresee: Foresight,
+    guess: Ints,
 ) -> Floats:
     """Bisect for the longest head of the line whose last vessel does not lose."""
     length = count.sum(axis=1)
     pays, loses = np.where(crowded, 0, length), length + 1
     rows = np.arange(len(length))
-    trial = np.ones_like(length)  # in a poor month nobody goes, which one look can show
+    first_trials = [guess, guess + 1]
     while (searching := loses - pays > 1).any():
-        trial = np.where(searching, trial, pays)
+        middle = (pays + loses) // 2
+        trial = first_trials.pop() if first_trials else middle
+        trial = np.where((pays < trial) & (trial < loses), trial, middle)
         offered = foresee(_head_sails(chosen, line, length, trial))
         takes, costs = takes_and_costs(vessels.data, count, offered)
         last = line[rows, np.maximum(trial - 1, 0)]
         paying = (takes >= costs).reshape(len(rows), -1)[rows, last]
         pays = np.where(searching & paying, trial, pays)
         loses = np.where(searching & ~paying, trial, loses)
-        trial = (pays + loses) // 2
     return _head_sails(chosen, line, length, pays)
 
 

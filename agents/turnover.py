@@ -65,7 +65,7 @@ class Memory:
         fixed_costs: Floats,
         keys: Keys,
     ) -> Intentions:
-        """Renew every incumbent's expected rent, and see who means to move in the `due` fleets.
+        """See who means to move in the `due` fleets. The rest renew their hopes once a year.
 
         `fixed_costs` is (2, fleets): the part that varies by vessel, and the part that does not.
         """
@@ -145,7 +145,7 @@ def _review(
             window = spans[fleet] if seen >= spans[fleet] else seen - seen % 12
             columns, count = data[replicate, fleet], active[replicate, fleet]
             fixed = fixed_costs[:, fleet]
-            if not window or not (due[fleet] or count):
+            if not window or (seen % 12 and not due[fleet]):
                 continue
             remembered = _recall(months, replicate, fleet, seen, window, recalled)
             _expect(columns, count, recalled, remembered, fixed, outlook)

@@ -88,9 +88,10 @@ class Decisions:
     def learn(self, grounds: Grounds, chosen: Floats, fished: Fished, step: int) -> Floats:
         """Learn from the month. Returns its prospect as each fleet's owners now see it."""
         vessels = self._vessels
-        offered = grounds.prospect(fished.rates, fished.share)
+        offered = grounds.prospect(fished.rates, fished.share, long_run=True)
         if self._any_informed:
-            lottery = share_not_crowded_out(self.note_gains(offered), chosen, vessels.active)
+            gains = self.note_gains(grounds.prospect(fished.rates, fished.share))
+            lottery = share_not_crowded_out(gains, chosen, vessels.active)
             offered[:, :, SHARE] *= np.where(self._informed, lottery, 1.0)
         if self._rules:
             assert self._expectations

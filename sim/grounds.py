@@ -6,15 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fleetsim.agents.accounts import SKILL_SUM, tally
-from fleetsim.agents.columns import Vessels
+from fleetsim.agents.columns import SKILL, Vessels
 from fleetsim.agents.prospects import VALUE, WEIGHT, prospects
 from fleetsim.environment.arrays import TINY, Flags, Floats
 from fleetsim.environment.harvest import Harvest, harvest
 from fleetsim.sim.brackets import last_below_zero
 from fleetsim.sim.terms import Terms
 
-_CLOSE = 1e-10  # how near to a limit, as a share of it, fishing stops
-_MOST_ROUNDS = 300
+_CLOSE = 1e-11  # how near to a trip limit fishing stops, as a share; ten times this for a cap
+_ROUGHLY = 1e-4
+_MOST_ROUNDS = 1000
 
 
 @dataclass(slots=True)
@@ -51,15 +52,26 @@ class Grounds:
         self.terms, self.abundance, self.vessels = terms, abundance, vessels
         self.open: Floats = terms.open  # (replicates, fleets): 1 or 0
         self.caps: tuple[Cap, ...] = ()
-        self.tax, self.lease = terms.tax, terms.no_levy
+        self.tax = terms.tax
+        self.lease = self.usual_lease = terms.no_levy  # this month's, and over the years
+        self._close = _CLOSE
 
-    def prospect(self, rates: Floats, share: Floats) -> Floats:
-        levy = self.tax if self.lease is self.terms.no_levy else self.tax + self.lease
+    def prospect(self, rates: Floats, share: Floats, *, long_run: bool = False) -> Floats:
+        lease = self.usual_lease if long_run else self.lease
+        levy = self.tax if lease is self.terms.no_levy else self.tax + lease
         return prospects(rates, levy, self._top_skill(rates), share, self.terms.for_prospects)
 
     def foresee(self, chosen: Floats) -> Floats:
-        fished = self.fish(chosen)
+        fished = self.estimate(chosen)
         return self.prospect(fished.rates, fished.share)
+
+    def estimate(self, chosen: Floats) -> Fished:
+        """As `fish`, but only as closely as a look ahead needs."""
+        self._close = _ROUGHLY
+        try:
+            return self.fish(chosen)
+        finally:
+            self._close = _CLOSE
 
     def fish(self, chosen: Floats) -> Fished:
         """All fleets start together. Each stops when the first cap that binds it is reached."""
@@ -99,17 +111,19 @@ class Grounds:
         limits = self.terms.conditions.trip_limits
         if not limits:
             return fished
-        unlimited = fished
-        # From an empty sea's catch rates upward, every round keeps within the limits.
-        top_skill = self._top_skill(self._catch(chosen, 0 * share, fished.top_skill).rates)
+        # Vessels that stop early leave more for the rest, who then stop earlier still. Aim a
+        # little under the limit, so as to be within it once that has all but settled.
+        unlimited, top_skill = fished, fished.top_skill
+        best = (self.vessels.column(SKILL) * (chosen > 0)).max(axis=2) * (share > 0)
         for _ in range(_MOST_ROUNDS):
-            fished = self._catch(chosen, share, top_skill)
             allowed = self._top_skill(fished.rates)
-            held_back = fished.sums[SKILL_SUM] < unlimited.sums[SKILL_SUM]
-            slack = (held_back & (allowed > top_skill * (1 + _CLOSE / 100))).any(axis=1)
-            if not slack.any():
+            used = np.minimum(top_skill, best)
+            short = (top_skill < best) & (top_skill < allowed * (1 - self._close))
+            if not (unsettled := ((used > allowed) | short).any(axis=1)).any():
                 break
-            top_skill = np.where(slack[:, None], allowed, top_skill)
+            top_skill = np.where(unsettled[:, None], allowed * (1 - self._close / 2), top_skill)
+            fished = self._catch(chosen, share, top_skill)
+        held_back = fished.sums[SKILL_SUM] < unlimited.sums[SKILL_SUM]
         tightest = np.argmin(self._top_skills(fished.rates), axis=0)
         for index, limit in enumerate(limits):
             fished.binding[limit.policy] = (held_back & (share > 0) & (tightest == index)).any(
@@ -172,6 +186,12 @@ class Grounds:
         at_start = excess(clock) if clock.any() else np.full(len(clock), -1.0)
         at_end = self._excesses(full, live).max(axis=0)
         time = last_below_zero(
-            excess, clock, np.ones(len(clock)), at_start, at_end, close=_CLOSE, narrow=1e-14
+            excess,
+            clock,
+            np.ones(len(clock)),
+            at_start,
+            at_end,
+            close=10 * self._close,
+            narrow=1e-14,
         )
         return time, at(time)

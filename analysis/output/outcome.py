@@ -42,6 +42,10 @@ class Outcome(ABC):
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table, by name."""
 
+    def remarks(self) -> list[str]:
+        """Further findings, too long for the summary, for the end of the report."""
+        return []
+
     def charts(self) -> dict[str, Chart]:
         """Every figure, by name."""
         return {}

@@ -35,7 +35,11 @@ def shown_tables(outcome: Outcome) -> list[dict[str, Any]]:
 def report_html(outcome: Outcome) -> str:
     figures = [(chart, b64encode(render(chart)).decode()) for chart in outcome.charts().values()]
     return _TEMPLATES.get_template("report.html").render(
-        outcome=outcome, tables=shown_tables(outcome), figures=figures, version=version("fleetsim")
+        outcome=outcome,
+        tables=shown_tables(outcome),
+        figures=figures,
+        remarks=outcome.remarks(),
+        version=version("fleetsim"),
     )
 
 

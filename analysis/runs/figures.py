@@ -79,7 +79,7 @@ def run_charts(result: "RunResult") -> dict[str, Chart]:
 
 
 def _reference_note(result: "RunResult") -> str:
-    reference = result.table("zero_profit")
+    reference = result.zero_profit
     if reference.empty:
         return " No zero-profit fleet was found to set beside them."
     held = "; ".join(dict.fromkeys(filter(None, reference["held"])))
@@ -123,7 +123,7 @@ def _path(
 
 
 def _fleet_size(result: "RunResult", ax: "Axes") -> None:
-    table, reference = result.fleet_years, result.table("zero_profit")
+    table, reference = result.fleet_years, result.zero_profit
     for index, (name, rows) in enumerate(table.groupby("fleet", sort=False)):
         _path(result, ax, rows, str(name), "vessels", colour(index), str(name))
     if len(result.scenario.fleets) > 1:

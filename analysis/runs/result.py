@@ -8,7 +8,8 @@ import pandas as pd
 
 from fleetsim.agents.rules import DecisionRule
 from fleetsim.agents.vessel import Vessel
-from fleetsim.analysis.equilibria import reference
+from fleetsim.analysis.dynamics.section import Section, entry_and_exit
+from fleetsim.analysis.equilibria.reference import zero_profit_vessels
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.outcome import Outcome
@@ -52,7 +53,7 @@ class RunResult(Outcome):
     """A run's tables. With replicates they hold means, but for those of single vessels."""
 
     command = "run"
-    columns: ClassVar[Mapping[str, Column]] = RUN_COLUMNS | reference.COLUMNS
+    columns: ClassVar[Mapping[str, Column]] = RUN_COLUMNS
     headline = ("risks",)
     scenario: Scenario
 
@@ -93,6 +94,18 @@ class RunResult(Outcome):
         table = self.table("totals")
         return dict(zip(table["quantity"], table["value"].tolist(), strict=True))
 
+    @cached_property
+    def zero_profit(self) -> pd.DataFrame:
+        """The steady fleet that would just break even, from the solver and not the simulation."""
+        return zero_profit_vessels(self.scenario)
+
+    @cached_property
+    def _entry_and_exit(self) -> Section:
+        """What `fleetsim.dynamics` gives in full."""
+        names = ("fleet_years", "stock_years", "vessel_years", "events")
+        tables = {name: self.table(name) for name in names if name in self._builders}
+        return entry_and_exit(self.scenario, tables)
+
     def table(self, name: str) -> pd.DataFrame:
         """One of `tables()`, without making the others."""
         if name not in self._tables:
@@ -115,8 +128,12 @@ class RunResult(Outcome):
     def summary(self) -> list[str]:
         return story(self)
 
+    def remarks(self) -> list[str]:
+        study = self._entry_and_exit
+        return [*study.lines, *study.notes] if study.tables else []
+
     def charts(self) -> dict[str, Chart]:
-        return run_charts(self)
+        return run_charts(self) | self._entry_and_exit.charts
 
     def plot(self, name: str = "fleet_size", ax: "Axes | None" = None) -> "Axes":
         """Draw a figure, by its name or its table's. Of several stocks, the first is drawn."""

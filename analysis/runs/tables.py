@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.equilibria.reference import zero_profit_vessels
 from fleetsim.analysis.output.columns import COMMON
 from fleetsim.analysis.runs.columns import RUN_COLUMNS
 from fleetsim.analysis.runs.risks import fans, risks, standard_error
@@ -38,7 +37,6 @@ def table_builders(results: Results, spawner_threshold: float | None = None) -> 
         "stock_months": partial(_by_month, results, results.stocks, stocks),
         "catch_years": partial(_by_year, results, results.catches, pairs),
         "policy_months": partial(_policy_months, results),
-        "zero_profit": partial(zero_profit_vessels, scenario),
     }
     if results.logs:
         builders["cohort_months"] = partial(_cohort_months, results)

@@ -103,7 +103,7 @@ class Manager:
                     vessels, chosen, grounds.open > 0, grounds.terms.queues(everyone),
                     grounds.foresee, self._chance.keys("queue"), step,
                 )  # fmt: skip
-            fished = grounds.fish(chosen)
+            fished = grounds.estimate(chosen)
             for control in in_force:
                 control.observe(fished)
             landings.append(quota.use(fished))

@@ -24,6 +24,9 @@ Demand = Callable[[Floats], Floats]  # from prices to the weight wanted in each 
 _STRAY = 0.005  # of the quota, before the market clears again
 _CLOSE = 1e-3  # excess demand that counts as cleared; the cap on landings trims it
 _MOST_DOUBLINGS = 60
+# The price is zero in any year with quota to spare, however little. Owners who judged by one such
+# year would flood in, so for entry and exit they give each year's price only this weight.
+_PRICE_WEIGHT = 0.15
 
 
 class Quota(Allowance):
@@ -31,6 +34,7 @@ class Quota(Allowance):
         super().__init__(name, policy, scenario)
         self._auctioned = policy.allocation == "auction"
         self.price = np.zeros(replicates)  # money per weight
+        self._usual_price: Floats | None = None
         self.capped = True  # false while the market sounds out demand
         self._foreseen = np.zeros((12, replicates))  # quota left on the first of each month
         self._holders: Floats = np.zeros((replicates, len(self.fleets)))  # at the start, by fleet
@@ -45,11 +49,19 @@ class Quota(Allowance):
 
     def charge(self, fishery: Regulations) -> None:
         grounds = fishery._grounds
-        lease = grounds.lease.copy()
-        for stock in self.stocks:
-            lease[:, :, stock, WEIGHT] += self.price[:, None] * self.fleets
-        grounds.lease = lease
+        if self._usual_price is None:
+            self._usual_price = self.price
+        elif self.starts_afresh(fishery.step):
+            self._usual_price = self._usual_price + _PRICE_WEIGHT * (self.price - self._usual_price)
+        grounds.lease = self._levy(grounds.lease, self.price)
+        grounds.usual_lease = self._levy(grounds.usual_lease, self._usual_price)
         fishery._bind((self.price > 0)[:, None] & self.fleets)
+
+    def _levy(self, others: Floats, price: Floats) -> Floats:
+        levy = others.copy()
+        for stock in self.stocks:
+            levy[:, :, stock, WEIGHT] += price[:, None] * self.fleets
+        return levy
 
     def clear(self, demand: Demand, grounds: Grounds, step: int) -> None:
         month = step % 12
