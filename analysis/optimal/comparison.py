@@ -11,7 +11,7 @@ import pandas as pd
 from fleetsim.analysis.optimal import figures, tables
 from fleetsim.analysis.optimal.fishery import Fishery
 from fleetsim.analysis.optimal.level_field import level_field
-from fleetsim.analysis.optimal.measures import CV_COLUMNS, OPENING_SHARE, Months
+from fleetsim.analysis.optimal.measures import CV_COLUMNS, OPENING_SHARE, Months, opening_month
 from fleetsim.analysis.optimal.notes import has_entry, notes
 from fleetsim.analysis.optimal.plan_file import read_plan
 from fleetsim.analysis.optimal.search import CONVERGED, solve
@@ -34,7 +34,7 @@ PLANS = {"yield": "yield plan", "revenue": "revenue plan", "npv": "npv plan"}
 _COLUMNS = {
     "case": Column("", "The agents, a plan that maximizes an objective, or your plan."),
     "trips_a_year": Column("trips", "Mean over the years."),
-    "catch_rate": Column("price weight per unit of effort", "Landings over effort."),
+    "catch_rate": Column("price weight per effort", "Landings over effort."),
     "opening_month": Column(
         "", f"The first month with {OPENING_SHARE:.0%} of the busiest month's mean trips."
     ),
@@ -68,6 +68,12 @@ class OptimaComparison(Outcome):
     command: ClassVar[str] = "compare"
     headline: ClassVar[tuple[str, ...]] = ("side_by_side",)
     columns: ClassVar[Mapping[str, Column]] = tables.COLUMNS | CV_COLUMNS | _COLUMNS
+
+    def column(self, name: str) -> Column:
+        column = super().column(name)
+        if name == "catch_rate":
+            return column._replace(unit=tables.per(self.scenario.units, "price weight", "effort"))
+        return column
 
     def summary(self) -> list[str]:
         cases, units = self.cases.set_index("case").to_dict("index"), self.scenario.units
@@ -215,6 +221,7 @@ def _case_table(scenario: Scenario, cases: Mapping[str, _Case], is_open: Flags) 
     shown = ("landings", "revenue", "npv", "wholesale_revenue", "npv_with_processors")
     for name, (totals, months, count, worth) in cases.items():
         landed = totals["landings"] * scenario.units.price_weights_per_weight
+        seasonal = pd.Series(months.trips.reshape(-1, 12).sum(axis=0), scenario.calendar.months)
         rows.append(
             {
                 "case": name,
@@ -224,7 +231,7 @@ def _case_table(scenario: Scenario, cases: Mapping[str, _Case], is_open: Flags) 
                 "trips_a_year": totals["trips"] / scenario.years,
                 "catch_rate": landed / months.effort.sum() if landed else 0.0,
                 "count": count,
-                "opening_month": months.opening_month(scenario.calendar.months),
+                "opening_month": opening_month(seasonal),
                 **months.variation(is_open),
             }
         )

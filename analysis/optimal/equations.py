@@ -26,7 +26,10 @@ BY_FLEET = (
     "landings", "revenue", "discards", "landings_by_count", *IF_NONE_FISH, *IF_ALL_FISH,
     SPAWNERS_LEFT,
 )  # fmt: skip
-BY_STOCK = ("biomass", "spawners", "wholesale_revenue", "processor_margin", "consumer_surplus")
+BY_STOCK = (
+    "biomass", "mean_biomass", "spawners", "wholesale_revenue", "processor_margin",
+    "consumer_surplus",
+)  # fmt: skip
 
 _NO_SALES = 1e-50  # added to a divisor; small enough to vanish, and large enough to be cubed
 
@@ -134,6 +137,7 @@ def _accounts(
         "discards": (caught.discards * power)[0],
         "landings_by_count": (landings * caught.count)[0],
         "biomass": abundance[0] @ stock.population.weight[stock.month],
+        "mean_biomass": caught.mean[0] @ stock.population.weight[stock.month],
         "spawners": stock.population.spawners(abundance, stock.month)[0],
     }
     if stock.processors:

@@ -122,7 +122,8 @@ def setting_limits(fishery: Fishery, terms: Optimization) -> Iterator[Limit]:
             if (bound := getattr(terms, key)) is not None and (bound or not floor):
                 monthly = fishery.linear((fishery.slots[quantity], stocks))
                 yield limit(f"optimization.{key}", unit, monthly, bound, fished, per, floor=floor)
-    yield from _limits_by_fleet(fishery, terms, stocks)
+    if terms.no_losing_month:
+        yield from _no_losing_month(fishery, terms.count_opportunity_costs)
     if terms.min_spawners:
         for stock in terms.stocks or scenario.stocks:
             yield _spawner_floor(fishery, stock, terms.min_spawners)
@@ -140,19 +141,12 @@ def _spawner_floor(fishery: Fishery, stock: str, floor: float) -> Limit:
     return Limit(MIN_SPAWNERS, unit, matrix, bound, years, "year", floor=True, applies_to=stock)
 
 
-def _limits_by_fleet(fishery: Fishery, terms: Optimization, stocks: Flags) -> Iterator[Limit]:
-    costs = fishery.trip_cost + terms.count_opportunity_costs * fishery.opportunity_cost
+def _no_losing_month(fishery: Fishery, opportunity_costs: bool) -> Iterator[Limit]:
+    costs = fishery.trip_cost + opportunity_costs * fishery.opportunity_cost
     for name, flag, months in each_fleet(fishery):
-        if terms.no_losing_month:
-            margin = fishery.margin(terms.count_opportunity_costs, flag)
-            costly = months & (costs @ flag > 0)
-            no_loss = if_fished(NO_LOSING_MONTH, "money", margin, name, costly, floor=True)
-            yield replace(no_loss, bars=flag)
-        if (most := terms.max_landings_per_trip) is not None:
-            over = fishery.linear(
-                (fishery.slots["landings"], flag[:, None] * stocks), (fishery.trips, -most * flag)
-            )
-            yield if_fished("optimization.max_landings_per_trip", "weight", over, name, months)
+        margin, costly = fishery.margin(opportunity_costs, flag), months & (costs @ flag > 0)
+        no_loss = if_fished(NO_LOSING_MONTH, "money", margin, name, costly, floor=True)
+        yield replace(no_loss, bars=flag)
 
 
 def _stock_flags(fishery: Fishery, terms: Optimization) -> Flags:

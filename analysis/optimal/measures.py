@@ -1,9 +1,8 @@
 """The measures by which plans and runs are compared, from their months."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
+import pandas as pd
 
 from fleetsim.analysis.optimal.fishery import Fishery
 from fleetsim.analysis.output.columns import Column
@@ -48,13 +47,10 @@ class Months(NamedTuple):
             **{f"cv_seasonal_{name}": cv(months[in_season]) for name, months in mean_year.items()},
         }
 
-    def seasonal_trips(self) -> Floats:
-        """The mean over years, for each month of the fishing year."""
-        return np.asarray(self.trips.reshape(-1, 12).mean(axis=0))
 
-    def opening_month(self, names: Sequence[str]) -> str:
-        trips = self.seasonal_trips()
-        return names[int(np.argmax(trips >= OPENING_SHARE * trips.max()))] if trips.any() else ""
+def opening_month(trips: "pd.Series[float]") -> str:
+    """`trips` is by month, in the order of the fishing year, over all years."""
+    return str((trips >= OPENING_SHARE * trips.max()).idxmax()) if trips.any() else ""
 
 
 def cv(values: Floats) -> float:

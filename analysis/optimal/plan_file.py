@@ -1,5 +1,7 @@
 """A user's own plan: a table of trips by month."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fleetsim.environment.arrays import Floats
@@ -14,6 +16,8 @@ def read_plan(source: TableLike, scenario: Scenario) -> tuple[Floats, list[str]]
     Months that are not listed have no trips. A table without years holds for every year.
     """
     sheet, calendar = read_table(source, ["fleet", "trips"]), scenario.calendar
+    if "vessels_at_sea" in sheet.headings and not sheet.options.year_is:  # `optimize` wrote it
+        sheet = replace(sheet, options=sheet.options.model_copy(update={"year_is": "fishing"}))
     years, months = sheet.when(scenario.first_month)
     if months is None:
         raise sheet.error("has no month for its rows. Add a month or date column.")

@@ -17,7 +17,7 @@ from fleetsim.analysis.optimal.search import CONVERGED, Solution, solve
 from fleetsim.analysis.optimal.vessels import Vessels
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
-from fleetsim.analysis.output.numbers import brief, money, readable
+from fleetsim.analysis.output.numbers import money, readable, weight
 from fleetsim.analysis.output.outcome import Outcome
 from fleetsim.scenarios.errors import InputError, SolverError
 from fleetsim.scenarios.loading import ScenarioLike, load
@@ -55,6 +55,9 @@ class Stability(Outcome):
         ),
     }
 
+    def label(self, name: str) -> str:
+        return super().label(name).replace("Cv ", "CV of ")
+
     def summary(self) -> list[str]:
         first = self.levels.iloc[0]
         lines = [f"With no further limit, npv is {money(first['npv'], self.scenario.units)}."]
@@ -63,15 +66,15 @@ class Stability(Outcome):
             name = "trips" if limit == "vessels" else limit.partition("_")[2]
             key = f"cv_{period}_{name}"
             lines.append(
-                f"Holding {limit.replace('_', ' ')} to {last['level']} takes the coefficient of "
+                f"Holding {limit.replace('_', ' ')} at {last['level']} takes the coefficient of "
                 f"variation of {period} {name} from {first[key]:.0f}% to {last[key]:.0f}%, and "
                 f"costs {last['npv_lost']:.1f}% of npv."
             )
         return [*lines, *self.notes]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        shown = ["limit", "level", "npv", "npv_lost", "cv_monthly_trips", "cv_yearly_landings"]
-        brief_table = self.levels[shown].round(dict.fromkeys(shown[3:], 1))
+        shown = ["limit", "level", "npv_lost", "cv_monthly_trips", "cv_yearly_landings"]
+        brief_table = self.levels.dropna(subset="npv")[shown].round(1).reset_index(drop=True)
         brief_table["limit"] = brief_table["limit"].str.replace("_", " ")
         return {"trade_off": brief_table, "levels": self.levels}
 
@@ -187,17 +190,15 @@ def _default_levels(free: Solution) -> tuple[list[float], dict[str, list[Band]]]
 
 def _label(scenario: Scenario, limit: str, band: Band) -> dict[str, Any]:
     units, (floor, ceiling) = scenario.units, band
-    unit = {"vessels": "vessels", "landings": units.weight, "revenue": units.money}.get(
-        limit.rpartition("_")[2], ""
-    )
-    if limit == "vessels":
-        level = readable(ceiling or 0)
-    elif limit == UNLIMITED:
-        level = UNLIMITED
+    amount, unit = (money, units.money) if limit.endswith("revenue") else (weight, units.weight)
+    if limit == UNLIMITED:
+        level, unit = UNLIMITED, ""
+    elif limit == "vessels":
+        level, unit = readable(ceiling or 0), "vessels"
     elif ceiling is None:
-        level = f"{brief(floor or 0)} {unit} or more"
+        level = f"{amount(floor or 0, units)} or more"
     else:
-        level = f"{brief(floor or 0)}-{brief(ceiling)} {unit}"
+        level = f"{amount(floor or 0, units)} to {amount(ceiling, units)}"
     floor, ceiling = (np.nan if edge is None else float(edge) for edge in band)
     return {"limit": limit, "level": level, "floor": floor, "ceiling": ceiling, "unit": unit}
 

@@ -12,6 +12,7 @@ from fleetsim.analysis.runs.columns import RUN_COLUMNS
 from fleetsim.environment.arrays import Floats, Ints
 from fleetsim.scenarios.calendar import Calendar
 from fleetsim.scenarios.schema.policies import LimitedEntry
+from fleetsim.scenarios.schema.units import Units
 
 _BINDING = 1e-6  # a limit binds within this share of its usual size
 _COUNTED = ("vessels", "trips", "animals", "effort")  # units that are named in the plural
@@ -35,6 +36,12 @@ COLUMNS = RUN_COLUMNS | {
 
 def objective_unit(objective: str) -> str:
     return "weight" if objective == "yield" else "money"
+
+
+def per(units: Units, amount: str, each: str) -> str:
+    """A ratio's unit in a scenario's terms: "$ per hour"."""
+    spelt = units.spell(each)
+    return f"{units.spell(amount)} per {spelt.removesuffix('s') if each in _COUNTED else spelt}"
 
 
 def totals(fishery: Fishery, values: Floats) -> dict[str, float]:
@@ -102,6 +109,7 @@ def stock_table(fishery: Fishery, values: Floats) -> pd.DataFrame:
         summed += ["consumer_surplus"]
     columns = {
         "biomass": values[slots["biomass"][::12]],
+        "mean_biomass": yearly("mean_biomass") / 12,
         "recruits": values[fishery.recruits],
         "spawners": values[fishery.spawners],
         **{name: yearly(name) for name in summed},
@@ -125,10 +133,7 @@ def shadow_price_table(solution: Solution) -> pd.DataFrame:
         if limit.only_if_fished:  # in port, the multiplier is not unique
             fleet = list(scenario.fleets).index(limit.applies_to)
             binds &= values[fishery.fishing[limit.periods, fleet]] > 0
-        units = scenario.units
-        each = units.spell(limit.unit)
-        each = each.removesuffix("s") if limit.unit in _COUNTED else each
-        unit = f"{units.spell(objective_unit(problem.objective))} per {each}"
+        unit = per(scenario.units, objective_unit(problem.objective), limit.unit)
         for row in np.flatnonzero(binds):
             month = fishery.calendar.month(limit.periods[row]) if limit.per == "month" else ""
             place = (limit.name, limit.applies_to, scenario.start_year + limit.years[row], month)

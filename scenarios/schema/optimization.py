@@ -38,11 +38,6 @@ class Optimization(Table):
     max_monthly_revenue: Number | None = _bound("money", "Ceiling in each month.")
     min_yearly_revenue: Number | None = _bound("money", "Floor in each year with an open month.")
     max_yearly_revenue: Number | None = _bound("money", "Ceiling in each year.")
-    max_landings_per_trip: Number | None = _bound(
-        "weight a trip",
-        "A fleet may fish only in months when a whole trip lands no more. For trips that end "
-        "once they hold a limit, use the trip-limit policy.",
-    )
     stocks: Names = setting(
         (), help="The stocks that the floors and ceilings concern; all if none are named."
     )
