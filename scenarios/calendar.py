@@ -1,5 +1,6 @@
 """Months, fishing years, and the count of steps that the engine uses for time."""
 
+import unicodedata
 from dataclasses import dataclass
 
 _NAMES = (
@@ -11,8 +12,8 @@ MONTHS = tuple(name[:3] for name in _NAMES)
 
 def month_name(value: object) -> str:
     """The three-letter name of a month written as 4, 04, Apr or April, in any letter case."""
-    text = str(value).strip().rstrip(".").lower()
-    if text.isdecimal() and 1 <= int(text) <= 12:
+    text = unicodedata.normalize("NFKC", str(value)).strip().rstrip(".").lower()
+    if text.isdecimal() and len(text) <= 2 and 1 <= int(text) <= 12:
         return MONTHS[int(text) - 1]
     for name in _NAMES:
         if len(text) >= 3 and name.lower().startswith(text):

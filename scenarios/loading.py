@@ -120,6 +120,10 @@ def _over_base(layer: Layer, folder: Folder, children: tuple[Path, ...]) -> Laye
 
 
 def _check_version(version: object) -> None:
+    if type(version) is not int:
+        raise InputError(
+            f"format_version: {version!r} does not fit. Give a whole number, unquoted."
+        )
     if version != FORMAT_VERSION:
         raise InputError(
             f"format_version: this fleetsim reads version {FORMAT_VERSION}, not {version!r}. "

@@ -39,7 +39,8 @@ _METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "cm": 0.01, "mm": 0.001, "ft"
 _PLAIN = {
     "per", "a", "in", "of", "x", "1", "metric", "n", "no", "num", "number", "numbers", "animals",
     "fish", "individuals", "trip", "trips", "vessel", "vessels", "kw", "hp", "gt", "l",
-    "litre", "liter", "litres", "liters", "gallons", "gal", "gallon", "hour", "hours", "h", "unit", "units",
+    "litre", "liter", "litres", "liters", "gallons", "gal", "gallon", "hour", "hours", "h",
+    "unit", "units",
 }  # fmt: skip
 _KNOWN = {*_WEIGHTS, *_CURRENCIES, *_SCALES, *_MONTHS, *_METRES, *_PLAIN}
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]?")

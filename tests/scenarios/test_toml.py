@@ -11,6 +11,7 @@ SAVED = {
     "mac line ends": CLEAN.replace("\n", "\r"),
     "curly quotes": CLEAN.replace('"Jun"', "“Jun”").replace('"Côte"', "\u2018Côte\u2019"),
     "no-break spaces": CLEAN.replace(" ", "\xa0"),
+    "full-width letters": CLEAN.replace("Jun", "\uff2a\uff55\uff4e"),
     "code fence": f"```toml\n{CLEAN}```",
     "months in other words": CLEAN.replace('"Jun", "Jul"', '6, "JULY"'),
 }
@@ -69,6 +70,11 @@ def test_a_slip_is_named_with_its_line_and_mend(write, refusal, line, mend):
 
 def test_a_code_page_is_not_guessed(write, refusal):
     assert "line 2: is not UTF-8" in refusal(fleetsim.load, write("a.toml", CLEAN, "cp1252"))
+
+
+def test_format_version(write, refusal):
+    assert "Upgrade" in refusal(fleetsim.load, write("a.toml", f"{CLEAN}format_version = 2"))
+    assert "unquoted" in refusal(fleetsim.load, write("a.toml", f'{CLEAN}format_version = "1"'))
 
 
 def test_empty_and_huge_files(write, refusal, tmp_path):
