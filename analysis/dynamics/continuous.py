@@ -66,7 +66,7 @@ class State:
         terms, gain = year.fleets[month], book.fleets["gain"][month]
         pays = terms["open"] * (gain >= 0)
         self.gains[1:], self.costs[1:] = self.gains[:-1], self.costs[:-1]
-        self.gains[0] = pays * gain
+        self.gains[0] = book.fleets["earnings"][month]
         self.costs[0] = pays * (terms["trip_costs"] + terms["opportunity_cost"] - terms["subsidy"])
         self.step += 1
 
@@ -130,7 +130,7 @@ def blank_state(scenario: Scenario, numbers: Floats, recruits: Floats, vessels: 
 def integrate(
     scenario: Scenario, recruits: Mapping[int, Floats] | None = None
 ) -> dict[str, Floats]:
-    """Vessels and effort as (years, fleets), and biomass as (years, stocks).
+    """Vessels and effort as (years, fleets), and mean biomass as (years, stocks).
 
     `recruits` gives each year's recruits of some stocks, in place of their models. It must hold
     those whose recruitment has chance or a series in it.
@@ -155,14 +155,13 @@ def integrate(
             state.age(year)
         if step % 12 == 0:
             book, vessels = new_book(year), state.vessels.copy()
-            biomass = np.add.reduceat(
-                state.numbers * year.ages["weight"][0], year.stocks["first"][0]
-            )
+
         state.fish(year, book)
         if step % 12 == 11:
-            rows.append((vessels, (book.fleets["sailing"] * year.fleets["effort"]).sum(0), biomass))
+            effort = (book.fleets["sailing"] * year.fleets["effort"]).sum(axis=0)
+            rows.append((vessels, effort, book.stocks["mean_biomass"].mean(axis=0)))
     columns = map(np.array, zip(*rows, strict=True))
-    return dict(zip(("vessels", "effort", "biomass"), columns, strict=True))
+    return dict(zip(("vessels", "effort", "mean_biomass"), columns, strict=True))
 
 
 def _years(timeline: Timeline, count: int) -> list[Year]:
@@ -182,10 +181,10 @@ def _first_state(
     scenario: Scenario, timeline: Timeline, year: Year, given: Mapping[int, Floats]
 ) -> State:
     era = timeline.era(0)
-    recruits = np.array([
-        first_recruits(stock.recruitment, scenario.calendar) if isinstance(stock, CohortStock) else 0.0
-        for stock in era.scenario.stocks.values()
-    ])  # fmt: skip
+    recruits = np.zeros(len(scenario.stocks))
+    for index, stock in enumerate(era.scenario.stocks.values()):
+        if isinstance(stock, CohortStock):
+            recruits[index] = first_recruits(stock.recruitment, scenario.calendar)
     numbers = np.concatenate(
         [
             population.initial(first)

@@ -39,8 +39,8 @@ def charts(scenario: Scenario, tables: Tables) -> dict[str, Chart]:
         found[f"phase_plane.{stock}"] = Chart(
             f"The path of {stock} and the effort on it",
             f"A point for each year. The isoclines are those of {last['period'].iloc[0]}: the "
-            "stock grows below the steady-stock curve, and vessels enter to the right of the "
-            "zero-profit one.",
+            "stock grows below the steady-stock curve, and vessels enter on the side of the "
+            "zero-profit one that has less effort or more fish.",
             partial(_plane, scenario, of("stock_paths", stock), of("isoclines", stock), last),
             (8.0, 4.6),
         )
@@ -92,11 +92,13 @@ def _plane(
 ) -> None:
     for (name, _), line in curves.groupby(["isocline", "piece"], sort=False):
         shade = colour(2 if name == "steady stock" else 1)
-        ax.plot(line["biomass"], line["effort"], color=shade, linewidth=2, label=name)
+        ax.plot(line["mean_biomass"], line["effort"], color=shade, linewidth=2, label=name)
     agents, continuous = (paths[paths["model"] == model] for model in ("agents", "continuous"))
-    ax.plot(agents["biomass"], agents["effort"], ".-", color=colour(0), lw=1, ms=3, label="agents")
     ax.plot(
-        continuous["biomass"],
+        agents["mean_biomass"], agents["effort"], ".-", color=colour(0), lw=1, ms=3, label="agents"
+    )
+    ax.plot(
+        continuous["mean_biomass"],
         continuous["effort"],
         "--",
         color=REFERENCE,
@@ -104,14 +106,20 @@ def _plane(
         label="continuous",
     )
     ax.plot(
-        agents["biomass"].iloc[0], agents["effort"].iloc[0], "s", color=colour(0), label="start"
+        agents["mean_biomass"].iloc[0],
+        agents["effort"].iloc[0],
+        "s",
+        color=colour(0),
+        label="start",
     )
-    ax.plot(rest["biomass"], rest["effort"], "o", color=REFERENCE, mec="white", label="equilibrium")
+    ax.plot(
+        rest["mean_biomass"], rest["effort"], "o", color=REFERENCE, mec="white", label="equilibrium"
+    )
     shown, units = pd.concat([paths, rest]), scenario.units
     ax.set(
-        xlim=(0, 1.3 * shown["biomass"].max() or 1),
+        xlim=(0, 1.3 * shown["mean_biomass"].max() or 1),
         ylim=(0, 1.3 * shown["effort"].max() or 1),
-        xlabel=f"Biomass on the year's first day ({units.weight})",
+        xlabel=f"Mean biomass in the year ({units.weight})",
         ylabel=f"Effort a year ({units.effort})",
     )
     legend(ax)

@@ -25,17 +25,17 @@ def isoclines(year: SteadyYear, stock: int, fleet: int, most_effort: float) -> p
     if np.allclose(sailing, is_open * year.vessels[fleet]):
         fishery = fishery.sailing_regardless  # which carries the curves on past the equilibrium
     each = is_open @ fishery.year.fleets["effort"][:, fleet]
-    most = max(widest_fleet(year, stock, fleet), 1.1 * most_effort / each)
+    most = max(widest_fleet(year, stock, fleet), 1.3 * most_effort / each)
 
     def point(state: SteadyYear) -> tuple[float, float, float]:
-        return state.biomass[stock], directed_effort(state, stock), state.payoff[fleet]
+        return state.mean_biomass[stock], directed_effort(state, stock), state.payoff[fleet]
 
     def fleets(count: int) -> list[Floats]:
         return [with_size(year.vessels, fleet, size) for size in np.linspace(0, most, count)]
 
     unfished = fishery.steady(fleets(2)[0])
     highest = fishery.top[stock] if unfished.lost[stock] else unfished.levels[stock]
-    levels = np.linspace(0.02, 1, 24) ** 2 * highest * (1 if fishery.logistic[stock] else 3)
+    levels = np.linspace(0.02, 1, 32) ** 2 * highest * (1 if fishery.logistic[stock] else 3)
     grid = np.array([
         [point(fishery.at(vessels, with_size(year.levels, stock, level))) for level in levels]
         for vessels in fleets(21)
@@ -46,7 +46,7 @@ def isoclines(year: SteadyYear, stock: int, fleet: int, most_effort: float) -> p
     name = fishery.stock_names[stock]
     return pd.DataFrame(
         [(name, curve, piece, *xy) for curve, piece, line in pieces for xy in line],
-        columns=["stock", "isocline", "piece", "biomass", "effort"],
+        columns=["stock", "isocline", "piece", "mean_biomass", "effort"],
     )
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import eig
 
 from fleetsim.analysis.dynamics.continuous import Owners, State, blank_state, recruitment_lags
-from fleetsim.analysis.equilibria.fishery import SteadyYear
+from fleetsim.analysis.equilibria.fishery import SteadyYear, places
 from fleetsim.analysis.equilibria.month import new_book
 from fleetsim.analysis.equilibria.open_access import OpenAccess
 from fleetsim.analysis.equilibria.records import RICKER
@@ -49,7 +49,9 @@ def moving_fleets(state: OpenAccess) -> Flags:
 
 
 def modes(year: SteadyYear, moving: Flags) -> list[Mode] | None:
-    """The slowest to fade first. None if the state is too large."""
+    """The slowest to fade first. None if the state is too large, or at a step in the price."""
+    if year.on_price_step:
+        return None
     fishery, lags = year.fishery, recruitment_lags(year.fishery.scenario)
     owners, book = _smooth_owners(year, moving), new_book(fishery.year)
 
@@ -63,7 +65,7 @@ def modes(year: SteadyYear, moving: Flags) -> list[Mode] | None:
 
     rest = _at_rest(year)
     sizes = _sizes(rest, year, owners, moving, lags)
-    unknowns = [(part, place) for part in _PARTS for place in np.flatnonzero(sizes[part])]
+    unknowns = [(part, place) for part in _PARTS for place in places(sizes[part])]
     if len(unknowns) > MOST_UNKNOWNS:
         return None
     if not unknowns:
@@ -78,12 +80,12 @@ def modes(year: SteadyYear, moving: Flags) -> list[Mode] | None:
         return np.concatenate([value[size > 0] / size[size > 0] for value, size in parts])
 
     slopes = (np.array([after(unknown) for unknown in unknowns]) - after(None)).T / _STEP
-    multipliers, left, right = eig(slopes, left=True)
-    fleets, found = np.flatnonzero(moving), []
-    for place in np.flatnonzero((np.abs(multipliers) > _FADED) & (multipliers.imag >= 0)):
+    multipliers, left, right = eig(slopes, None, left=True, right=True)
+    fleets, found = places(moving), []
+    for place in places((np.abs(multipliers) > _FADED) & (multipliers.imag >= 0)):
         part = np.abs(left[:, place] * right[:, place])
         takes_part = len(fleets) and part[: len(fleets)].max() > 1e-4 * part.sum()
-        fleet = int(fleets[part[: len(fleets)].argmax()]) if takes_part else None
+        fleet = fleets[part[: len(fleets)].argmax()] if takes_part else None
         found.append(Mode(complex(np.log(complex(multipliers[place]))), fleet))
     return sorted(found, key=lambda mode: -mode.rate.real)
 

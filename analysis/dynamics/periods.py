@@ -11,8 +11,7 @@ from fleetsim.analysis.dynamics.transients import last_quarter
 from fleetsim.analysis.equilibria.curves import directed_effort
 from fleetsim.analysis.equilibria.fishery import Fishery
 from fleetsim.analysis.equilibria.holding import Twin, steady_twin, stretches
-from fleetsim.analysis.equilibria.open_access import OpenAccess, open_access
-from fleetsim.analysis.equilibria.reference import closest
+from fleetsim.analysis.equilibria.open_access import OpenAccess, closest, open_access
 from fleetsim.environment.arrays import Floats
 from fleetsim.scenarios.errors import SolverError
 from fleetsim.scenarios.schema.scenario import Scenario
@@ -31,8 +30,9 @@ class Course:
             return table[column].to_numpy(dtype=float).reshape(len(self.years), -1)
 
         self.vessels, self.effort = wide(fleet_years, "vessels"), wide(fleet_years, "effort")
-        self.biomass, self.landings, self.price, self.recruits = (
-            wide(stock_years, column) for column in ("biomass", "landings", "price", "recruits")
+        self.mean_biomass, self.landings, self.price, self.recruits = (
+            wide(stock_years, column)
+            for column in ("mean_biomass", "landings", "price", "recruits")
         )
 
 
@@ -47,7 +47,7 @@ class Period:
     @cached_property
     def modes(self) -> list[Mode]:
         state = self.equilibrium
-        return (state and modes(state.year, moving_fleets(state))) or []
+        return (modes(state.year, moving_fleets(state)) or []) if state else []
 
     def linear_period(self, fleet: int) -> float:
         """That of the fleet's slowest mode, if it is a cycle."""
@@ -56,16 +56,23 @@ class Period:
     def end_points(self, course: Course, stock: int) -> pd.DataFrame:
         """The agents' means over the last quarter, beside the equilibrium."""
         effort = course.effort @ self.fishery.lands[:, stock]
-        series = [effort, *(by[:, stock] for by in (course.biomass, course.landings, course.price))]
+        series = [
+            effort,
+            *(by[:, stock] for by in (course.mean_biomass, course.landings, course.price)),
+        ]
         rows = {"agents": [last_quarter(values[self.years]).mean() for values in series]}
         if self.equilibrium:
             year = self.equilibrium.year
             landings = year.caught("landings")[:, stock].sum()
-            effort = directed_effort(year, stock)
-            rows["equilibrium"] = [effort, year.biomass[stock], landings, year.price[stock]]
+            rows["equilibrium"] = [
+                directed_effort(year, stock),
+                year.mean_biomass[stock],
+                landings,
+                year.price[stock],
+            ]
         return pd.DataFrame(
             [(self.name, self.fishery.stock_names[stock], key, *row) for key, row in rows.items()],
-            columns=["period", "stock", "model", "effort", "biomass", "landings", "price"],
+            columns=["period", "stock", "model", "effort", "mean_biomass", "landings", "price"],
         )
 
 

@@ -13,24 +13,28 @@ from fleetsim.scenarios.schema.units import Units
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-QUANTITIES = ["effort", "biomass", "landings", "price"]
+QUANTITIES = ["effort", "mean_biomass", "landings", "price"]
 
 # Across and up, each with the sign of its half of the axis.
 _QUADRANTS = {
     "supply and demand": (("landings", 1), ("price", 1)),
-    "price and stock": (("biomass", -1), ("price", 1)),
-    "population": (("biomass", -1), ("effort", -1)),
+    "price and stock": (("mean_biomass", -1), ("price", 1)),
+    "population": (("mean_biomass", -1), ("effort", -1)),
     "sustainable yield": (("landings", 1), ("effort", -1)),
 }
 
 
-def four_quadrants(curves: pd.DataFrame, points: pd.DataFrame, units: Units) -> Chart:
+def four_quadrants(
+    curves: pd.DataFrame, points: pd.DataFrame, units: Units, title: str = ""
+) -> Chart:
     """Both tables are of one stock, with a `period` column. `points` also has `model`."""
     return Chart(
-        f"Four quadrants for {curves['stock'].iloc[0]}",
+        title or f"Four quadrants for {curves['stock'].iloc[0]}",
         "Each half-axis runs outward from zero. Solid curves are steady states of the fleet that "
         "lands the stock. A dotted box joins the price, landings, effort and stock of an "
-        "equilibrium, and dots are the agents' means over the last quarter of the period.",
+        "equilibrium."
+        + " Dots are the agents' means over the period's last quarter."
+        * ("agents" in set(points["model"])),
         partial(_draw, curves, points, units),
         (9.0, 6.4),
     )
@@ -66,7 +70,7 @@ def _draw(curves: pd.DataFrame, points: pd.DataFrame, units: Units, ax: "Axes") 
 def _frame(ax: "Axes", most: dict[str, float], units: Units) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    halves = ((ax.xaxis, "biomass", "landings"), (ax.yaxis, "effort", "price"))
+    halves = ((ax.xaxis, "mean_biomass", "landings"), (ax.yaxis, "effort", "price"))
     for axis, negative, positive in halves:
         ticks = {
             sign * value / most[name]: readable(value)

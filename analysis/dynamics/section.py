@@ -12,7 +12,7 @@ from fleetsim.analysis.dynamics.continuous import integrate
 from fleetsim.analysis.dynamics.periods import MOST_PERIODS, SHORTEST, Course, Period, periods
 from fleetsim.analysis.dynamics.remarks import remarks
 from fleetsim.analysis.equilibria import curves
-from fleetsim.analysis.equilibria.fishery import has_entry
+from fleetsim.analysis.equilibria.fishery import has_entry, places
 from fleetsim.analysis.equilibria.holding import is_followed, stretches
 from fleetsim.analysis.equilibria.solution import BAND_COLUMNS, band_around, band_table
 from fleetsim.analysis.output.charts import Chart
@@ -40,7 +40,7 @@ COLUMNS = {
     **transients.COLUMNS,
     **tenure.COLUMNS,
     **isoclines.COLUMNS,
-    "supply_price": curves.COLUMNS["supply_price"],
+    **curves.COLUMNS,
 }
 
 Part = tuple[str, pd.DataFrame]
@@ -106,7 +106,11 @@ def _paths(
                 yield "fleet_paths", pd.DataFrame({"year": course.years, **path})
         for stock, name in enumerate(scenario.stocks if spans else ()):
             effort = values["effort"] @ spans[-1].fishery.lands[:, stock]
-            path = {"model": model, "biomass": values["biomass"][:, stock], "effort": effort}
+            path = {
+                "model": model,
+                "mean_biomass": values["mean_biomass"][:, stock],
+                "effort": effort,
+            }
             yield "stock_paths", pd.DataFrame({"year": course.years, "stock": name, **path})
 
 
@@ -137,7 +141,7 @@ def _of_period(period: Period, course: Course, continuous: dict[str, Floats]) ->
             **transients.transient(vessels[period.years, fleet])._asdict(),
             "linear_period": period.linear_period(fleet),
         }
-        for fleet in np.flatnonzero(fishery.with_entry & (not period.twin.varies))
+        for fleet in places(fishery.with_entry & (not period.twin.varies))
         for model, vessels in (("agents", course.vessels), ("continuous", continuous["vessels"]))
     ]
     if rows:
@@ -173,6 +177,11 @@ def _notes(scenario: Scenario, spans: list[Period]) -> Iterator[str]:
         yield "Overshoot, settling and cycles are not measured while conditions vary by year."
     if any(period.fishery.with_entry.any() and not period.equilibrium for period in spans):
         yield "For some of the run the solver finds no equilibrium to set the agents beside."
+    if spans and spans[-1].equilibrium and not spans[-1].modes:
+        yield (
+            "There are no eigenvalues for the last period: a disturbance is gone within a year, "
+            "the price is at a step, or memories and lags are too long to hold."
+        )
     policies = scenario.named_policies()
     if names := [f"'{name}'" for name, policy in policies.items() if not is_followed(policy)]:
         yield f"The continuous model and the equilibria leave out {', '.join(names)}."

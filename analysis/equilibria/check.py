@@ -1,7 +1,6 @@
 """`fleetsim.check`: do vessels that were never told the equilibrium find it?"""
 
 from collections.abc import Callable, Mapping
-from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -13,7 +12,7 @@ from fleetsim.agents.rules import DecisionRule
 from fleetsim.agents.vessel import Vessel
 from fleetsim.analysis.equilibria import comparison
 from fleetsim.analysis.equilibria.comparison import Row, Values
-from fleetsim.analysis.equilibria.fishery import Fishery
+from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear
 from fleetsim.analysis.equilibria.open_access import open_access
 from fleetsim.analysis.equilibria.solution import band_around
 from fleetsim.analysis.equilibria.trial import Trial, trial_of
@@ -21,6 +20,7 @@ from fleetsim.analysis.output.charts import Chart, colour, legend, whole_ticks
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.numbers import readable
 from fleetsim.analysis.output.outcome import Outcome
+from fleetsim.environment.arrays import Floats
 from fleetsim.scenarios.limits import MAX_VESSEL_YEARS
 from fleetsim.scenarios.loading import ScenarioLike, load
 from fleetsim.scenarios.schema.scenario import Scenario
@@ -58,31 +58,33 @@ def check(
         return comparison.compare(agents, target.year)
 
     largest = max(sum(state.year.vessels.sum() for state in states), fishery.start.sum(), 1)
-    results, rows, moving = _settle(trial.scenario, own, judge, largest)
+    # Replicates might end at different equilibria, and their mean at none.
+    alone = sum(state.stable for state in states) > 1 or vessel_class is not Vessel or largest > 2e4
+    runs = _Runs(own, 1 if alone else REPLICATES, largest)
+    results, rows, moving = runs.settle(trial.scenario, judge)
     target = comparison.target_for(fishery, states, _means(results)["vessels"])
     remarks = [target.remark] if target.remark else []
     if trial.with_sunk_costs and fishery.with_entry.sum() == 1:
-        sunk = Fishery(trial.with_sunk_costs)
-        band = band_around("", sunk.at(target.year.vessels, target.year.levels))
-        assert band
-        rows += _settle(
-            sunk.scenario,
-            own,
-            lambda agents: comparison.against_band(agents["vessels"], band),
-            largest,
-        )[1]
-        edges = [
-            readable(edge.vessels @ sunk.with_entry, 5)
-            for edge in (band.entry_stops, band.exit_starts)
-        ]
-        remarks.append(
-            f"A second run, with the sunk costs, is set beside their band: {' to '.join(edges)} vessels."
-        )
+        in_band, remark = _check_band(Fishery(trial.with_sunk_costs), target.year, runs)
+        rows, remarks = rows + in_band, [*remarks, remark]
+    if states and not any(state.stable for state in states):
+        remarks.append("No equilibrium is stable, so the agents are not expected to stay at one.")
     if moving:
         remarks.append("The agents had still not settled when the run reached its greatest length.")
     table = pd.DataFrame(rows).assign(passed=[row.passed for row in rows])
     return Check(
         scenario, table, _paths(results, target.year.used("effort")), trial, remarks, results
+    )
+
+
+def _check_band(fishery: Fishery, rest: SteadyYear, runs: "_Runs") -> tuple[list[Row], str]:
+    band = band_around("", fishery.at(rest.vessels, rest.levels))
+    assert band
+    _, rows, _ = runs.settle(fishery.scenario, partial(comparison.against_band, band))
+    low, high = (edge.vessels @ fishery.with_entry for edge in (band.entry_stops, band.exit_starts))
+    return rows, (
+        "A second run, with the sunk costs, is set beside their band: "
+        f"{readable(low, 5)} to {readable(high, 5)} vessels."
     )
 
 
@@ -92,31 +94,36 @@ def _means(results: Results, quarters_back: int = 0) -> Values:
     return comparison.simulated(results, slice(stop - years // 4, stop))
 
 
-def _settle(
-    scenario: Scenario, own: Extensions, judge: Callable[[Values], list[Row]], vessels: float
-) -> tuple[Results, list[Row], bool]:
-    """Run for twice as long while a quantity misses and is still on the move."""
-    with_entry = any(fleet.entry.enabled for fleet in scenario.fleets.values())
-    most = int(max(min(_MOST_YEARS, MAX_VESSEL_YEARS / (5 * vessels)), scenario.years))
-    years = min(max(scenario.years, _LEAST_YEARS[with_entry]), most)
-    replicates = REPLICATES if own.vessel_class is Vessel and vessels < 20_000 else 1
-    while True:
-        longer = scenario.model_copy(update={"years": max(years, 8)})
-        results = simulate_batch(longer, range(replicates), deepcopy(own))
-        rows, earlier = judge(_means(results)), judge(_means(results, 1))
-        before = {(row.quantity, row.of): row.agents for row in earlier}
-        moving = any(
-            abs(row.agents - before.get((row.quantity, row.of), np.inf))
-            > min(row.tolerance / 4, abs(row.agents - row.equilibrium) / 20)
-            for row in rows
-            if not row.passed
-        )
-        if not moving or 2 * years > most:
-            return results, rows, moving
-        years *= 2
+@dataclass(frozen=True)
+class _Runs:
+    own: Extensions
+    replicates: int
+    vessels: float  # about the most that a run will hold
+
+    def settle(
+        self, scenario: Scenario, judge: Callable[[Values], list[Row]]
+    ) -> tuple[Results, list[Row], bool]:
+        """Run for twice as long while a quantity misses and is still on the move."""
+        with_entry = any(fleet.entry.enabled for fleet in scenario.fleets.values())
+        most = int(max(min(_MOST_YEARS, MAX_VESSEL_YEARS / (5 * self.vessels)), scenario.years))
+        years = min(max(scenario.years, _LEAST_YEARS[with_entry]), most)
+        while True:
+            longer = scenario.model_copy(update={"years": max(years, 8)})
+            results = simulate_batch(longer, range(self.replicates), self.own)
+            rows, earlier = judge(_means(results)), judge(_means(results, 1))
+            before = {(row.quantity, row.of): row.agents for row in earlier}
+            moving = any(
+                abs(row.agents - before.get((row.quantity, row.of), np.inf))
+                > min(row.tolerance / 4, abs(row.agents - row.equilibrium) / 20)
+                for row in rows
+                if not row.passed
+            )
+            if not moving or 2 * years > most:
+                return results, rows, moving
+            years *= 2
 
 
-def _paths(results: Results, wanted: np.typing.NDArray[np.float64]) -> pd.DataFrame:
+def _paths(results: Results, wanted: Floats) -> pd.DataFrame:
     scenario, effort = results.scenario, results.fleets.yearly["effort"].mean(axis=0)
     return pd.DataFrame({
         "year": np.repeat(scenario.start_year + np.arange(len(effort)), len(wanted)),

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetsim.analysis.equilibria.fishery import Fishery
+from fleetsim.analysis.equilibria.fishery import Fishery, places
 from fleetsim.analysis.equilibria.records import ELASTIC, LINEAR
 from fleetsim.environment.arrays import Floats
 
@@ -61,14 +61,14 @@ class Ward:
 
 
 def closed_forms(fishery: Fishery) -> list[tuple[int, int, Point]]:
-    """Stock, the fleet that takes it, and each crossing. Empty unless the fishery is Ward's kind."""
+    """Stock, the fleet that takes it, and each crossing. Empty if Ward's do not apply."""
     if not _is_wards(fishery):
         return []
     solved: dict[int, tuple[int, list[Point]]] = {}
     stocks = range(len(fishery.top))
     for _ in stocks:  # a stock follows those whose fleets take it as bycatch
         for stock in set(stocks) - set(solved):
-            takers = np.flatnonzero((fishery.pressure[:, stock] > 0) & ~fishery.lands[:, stock])
+            takers = places((fishery.pressure[:, stock] > 0) & ~fishery.lands[:, stock])
             targets = {int(fishery.lands[fleet].argmax()) for fleet in takers}
             if all(target in solved and len(solved[target][1]) == 1 for target in targets):
                 efforts = {solved[target][0]: solved[target][1][0].effort for target in targets}

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsim.analysis.equilibria.crossings import with_size
-from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear
-from fleetsim.analysis.equilibria.open_access import OpenAccess, nearest
-from fleetsim.analysis.equilibria.reference import closest
+from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear, places
+from fleetsim.analysis.equilibria.open_access import OpenAccess, closest, nearest
 from fleetsim.analysis.equilibria.solution import Band
 from fleetsim.environment.arrays import Floats
 from fleetsim.sim.results import Results
@@ -72,8 +71,8 @@ def target_for(fishery: Fishery, states: list[OpenAccess], vessels: Floats) -> T
     if not states:
         return Target(
             fishery.steady(fishery.start),
-            "No fleet has entry, so the agents are set beside the steady year of the starting "
-            "fleet, and not beside open access.",
+            "The fleets are fixed in size, so the agents are set beside the steady year of those "
+            "fleets. Entry and exit are not tested.",
         )
     state = closest(states, vessels)
     if state.permit_values:
@@ -151,7 +150,9 @@ def _one_vessel(year: SteadyYear) -> Values:
         "biomass": landings,
         "price": here["price"] * landings / (here["landings"] + 1e-300) * bool(fishery.demand),
     }
-    for fleet in np.flatnonzero(fishery.with_entry & (vessels > 0)):
+    # A stock that can also rest at a higher level would leap to it, which no one vessel causes.
+    on_top = np.allclose(fishery.steady(vessels).levels, year.levels, rtol=1e-4)
+    for fleet in places(fishery.with_entry & (vessels > 0) & on_top):
         for step in (-1, 1):
             there = solved(fishery.steady(with_size(vessels, fleet, max(vessels[fleet] + step, 0))))
             for name in ("effort", "biomass", "landings", "price"):
@@ -159,9 +160,9 @@ def _one_vessel(year: SteadyYear) -> Values:
     return shifts
 
 
-def against_band(vessels: Floats, band: Band) -> list[Row]:
+def against_band(band: Band, agents: Values) -> list[Row]:
     """The agents' fleet beside the nearest size at which nobody would move."""
-    fishery = band.entry_stops.fishery
+    fishery, vessels = band.entry_stops.fishery, agents["vessels"]
     fleet = int(fishery.with_entry.argmax())
     size = float(
         np.clip(vessels[fleet], band.entry_stops.vessels[fleet], band.exit_starts.vessels[fleet])

@@ -8,11 +8,12 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import expit
 
-from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear
+from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear, places
 from fleetsim.analysis.equilibria.records import FLAT, POWER
 from fleetsim.environment.arrays import Flags, Floats
 
 SIZES = np.concatenate([[0.0], np.geomspace(1e-3, 0.1, 7)[:-1], np.geomspace(0.1, 30, 34)])
+_NEARBY = np.geomspace(0.75, 1 / 0.75, 24)
 _HUGE_SIZES = np.geomspace(100, 1e10, 9)
 _DEPLETIONS = expit(np.concatenate([np.arange(7, -4, -0.4), np.arange(-4, -20, -0.8)]))
 
@@ -39,7 +40,11 @@ def crossings(fishery: Fishery, others: Floats, fleet: int) -> list[SteadyYear]:
         if is_glutted(state, fleet) or (size > SIZES[-1]):
             break
     found = list(_zeros(by_size, sizes, fleet))
-    for stock in np.flatnonzero(lands & fishery.renewing & _may_fold(fishery)):
+    if not (fishery.logistic.all() and fishery.year.fleets["open"].all()):
+        # Months that drop out, and steps in price, can put crossings close together.
+        near = [year.vessels[fleet] / fishery.scale[fleet] * _NEARBY for year in found]
+        found = list(_zeros(by_size, list(np.concatenate([sizes, *near])), fleet))
+    for stock in places(lands & fishery.renewing & _may_fold(fishery)):
         if not by_size(0).lost[stock]:
             found += _zeros(_by_depletion(by_size(0), fleet, stock), list(_DEPLETIONS), fleet)
     return found

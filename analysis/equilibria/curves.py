@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.analysis.equilibria.crossings import with_size
-from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear
+from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear, places
 from fleetsim.analysis.output.columns import Column
 
 COLUMNS = {
@@ -13,7 +13,7 @@ COLUMNS = {
         "The price at which the fleet, fishing every open month, would just break even; empty "
         "where it lands nothing.",
     ),
-    "mean_biomass": Column("weight", "Mean weight of the stock over the year."),
+    "mean_biomass": Column("weight", "Mean weight of the stock over the period."),
 }
 
 
@@ -21,7 +21,7 @@ def leading_fleets(year: SteadyYear) -> dict[int, int]:
     """For each stock that a free fleet lands, the fleet that fishes it most, or is nearest to."""
     fishery, leaders = year.fishery, {}
     for stock in range(len(fishery.top)):
-        if fleets := np.flatnonzero(fishery.free & fishery.lands[:, stock]).tolist():
+        if fleets := places(fishery.free & fishery.lands[:, stock]):
             ranks = [
                 (year.vessels[fleet] * fishery.pressure[fleet, stock], year.payoff[fleet])
                 for fleet in fleets
@@ -57,7 +57,7 @@ def steady_curves(year: SteadyYear, stock: int, fleet: int, most: float = 0.0) -
             "fleet": fishery.fleet_names[fleet],
             "vessels": state.vessels[fleet],
             "effort": directed_effort(state, stock),
-            "biomass": state.biomass[stock],
+            "mean_biomass": state.mean_biomass[stock],
             "landings": state.caught("landings")[:, stock].sum(),
             "price": _price_paid(state, stock, fleet),
             "supply_price": _supply_price(fishery, state, stock, fleet),

@@ -98,7 +98,7 @@ def _repeat(
                 moved, total = moved + abs(after[age] - numbers[age]), total + after[age]
                 numbers[age] += (after[age] - numbers[age]) * (1.0 if attempt < 40 else 0.3)
             change = max(change, moved / total)
-        if change < 1e-13:
+        if change < 1e-13 or last_change <= change < 1e-11:  # only rounding is left
             break
         leaping, last_change = leaping and change < last_change / 2, change
     return change < 1e-8
@@ -169,7 +169,5 @@ def settle(
     for fleet in range(len(vessels)):
         earnings[fleet] = 0.0
         for month in range(12):
-            terms, gain = year.fleets[month, fleet], book.fleets[month, fleet].gain
-            if terms.open and (gain > 0 or terms.regardless):
-                earnings[fleet] += gain
+            earnings[fleet] += book.fleets[month, fleet].earnings
     return settled

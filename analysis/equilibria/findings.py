@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fleetsim.analysis.equilibria.fishery import SteadyYear
+from fleetsim.analysis.equilibria.fishery import SteadyYear, places
 from fleetsim.analysis.equilibria.open_access import OpenAccess
 from fleetsim.analysis.equilibria.solution import Solution
 from fleetsim.analysis.equilibria.taxes import Tax
 from fleetsim.analysis.output.numbers import money, readable, weight
+from fleetsim.environment.arrays import Flags
 
 
 def listed(words: list[str]) -> str:
@@ -57,8 +58,8 @@ def caveats(solution: Solution) -> list[str]:
     return lines
 
 
-def _named(names: list[str], flags: np.typing.ArrayLike) -> str:
-    return listed([names[place] for place in np.flatnonzero(flags)])
+def _named(names: list[str], flags: Flags) -> str:
+    return listed([names[place] for place in places(flags)])
 
 
 def _fleets(year: SteadyYear) -> str:
@@ -101,6 +102,11 @@ def _open_access(name: str, state: OpenAccess, several: bool) -> Iterator[str]:
     if surplus := year.consumer_surplus.sum():
         parts.append(f"Consumer surplus is {money(surplus, units)} a year.")
     yield " ".join(parts)
+    if year.on_price_step:
+        yield (
+            "That fleet is at a step in the price: one a little smaller gains and one a little "
+            "larger loses, so a run hovers about it. Its revenue is a mix of the two grades'."
+        )
     if state.tied:
         names = listed([fishery.fleet_names[fleet] for fleet in state.tied])
         yield f"Fleets {names} tie, so any mix of them holds. The first listed has first access."
@@ -160,7 +166,7 @@ def _taxes(solution: Solution) -> Iterator[str]:
         return f"{money(value, units)} per {units.weight}"
 
     def amounts(tax: Tax) -> str:
-        values = {fleet: tax.by_fleet[fleet] for fleet in np.flatnonzero(fishery.free)}
+        values = {fleet: tax.by_fleet[fleet] for fleet in places(fishery.free)}
         if len(set(values.values())) == 1:
             return amount(tax, max(values.values()))
         return listed([f"{amount(tax, v)} on {fishery.fleet_names[f]}" for f, v in values.items()])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fleetsim.analysis.equilibria.cycle import TRACE, settle
 from fleetsim.analysis.equilibria.month import Book, new_book
@@ -28,6 +29,10 @@ class PermitLimit:
     name: str
     fleets: Flags
     permits: float
+
+
+def places(flags: ArrayLike) -> list[int]:
+    return [int(place) for place in np.flatnonzero(flags)]
 
 
 def permit_limits(scenario: Scenario, step: int = 0) -> list[PermitLimit]:
@@ -97,11 +102,16 @@ class Fishery:
         return np.asarray(self.by_stock(rates.sum(axis=0)) > 0)
 
     @cached_property
+    def graded(self) -> Flags:
+        """(months, stocks): whether the price comes in steps."""
+        return np.asarray(self.year.grades["jump"].any(axis=2))
+
+    @cached_property
     def pressure(self) -> Floats:
         """(fleets, stocks): one vessel's mortality in a year; over r for a logistic stock."""
         rates = self.year.gear["killing"] * self.year.fleets["open"][..., None]
         growth = np.where(self.logistic, 12 * self.year.stocks["growth"][0], 1.0)
-        return self.by_stock(rates, np.maximum).sum(axis=0) / growth  # type: ignore[no-any-return]
+        return np.asarray(self.by_stock(rates, np.maximum).sum(axis=0) / growth)
 
     @cached_property
     def scale(self) -> Floats:
@@ -213,7 +223,18 @@ class SteadyYear:
 
     @property
     def lost(self) -> Flags:
-        return self.levels <= 2 * TRACE * self.fishery.year.stocks["top"][0]  # type: ignore[no-any-return]
+        return np.asarray(self.levels <= 2 * TRACE * self.fishery.year.stocks["top"][0])
+
+    @property
+    def on_price_step(self) -> bool:
+        """Whether some month's count is at the very edge between two grades."""
+        year = self.fishery.year
+        if not year.grades.size:
+            return False
+        jumps = np.insert(year.grades["jump"], 0, year.stocks["intercept"], axis=2)
+        gaps = self.book.catch["size_price"][..., None] - jumps.cumsum(axis=2)[:, None]
+        between = (np.abs(gaps).min(axis=3) > 1e-12) & self.fishery.graded[:, None]
+        return bool((between & (self.book.fleets["sailing"] > 0)[..., None]).any())
 
     def caught(self, quantity: str) -> Floats:
         """(fleets, stocks): landings, discards, revenue or tax."""

@@ -15,6 +15,7 @@ from fleetsim.analysis.equilibria.records import (
     ELASTIC,
     LINEAR,
     LOGISTIC,
+    RAMP,
     Records,
     Year,
     record_type,
@@ -22,17 +23,20 @@ from fleetsim.analysis.equilibria.records import (
 from fleetsim.environment.arrays import Floats, compiled
 
 _CATCH = record_type("landings discards revenue tax price size_price")
-_FLEET = record_type("vessels sailing towing gain")
-_STOCK = record_type("mean_biomass sold")
+_FLEET = record_type("vessels sailing towing gain earnings")
+_STOCK = record_type("mean_biomass sold lean")
 _AGE = record_type("exposed survival")
 
 
 class Book(NamedTuple):
-    """What happened in each month. Catches and gains are those of one vessel that sails."""
+    """What happened in each month. Catches and gains are those of one vessel that sails.
+
+    `earnings` is what one of the fleet can expect, given its chance of sailing.
+    """
 
     catch: Records  # (months, fleets, stocks)
     fleets: Records  # (months, fleets); `towing` is the share of a trip that trip limits allow
-    stocks: Records  # (months, stocks)
+    stocks: Records  # (months, stocks); `lean` moves a price on a step toward one of its grades
     ages: Records  # (months, ages)
 
 
@@ -118,7 +122,11 @@ def _land(year: Year, book: Book, month: int, index: int) -> None:
         price = max(stock.intercept + stock.slope * count, 0.0)
         for place in range(year.grades.shape[2]):
             grade = year.grades[month, index, place]
-            price += grade.jump * min(max((count - grade.start) / grade.width, 0.0), 1.0)
+            past = min(max((count - grade.start) / grade.width, 0.0), 1.0)
+            if 0 < past < 1:
+                lean = book.stocks[month, index].lean
+                past += lean * (1 - past if lean > 0 else past)
+            price += grade.jump * past
         catch, out = book.catch[month, fleet, index], book.fleets[month, fleet]
         catch.landings, catch.discards = landed * out.towing, discarded * out.towing
         catch.size_price = price
@@ -200,6 +208,24 @@ def _next_to_change(year: Year, book: Book, month: int) -> int:
     return chosen
 
 
+@inner
+def _stop_short_of_steps(year: Year, book: Book, month: int, numbers: Floats) -> None:
+    """If the next grade would not pay, those who sail stop short of it and keep the better price."""
+    lean = 1.0
+    for _ in range(2):
+        for index in range(year.stocks.shape[1]):
+            book.stocks[month, index].lean = lean
+        _harvest(year, book, month, numbers)
+        lean = 0.0
+        for fleet in range(year.fleets.shape[1]):
+            terms, out = year.fleets[month, fleet], book.fleets[month, fleet]
+            if out.sailing > 0 and not terms.regardless:
+                loss = out.gain / (terms.trip_costs + terms.opportunity_cost + 1e-100)
+                lean = min(lean, max(loss / RAMP, -1.0))
+    for index in range(year.stocks.shape[1]):
+        book.stocks[month, index].lean = 0.0
+
+
 @compiled
 def fish(year: Year, book: Book, month: int, numbers: Floats, vessels: Floats) -> None:
     """Vessels sail in order of what they gain, until the next would lose. Updates `numbers`."""
@@ -221,10 +247,14 @@ def fish(year: Year, book: Book, month: int, numbers: Floats, vessels: Floats) -
         _respond(year, book, month, numbers, changing)
         if book.fleets[month, changing].sailing == before:
             break
+    if year.grades.shape[2]:
+        _stop_short_of_steps(year, book, month, numbers)
     for fleet in range(fleets - 1, -1, -1):
         terms, out = year.fleets[month, fleet], book.fleets[month, fleet]
         group = book.fleets[month, terms.alike]
         share = group.sailing / group.vessels if group.vessels > 0 else 0.0
+        pays = terms.open and (out.gain > 0 or terms.regardless)
+        out.earnings = out.gain * (share if group.vessels > 0 else 1.0) if pays else 0.0
         out.sailing, out.vessels = share * vessels[fleet], vessels[fleet]
     for age in range(len(numbers)):
         numbers[age] *= book.ages[month, age].survival

@@ -11,7 +11,7 @@ import numpy as np
 
 from fleetsim.analysis.equilibria.complementarity import complementary, jacobian
 from fleetsim.analysis.equilibria.crossings import crossings
-from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear, within_limits
+from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear, places, within_limits
 from fleetsim.analysis.equilibria.records import FLAT
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.scenarios.errors import SolverError
@@ -81,7 +81,7 @@ class _System:
 
     def first_access(self, point: Floats) -> tuple[Floats, list[int]]:
         """Of fleets that tie, the first listed takes the place of the others."""
-        free, tied = np.flatnonzero(self.fishery.free), set[int]()
+        free, tied = places(self.fishery.free), set[int]()
         for first, later in combinations(range(len(free)), 2):
             pair = [first, later]
             if not point[pair].any() or np.abs(self.shortfall(point)[pair]).max() > _EVEN:
@@ -129,7 +129,7 @@ class _System:
 
 def open_access(fishery: Fishery) -> list[OpenAccess]:
     """Every equilibrium that the search finds, from the least fishing to the most."""
-    system, free = _System(fishery), np.flatnonzero(fishery.free)
+    system, free = _System(fishery), places(fishery.free)
     _refuse_costless(fishery)
     found: list[tuple[Floats, list[int]]] = []
     tried: list[Floats] = []
@@ -174,7 +174,22 @@ def nearest(fishery: Fishery, start: SteadyYear) -> OpenAccess | None:
     """The equilibrium next to a state, which may be one of other conditions. Ties stay as found."""
     system = _System(fishery)
     point = system.solve(system.point(start), newton=False)
-    return None if point is None else system.describe(point, [])
+    if point is not None:
+        return system.describe(point, [])
+    try:
+        return closest(open_access(fishery), start.vessels)
+    except SolverError:
+        return None
+
+
+def closest(states: list[OpenAccess], vessels: Floats) -> OpenAccess:
+    """The stable equilibrium nearest to these fleets; if none is stable, the nearest."""
+
+    def distance(state: OpenAccess) -> tuple[bool, float]:
+        gaps = (state.year.vessels - vessels) / state.year.fishery.scale
+        return not state.stable, float(np.abs(gaps).sum())
+
+    return min(states, key=distance)
 
 
 def _may_cross_again(fishery: Fishery) -> bool:

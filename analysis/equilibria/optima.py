@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.optimize import minimize, minimize_scalar
+from scipy.optimize import Bounds, minimize, minimize_scalar
 
 from fleetsim.analysis.equilibria.crossings import SIZES, is_glutted, with_size
-from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear
+from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear, places
 from fleetsim.environment.arrays import Floats
 
 Score = Callable[[SteadyYear], float]
@@ -20,7 +20,7 @@ def most_rent(fishery: Fishery) -> SteadyYear:
 
 
 def most_economic_yield(fishery: Fishery) -> SteadyYear:
-    """Rent and consumer surplus together. Rent alone would hold landings back to raise the price."""
+    """Rent and consumer surplus together. Rent alone would hold back landings for the price."""
     return _best(
         fishery.without(*_TRANSFERS),
         lambda year: float(year.rent.sum() + year.consumer_surplus.sum()),
@@ -34,7 +34,7 @@ def most_landings(fishery: Fishery, stock: int) -> tuple[SteadyYear, bool]:
     def score(year: SteadyYear) -> float:
         return float(year.caught("landings")[:, stock].sum())
 
-    fleets = np.flatnonzero(fishery.free & fishery.lands[:, stock])
+    fleets = places(fishery.free & fishery.lands[:, stock])
     units = 1 / np.maximum(fishery.pressure[:, stock], 1e-300)
     years = [_along(fishery, fishery.held, fleet, score, units[fleet]) for fleet in fleets]
     best = _first_best([fishery.steady(fishery.held), *years], score)
@@ -43,7 +43,7 @@ def most_landings(fishery: Fishery, stock: int) -> tuple[SteadyYear, bool]:
 
 def _best(fishery: Fishery, score: Score) -> SteadyYear:
     """Resize, add or replace one fleet at a time while that helps, and then tune all together."""
-    best, free = fishery.steady(fishery.held), np.flatnonzero(fishery.free)
+    best, free = fishery.steady(fishery.held), places(fishery.free)
     for _ in range(2 * len(free)):
         present = [fleet for fleet in free if best.vessels[fleet]]
         starts = [best.vessels, *(with_size(best.vessels, fleet, 0.0) for fleet in present)]
@@ -102,7 +102,8 @@ def _tuned(start: SteadyYear, score: Score) -> SteadyYear:
         (start.vessels / fishery.scale)[present],
         method="L-BFGS-B",
         jac="3-point",
-        bounds=[(0, None)] * int(present.sum()),
-        options={"ftol": 1e-15, "gtol": 1e-9, "maxfun": 600},
+        bounds=Bounds(0, np.inf),
+        tol=1e-13,
+        options={"maxfun": 600},
     )
     return max(start, at(peak.x), key=score)

@@ -5,9 +5,8 @@ import pandas as pd
 
 from fleetsim.analysis.equilibria.fishery import Fishery
 from fleetsim.analysis.equilibria.holding import Twin, steady_twin, stretches
-from fleetsim.analysis.equilibria.open_access import OpenAccess, open_access
+from fleetsim.analysis.equilibria.open_access import closest, open_access
 from fleetsim.analysis.output.columns import Column
-from fleetsim.environment.arrays import Floats
 from fleetsim.scenarios.errors import SolverError
 from fleetsim.scenarios.schema.scenario import Scenario
 
@@ -48,16 +47,6 @@ def zero_profit_vessels(scenario: Scenario) -> pd.DataFrame:
     return pd.DataFrame(
         rows, columns=["from_year", "to_year", "fleet", "zero_profit_vessels", "held"]
     )
-
-
-def closest(states: list[OpenAccess], vessels: Floats) -> OpenAccess:
-    """The stable equilibrium nearest to these fleets; if none is stable, the nearest."""
-
-    def distance(state: OpenAccess) -> tuple[bool, float]:
-        gaps = (state.year.vessels - vessels) / state.year.fishery.scale
-        return not state.stable, float(np.abs(gaps).sum())
-
-    return min(states, key=distance)
 
 
 def _phrases(twin: Twin, fishery: Fishery, count: int) -> list[str]:

@@ -62,4 +62,4 @@ def _profit_over_base(year: SteadyYear, base: str) -> Floats:
     rivals = (fishery.lands @ fishery.lands.T) & present
     deterrent = np.maximum((rivals * taxes).max(axis=1), taxes * (1 + 0.01 * ~present))
     taxes = np.where(present, taxes, deterrent) * fishery.free
-    return np.minimum(taxes, 1.0) if base == "revenue" else taxes
+    return np.asarray(np.minimum(taxes, 1.0) if base == "revenue" else taxes)

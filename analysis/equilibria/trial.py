@@ -4,13 +4,22 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from fleetsim.analysis.dynamics.linearized import modes, moving_fleets, stocks_cycle
-from fleetsim.analysis.equilibria.fishery import Fishery, has_entry
-from fleetsim.analysis.equilibria.holding import steady_twin, stretches
-from fleetsim.analysis.equilibria.open_access import open_access
-from fleetsim.analysis.equilibria.reference import closest
+from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear, has_entry
+from fleetsim.analysis.equilibria.holding import mean_trait, steady_twin, stretches
+from fleetsim.analysis.equilibria.open_access import closest, open_access
 from fleetsim.analysis.output.numbers import brief
-from fleetsim.scenarios.schema.fleets import AdaptiveDecision, Entry, Fleet, LogitDecision
+from fleetsim.environment.arrays import Flags, Floats
+from fleetsim.scenarios.schema.fleets import (
+    TRAITS,
+    AdaptiveDecision,
+    Entry,
+    Fleet,
+    LogitDecision,
+    Roster,
+)
 from fleetsim.scenarios.schema.recruitment import GivenRecruitment
 from fleetsim.scenarios.schema.scenario import Scenario
 
@@ -40,7 +49,7 @@ def trial_of(scenario: Scenario) -> Trial:
         ]
         current = current.model_copy(update={"policies": tuple(kept)})
         departures.append("idle permits kept, since how many lapse depends on the path")
-    current = _without_cycles(current, departures)
+    current = _with_a_rest(current, departures)
     free = _each_fleet(current, lambda fleet: _with_entry(fleet, sunk_cost=0.0, scrap_value=0.0))
     if free != current:
         departures.append("without sunk costs, under which a whole band of fleets is at rest")
@@ -77,37 +86,80 @@ _FLEET_CHANGES = {
 }
 
 
-def _without_cycles(scenario: Scenario, departures: list[str]) -> Scenario:
-    """A fishery that circles its equilibrium need not have it for a mean."""
-    slowed = 1
-    while slowed < 100:
-        fishery = Fishery(scenario)
-        year, moving = fishery.steady(fishery.start), fishery.with_entry
-        if moving.any():
-            state = closest(open_access(fishery), fishery.start)
-            year, moving = state.year, moving_fleets(state)
-            if not state.stable:
-                break
-        found = modes(year, moving)
-        if not (found and found[0].grows):
-            break
-        breeding = fishery.renewing & ~fishery.logistic
-        if breeding.any() and stocks_cycle(year):
-            stocks = dict(scenario.stocks)
-            for name, level, held in zip(scenario.stocks, year.levels, breeding, strict=True):
-                if held:
-                    given = GivenRecruitment(model="constant", recruits=float(level))
-                    stocks[name] = stocks[name].model_copy(update={"recruitment": given})
-                    departures.append(f"recruits of {name}, which cycle, at {brief(level)}")
-            scenario = scenario.model_copy(update={"stocks": stocks})
-        else:
-            slowed, scenario = 3 * slowed, _each_fleet(scenario, _slower)
-    if slowed > 1:
-        departures.append(f"owners {slowed} times slower, as at their own speed the fleet cycles")
+def _resting(scenario: Scenario) -> tuple[SteadyYear, Flags, bool]:
+    """The steady year nearest to the start, the fleets that move about it, and if it is stable."""
+    fishery = Fishery(scenario)
+    if not fishery.with_entry.any():
+        return fishery.steady(fishery.start), fishery.with_entry, True
+    state = closest(open_access(fishery), fishery.start)
+    return state.year, moving_fleets(state), state.stable
+
+
+def _with_a_rest(scenario: Scenario, departures: list[str]) -> Scenario:
+    """A twin that can come to rest. One that circles its equilibrium need not average to it."""
+    year, moving, stable = _resting(scenario)
+    if not stable and year.fishery.year.stocks["exponent"].any():
+        departures.append("constant catchability, as with its own no equilibrium is stable")
+        return _with_a_rest(_each_stock(scenario, {"variable_catchability": None}), departures)
+    if _by_a_price_step(year, moving):
+        departures.append(
+            "fleets fixed at their open-access size, which is by a step in the price, so that "
+            "with entry they would hover and not break even"
+        )
+        return _fixed_at(scenario, year.vessels)
+    if not _cycles(year, moving):
+        return scenario
+    breeding = year.fishery.renewing & ~year.fishery.logistic
+    if breeding.any() and stocks_cycle(year):
+        for name, level, held in zip(scenario.stocks, year.levels, breeding, strict=True):
+            if held:
+                given = GivenRecruitment(model="constant", recruits=float(level))
+                scenario = _each_stock(scenario, {"recruitment": given}, only=name)
+                departures.append(f"recruits of {name}, which cycle, at {brief(level)}")
+        return _with_a_rest(scenario, departures)
+    slower = scenario
+    for times in (3, 9, 27):
+        slower = _each_fleet(slower, _slower)
+        if not _cycles(*_resting(slower)[:2]):
+            departures.append(f"owners {times} times slower, as at their own speed they cycle")
+            return slower
     return scenario
 
 
+def _cycles(year: SteadyYear, moving: Flags) -> bool:
+    found = modes(year, moving)
+    return bool(found and found[0].grows)
+
+
+def _by_a_price_step(year: SteadyYear, moving: Flags) -> bool:
+    """Whether a vessel more or less puts some month's landings into another grade."""
+    fishery = year.fishery
+    if not (moving.any() and fishery.year.grades.size):
+        return False
+    fewer, more = (fishery.steady(np.maximum(year.vessels + step * moving, 0)) for step in (-1, 1))
+    sold = (year.book.fleets["sailing"] > 0)[..., None] & fishery.graded[:, None]
+    return bool((fewer.book.catch["size_price"] != more.book.catch["size_price"])[sold].any())
+
+
+def _fixed_at(scenario: Scenario, vessels: Floats) -> Scenario:
+    fleets = {}
+    for (name, fleet), size in zip(scenario.fleets.items(), vessels.astype(int), strict=True):
+        update: dict[str, Any] = {"vessels": int(size), "entry": Entry(), "roster": None}
+        if fleet.roster and size:
+            traits = {trait: (mean_trait(fleet, trait),) * size for trait in TRAITS}
+            update["roster"] = Roster(names=tuple(map(str, range(size))), **traits)
+        fleets[name] = fleet.model_copy(update=update)
+    return scenario.model_copy(update={"fleets": fleets})
+
+
+def _each_stock(scenario: Scenario, update: dict[str, Any], only: str | None = None) -> Scenario:
+    stocks = {
+        name: stock.model_copy(update=update) if only in (None, name) else stock
+        for name, stock in scenario.stocks.items()
+    }
+    return scenario.model_copy(update={"stocks": stocks})
+
+
 def _slower(fleet: Fleet) -> Fleet:
-    entry: Entry = fleet.entry
     keys = ("entry_rate", "exit_rate", "least_moves")
-    return _with_entry(fleet, **{key: getattr(entry, key) / 3 for key in keys})
+    return _with_entry(fleet, **{key: getattr(fleet.entry, key) / 3 for key in keys})
