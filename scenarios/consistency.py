@@ -9,6 +9,7 @@ from fleetsim.scenarios.limits import MAX_VESSEL_YEARS, MAX_VESSELS
 from fleetsim.scenarios.policy_checks import check_policies
 from fleetsim.scenarios.schema.fields import Table
 from fleetsim.scenarios.schema.fleets import TRAITS, Entry, Fleet
+from fleetsim.scenarios.schema.policies import Season
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.series import Schedule
 from fleetsim.scenarios.schema.stocks import CohortStock, check_rows
@@ -44,6 +45,12 @@ def idle_settings(scenario: Scenario) -> list[str]:
         f"Policy '{name}' is never in force: its dates lie outside the run."
         for name, policy in scenario.named_policies().items()
         if policy.steps(calendar).start >= calendar.steps or policy.steps(calendar).stop <= 0
+    ]
+    notes += [
+        f"Policy '{name}' cannot open {', '.join(outside)}: add them to the scenario's season."
+        for name, policy in scenario.named_policies().items()
+        if isinstance(policy, Season)
+        and (outside := [month for month in policy.months or () if month not in scenario.season])
     ]
     notes += [
         f"The change in year {change.year} comes after the run ends."

@@ -59,12 +59,10 @@ def _check_scope(scenario: Scenario, policy: kinds.AnyPolicy) -> None:
 def _check_fit(scenario: Scenario, policy: kinds.AnyPolicy) -> None:
     name = scenario.stocks_under(policy)[0]
     stock = scenario.stocks[name]
-    if isinstance(policy, kinds.Season) and (
-        outside := [month for month in policy.months if month not in scenario.season]
-    ):
+    if isinstance(policy, kinds.Season) and not _open_months(scenario, policy):
         raise ValueError(
-            f"it opens {', '.join(outside)}, outside the scenario's season. "
-            "Add those months to season, or leave them out."
+            "it opens no month of the scenario's season. Add its months to season, or use a "
+            "closure to stop all fishing."
         )
     if isinstance(policy, kinds.Mesh | kinds.CountLimit):
         if not isinstance(stock, CohortStock):
@@ -81,6 +79,10 @@ def _check_fit(scenario: Scenario, policy: kinds.AnyPolicy) -> None:
             raise ValueError("none of its fleets burns fuel. Set their fuel_per_trip.")
 
 
+def _open_months(scenario: Scenario, season: kinds.Season) -> set[str]:
+    return set(season.open_months(scenario.calendar)) & set(scenario.season)
+
+
 def _overlap(scenario: Scenario, one: kinds.AnyPolicy, other: kinds.AnyPolicy) -> bool:
     """Whether they bind some fleet at the same time."""
     first, second = one.steps(scenario.calendar), other.steps(scenario.calendar)
@@ -94,12 +96,13 @@ def _conflict(scenario: Scenario, one: kinds.AnyPolicy, other: kinds.AnyPolicy) 
     same_fleets = set(scenario.fleets_under(one)) == set(scenario.fleets_under(other))
     same_scope = same_fleets and stocks == other_stocks
     if isinstance(one, kinds.Season):
-        if isinstance(other, kinds.Season) and set(one.months) != set(other.months):
+        months = _open_months(scenario, one)
+        if isinstance(other, kinds.Season) and months != _open_months(scenario, other):
             return "they open different months (a closure can shorten a season)"
         if (
             isinstance(other, kinds.Closure)
             and same_fleets
-            and set(one.months) <= set(other.months)
+            and months <= set(other.months)
             and one.steps(scenario.calendar) == other.steps(scenario.calendar)
         ):
             return "one closes every month that the other opens"

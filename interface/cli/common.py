@@ -30,6 +30,14 @@ Json = Annotated[
 Replicates = Annotated[
     int, typer.Option("--replicates", metavar="N", help="Runs, each with its own random draws.")
 ]
+FileOptions = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--file-option",
+        metavar="KEY=VALUE",
+        help="How to read a table, such as decimal=, or columns.trips=Fahrten. Repeatable.",
+    ),
+]
 Workers = Annotated[int, typer.Option("--workers", metavar="N", help="Processes to run on.")]
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to run on.")
@@ -94,11 +102,13 @@ def _show(outcome: "Outcome", report: Path | None) -> None:
     from fleetsim.analysis.output.report import shown_tables
 
     console = Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 120
     console.print(outcome.title, style="bold", soft_wrap=True)
     for line in outcome.summary():
         console.print(line, soft_wrap=True)
     for shown in shown_tables(outcome):
-        table = Table(box=box.SIMPLE_HEAD, title=f"\n{shown['name']}", title_justify="left")
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
         for place, heading in enumerate(shown["headings"]):
             numeric = shown["numeric"][place]
             # Wide enough that a narrow terminal wraps words, and never cuts a number.
@@ -107,6 +117,7 @@ def _show(outcome: "Outcome", report: Path | None) -> None:
             table.add_column(heading, justify=justify, min_width=max(map(len, words)))
         for row in shown["rows"]:
             table.add_row(*row)
+        console.print(f"\n{shown['name']}", style="bold")
         console.print(table, crop=False)
     if report:
-        console.print(f"Report: {report}", soft_wrap=True)
+        console.print(f"\nReport: {report}", soft_wrap=True)

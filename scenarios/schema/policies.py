@@ -46,7 +46,22 @@ class Season(PolicyTable):
     """Fishing is open in these months only."""
 
     kind: Literal["season"] = setting(help=_KIND)
-    months: Months = setting(help="The open months, within the scenario's `season`.")
+    months: Months | None = setting(None, help="The open months, within the scenario's `season`.")
+    opens: Month | None = setting(None, help="Or the first open month of the fishing year.")
+    closes: Month | None = setting(None, help="And the last open month.")
+
+    def open_months(self, calendar: Calendar) -> tuple[str, ...]:
+        if self.months is not None:
+            return self.months
+        year = calendar.months
+        first, last = year.index(self.opens or year[0]), year.index(self.closes or year[-1])
+        return (2 * year)[first : last + 1 + 12 * (last < first)]
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if (self.months is None) == (self.opens is None and self.closes is None):
+            raise ValueError("Give either months, or opens or closes.")
+        return self
 
 
 class Closure(PolicyTable):

@@ -101,7 +101,7 @@ def _run_to_end(model: FisheryModel) -> Results:
     model.run_model()
     results = model.results()
     if model._fleet_agents is None:
-        vars(model).clear()  # Mesa's reference cycles would hold the arrays until a collection
+        model.__dict__ = {}  # Mesa's reference cycles would hold the arrays until a collection
     return results
 
 

@@ -44,8 +44,11 @@ def apply_standing(
 
     match policy:
         case kinds.Season() | kinds.Closure():
-            listed = scenario.calendar.month(step) in policy.months
-            closes = listed == isinstance(policy, kinds.Closure)
+            month = scenario.calendar.month(step)
+            if isinstance(policy, kinds.Season):
+                closes = month not in policy.open_months(scenario.calendar)
+            else:
+                closes = month in policy.months
             conditions.open[fleets] &= not closes
             return closes and in_season
         case kinds.Mesh():

@@ -134,7 +134,7 @@ def test_the_order_of_policies_does_not_matter():
         ([{"kind": "discard-ban"}, {"kind": "bycatch-cap", "limit": 9}], "count nothing"),
         ([{"kind": "closure", "fleets": ["generalists"]}], "no fleet 'generalists'. Did you mean"),
         ([{"kind": "closure", "stocks": ["cod"]}], "no stock 'cod'"),
-        ([{"kind": "season", "months": ["Mar"]}], "outside the scenario's season"),
+        ([{"kind": "season", "months": ["Mar"]}], "opens no month"),
         ([{"kind": "closure", "start": 4, "end": 2}], "ends before it starts"),
         ([{"kind": "sea-level-closure", "above": 2}], "has no sea level"),
     ],

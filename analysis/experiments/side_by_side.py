@@ -1,0 +1,140 @@
+"""Several scenarios side by side: the result of `compare`."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import pandas as pd
+
+from fleetsim.analysis.experiments import figures
+from fleetsim.analysis.experiments.trials import COLUMNS
+from fleetsim.analysis.output.charts import Chart, colour, legend, whole_ticks
+from fleetsim.analysis.output.columns import Column
+from fleetsim.analysis.output.numbers import brief, money
+from fleetsim.analysis.output.outcome import Outcome
+from fleetsim.scenarios.consistency import idle_settings
+from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.scenarios.writing import to_toml
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+PATHS = {"fleets": ("vessels", "landings", "rent"), "stocks": ("biomass",)}
+_COLUMNS = {
+    "difference": Column("", "Mean difference from the first scenario, replicate by replicate."),
+    "months_binding": Column("months", "Months in which the rule was binding, on average."),
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison(Outcome):
+    """`measures` has a row for each scenario and measure. The first scenario is the yardstick."""
+
+    scenario: Scenario
+    scenarios: dict[str, Scenario]
+    replicates: int
+    measures: pd.DataFrame
+    years: pd.DataFrame
+    binding: pd.DataFrame
+
+    command: ClassVar[str] = "compare"
+    headline: ClassVar[tuple[str, ...]] = ("side_by_side",)
+    columns: ClassVar[Mapping[str, Column]] = COLUMNS | _COLUMNS
+
+    @property
+    def title(self) -> str:
+        return f"{', '.join(self.scenarios)}: compare"
+
+    def column(self, name: str) -> Column:
+        return Column("", "Its mean, rounded.") if name in self.scenarios else super().column(name)
+
+    def label(self, name: str) -> str:
+        return name if name in self.scenarios else super().label(name)
+
+    def summary(self) -> list[str]:
+        first, units = next(iter(self.scenarios)), self.scenario.units
+        count = f"{self.replicates:,} replicate{'s' * (self.replicates > 1)}"
+        lines = [f"Each scenario ran {count} on the draws of seed {self.scenario.seed}."]
+        for measure in ("npv", "npv_after_fixed_costs"):
+            rows = self.measures[self.measures["measure"] == measure].to_dict("records")
+            parts = [f"{first} has {money(rows[0]['value'], units)}"]
+            for row in rows[1:]:
+                interval = f"{money(row['low'], units)} to {money(row['high'], units)}"
+                parts.append(
+                    f"{row['scenario']} has {money(abs(row['difference']), units)} "
+                    f"{'less' if row['difference'] < 0 else 'more'}"
+                    + f" (95% interval of the difference: {interval})"
+                    * (self.replicates > 1)
+                )
+            lines.append(f"{measure.replace('_', ' ').replace('npv', 'NPV')}: {'; '.join(parts)}.")
+        return [*lines, *_cautions(self.scenarios)]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {
+            "side_by_side": self._side_by_side(),
+            "measures": self.measures,
+            "years": self.years,
+            "binding": self.binding,
+        }
+
+    def files(self) -> dict[str, str]:
+        others = list(self.scenarios.values())[1:]
+        return {f"scenario-{n}.toml": to_toml(each) for n, each in enumerate(others, start=2)}
+
+    def charts(self) -> dict[str, Chart]:
+        rows = self.measures[self.measures["scenario"] != next(iter(self.scenarios))]
+        series = {
+            name.replace("_", " "): (each["difference"], each["high"] - each["difference"])
+            for name in ("npv", "npv_after_fixed_costs")
+            for each in [rows[rows["measure"] == name]]
+        }
+        first, *others = self.scenarios
+        label = f"Difference from {first} ({self.scenario.units.money})"
+        charts = {
+            "differences": Chart(
+                "What each scenario gains or loses",
+                "Paired differences." + " Lines are 95% intervals." * (self.replicates > 1),
+                partial(figures.bars, others, series, label),
+                figures.bars_size(len(others) + 1),
+            )
+        }
+        for name in (*PATHS["fleets"], *PATHS["stocks"]):
+            caption = "All fleets and stocks together." + " Means." * (self.replicates > 1)
+            charts[name] = Chart(f"{name.capitalize()} by year", caption, partial(self._path, name))
+        return charts
+
+    def _path(self, quantity: str, ax: "Axes") -> None:
+        for index, (name, rows) in enumerate(self.years.groupby("scenario", sort=False)):
+            ax.plot(rows["year"], rows[quantity], color=colour(index), label=name)
+        ax.set(xlabel="Year", ylabel=super().label(quantity))
+        ax.set_ylim(bottom=min(0.0, ax.get_ylim()[0]))
+        whole_ticks(ax.xaxis)
+        legend(ax)
+
+    def _side_by_side(self) -> pd.DataFrame:
+        wide = self.measures.pivot_table("value", ["measure", "of", "unit"], "scenario", sort=False)
+        parts = wide.groupby("measure", sort=False)[wide.columns[0]].transform("size")
+        wide = wide[
+            (wide.index.get_level_values("of") == "") | (parts > 2)
+        ]  # one part is the whole
+        labels = [
+            (f"{name.replace('_', ' ')}{f', {of}' * bool(of)}", unit)
+            for name, of, unit in wide.index
+        ]
+        table = pd.DataFrame(labels, columns=["quantity", "unit"])
+        return table.assign(**{name: wide[name].map(brief).tolist() for name in self.scenarios})
+
+    def _json(self) -> dict[str, Any]:
+        kept = {"measures": self.measures, "years": self.years, "binding": self.binding}
+        return {"seed": self.scenario.seed, "replicates": self.replicates, **kept}
+
+
+def _cautions(scenarios: dict[str, Scenario]) -> Iterator[str]:
+    first = next(iter(scenarios.values()))
+    for name, scenario in scenarios.items():
+        if (scenario.years, scenario.discount_rate) != (first.years, first.discount_rate):
+            yield f"{name} has other years or another discount rate, so npv is not like for like."
+        if set(scenario.stocks) != set(first.stocks):
+            yield f"{name} has other stocks. Only stocks of the same name share their draws."
+        yield from (f"{name}: {note}" for note in idle_settings(scenario))

@@ -1,0 +1,151 @@
+"""Running a scenario at many points, each on the same random draws."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fleetsim.analysis.experiments.factors import column_of
+from fleetsim.analysis.experiments.measures import describe, measures
+from fleetsim.analysis.output.columns import Column
+from fleetsim.analysis.output.outcome import Outcome
+from fleetsim.analysis.runs.columns import RUN_COLUMNS
+from fleetsim.scenarios.errors import InputError
+from fleetsim.scenarios.limits import MAX_REPLICATES
+from fleetsim.scenarios.loading import load
+from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.sim.batches.executors import Failure
+from fleetsim.sim.batches.jobs import Arrays, Job
+from fleetsim.sim.batches.replicates import batches, check_replicates, simulate_batch
+
+Point = Mapping[str, Any]
+
+_MOST_PROBES = 200  # points tried before concluding that the scenario takes none
+
+COLUMNS = {
+    "point": Column("", "The number of the set of values, from 0."),
+    "measure": Column("", "What the row measures."),
+    "error": Column("", "Why the point could not be run."),
+    **{name: RUN_COLUMNS[name] for name in ("standard_error", "low", "high", "of", "value")},
+}
+
+
+@dataclass(frozen=True)
+class Trials:
+    runs: pd.DataFrame  # a row for each point and replicate
+    failures: pd.DataFrame  # a row for each point that failed, with its values
+    keys: dict[str, Column]
+
+    def means(self) -> pd.DataFrame:
+        return self._by_point("mean")
+
+    def standard_errors(self) -> pd.DataFrame:
+        return self._by_point("sem")
+
+    def _by_point(self, statistic: str) -> pd.DataFrame:
+        labels = self.runs.drop_duplicates("point")[["point", *self.keys]]
+        values = self.runs.drop(columns=[*self.keys, "replicate"]).groupby("point").agg(statistic)
+        return labels.join(values, on="point").reset_index(drop=True)
+
+    def failure_lines(self) -> list[str]:
+        if self.failures.empty:
+            return []
+        first = self.failures.iloc[0]
+        values = ", ".join(f"{key} = {first[key]}" for key in self.keys)
+        return [
+            f"Points that failed, and are left out: {len(self.failures):,}; the table `failures` "
+            f"lists them. The first has {values}: {first['error']}"
+        ]
+
+
+class Experiment(Outcome):
+    """A result whose columns include scenario keys and measures."""
+
+    scenario: Scenario
+    trials: Trials
+
+    def column(self, name: str) -> Column:
+        if not (column := self.trials.keys.get(name) or describe(name)):
+            return super().column(name)
+        return column._replace(unit=self.scenario.units.spell(column.unit))
+
+    def label(self, name: str) -> str:
+        if name not in self.trials.keys:
+            measure, _, part = name.partition(".")
+            words, bracket, unit = super().label(measure).partition(" (")
+            return f"{words}{f', {part}' * bool(part)}{bracket}{unit}"
+        unit = self.column(name).unit
+        return f"{name} ({unit})" if unit else name
+
+
+def check_size(points: int, replicates: int, scenario: Scenario) -> None:
+    check_replicates(replicates, scenario)
+    if points * replicates > MAX_REPLICATES:
+        raise InputError(
+            f"{points:,} points of {replicates:,} replicates are past the limit of "
+            f"{MAX_REPLICATES:,} runs. Ask for fewer."
+        )
+
+
+def run_trials(
+    scenario: Scenario, points: Sequence[Point], replicates: int, job: Job, first: int = 0
+) -> Trials:
+    """Points are numbered from `first`. One that fails is reported, and the rest go on."""
+    check_size(len(points), replicates, scenario)
+    example = _first_that_loads(scenario, points)
+    parts = batches(scenario, range(replicates))
+    tasks = [partial(_trial, scenario, point, part) for point in points for part in parts]
+    results = iter(job.run(tasks, ["trials", scenario.model_dump(mode="json"), points, replicates]))
+    scored, failed = [], []
+    for number, point in enumerate(points, start=first):
+        labels = {"point": number, **{key: _cell(value) for key, value in point.items()}}
+        outcomes = [next(results) for _ in parts]
+        if failure := next((each for each in outcomes if isinstance(each, Failure)), None):
+            failed.append({**labels, "error": str(failure)})
+        else:
+            scored.append((labels, [each for each in outcomes if not isinstance(each, Failure)]))
+    if not scored:
+        raise InputError(f"Every point failed. The first: {failed[0]['error']}")
+    keys = {key: column_of(scenario, key, value) for key, value in example.items()}
+    failures = pd.DataFrame(failed, columns=["point", *keys, "error"])
+    return Trials(_run_table(scored, replicates), failures, keys)
+
+
+def _trial(scenario: Scenario, point: Point, replicates: range) -> Arrays:
+    found = measures(simulate_batch(load(scenario, point), replicates))
+    return {"names": np.array(list(found)), "values": np.array(list(found.values()))}
+
+
+def _first_that_loads(scenario: Scenario, points: Sequence[Point]) -> Point:
+    """A misspelt key would fail every point, and should be refused before any is run."""
+    refusals = []
+    for point in points[:: -(-len(points) // _MOST_PROBES)]:
+        try:
+            load(scenario, point)
+        except InputError as error:
+            refusals.append(error)
+        else:
+            return point
+    raise refusals[0]
+
+
+def _cell(value: Any) -> Any:
+    return value if isinstance(value, int | float | str) else str(value)
+
+
+def _run_table(scored: list[tuple[dict[str, Any], list[Arrays]]], replicates: int) -> pd.DataFrame:
+    labels = pd.DataFrame([labels for labels, _ in scored])
+    labels = labels.loc[labels.index.repeat(replicates)].reset_index(drop=True)
+    labels["replicate"] = np.tile(np.arange(replicates), len(scored))
+    parts = [part for _, parts in scored for part in parts]
+    names = list(dict.fromkeys(name for part in parts for name in part["names"].tolist()))
+    # A point may add or remove a fleet. One that is absent has no vessels and earns nothing.
+    values, row = np.zeros((len(labels), len(names))), 0
+    for part in parts:
+        rows = part["values"].shape[1]
+        values[row : row + rows, [names.index(name) for name in part["names"]]] = part["values"].T
+        row += rows
+    return pd.concat([labels, pd.DataFrame(values, columns=names)], axis=1)
