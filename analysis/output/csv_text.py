@@ -28,7 +28,8 @@ def column_kinds(table: pd.DataFrame) -> dict[str, str]:
 
 
 def read_csv(path: Path, kinds: Mapping[str, str]) -> pd.DataFrame:
-    dtypes: Any = dict(kinds)
+    # Python's own parser gives back every digit of a float, which that of older pandas does not.
+    dtypes: Any = {name: object if kind == "float64" else kind for name, kind in kinds.items()}
     table = pd.read_csv(
         path,
         header=0,
@@ -36,9 +37,8 @@ def read_csv(path: Path, kinds: Mapping[str, str]) -> pd.DataFrame:
         dtype=dtypes,
         keep_default_na=False,
         na_values={name: [""] for name, kind in kinds.items() if kind != "str"},
-        float_precision="round_trip",
         skip_blank_lines=False,
-    )
+    ).astype({name: float for name, kind in kinds.items() if kind == "float64"})
     return _map_text(table, lambda text: text.removeprefix("'")).set_axis(list(kinds), axis=1)
 
 

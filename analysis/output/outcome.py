@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
@@ -66,7 +67,8 @@ class Outcome(ABC):
     def label(self, name: str) -> str:
         """A column as an axis label or a heading: "Landings (t)"."""
         words, unit = name.replace("_", " "), self.column(name).unit
-        text = words[0].upper() + words[1:]
+        text = re.sub(r"\b(npv|cv)\b", lambda word: word[0].upper(), words)
+        text = text[0].upper() + text[1:]
         return f"{text} ({unit})" if unit and unit not in words else text
 
     def plot(self, name: str, ax: "Axes | None" = None) -> "Axes":

@@ -56,6 +56,8 @@ RUN_COLUMNS = {
     "npv_with_processors": Column("money", "npv with the processors' margins."),
     "risk": Column("", "What may happen at least once in the run."),
     "probability": Column("", "The share of replicates in which it did."),
+    "share_of_years": Column("", "The share of all years in which it did, or at whose end."),
+    "its_standard_error": Column("", "Monte Carlo error of that share."),
     "low": Column("", "The lower end of a 95% interval."),
     "high": Column("", "The upper end of a 95% interval."),
     "of": Column("", "The fleet or stock; empty for the whole fishery."),

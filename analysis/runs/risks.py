@@ -48,16 +48,26 @@ def risks(results: Results, spawner_threshold: float | None) -> pd.DataFrame:
     from scipy.stats import binomtest
 
     rows = []
-    for risk, of, happened in _mishaps(results, spawner_threshold):
-        chance, count = happened.mean(), len(happened)
-        low, high = binomtest(int(happened.sum()), count).proportion_ci(method="wilson")
-        rows.append((risk, of, chance, np.sqrt(chance * (1 - chance) / count), low, high))
-    return pd.DataFrame(
-        rows, columns=["risk", "of", "probability", "standard_error", "low", "high"]
-    )
+    for risk, of, years in _mishaps(results, spawner_threshold):
+        ever, shares = years.any(axis=1), years.mean(axis=1)
+        low, high = binomtest(int(ever.sum()), len(ever)).proportion_ci(method="wilson")
+        rows.append(
+            {
+                "risk": risk,
+                "of": of,
+                "probability": ever.mean(),
+                "standard_error": ever.std() / np.sqrt(len(ever)),
+                "low": low,
+                "high": high,
+                "share_of_years": shares.mean(),
+                "its_standard_error": standard_error(shares),
+            }
+        )
+    return pd.DataFrame(rows)
 
 
 def _mishaps(results: Results, threshold: float | None) -> Iterator[tuple[str, str, Flags]]:
+    """Each with the (replicates, years) in which it came about."""
     scenario, fleets = results.scenario, results.fleets.yearly
     for index, name in enumerate(scenario.stocks):
         floor, source = (threshold, "") if threshold is not None else _spawner_floor(scenario, name)
@@ -66,14 +76,14 @@ def _mishaps(results: Results, threshold: float | None) -> Iterator[tuple[str, s
         level = f"{brief(floor)} {'animals' if counted else scenario.units.weight}"
         # A policy holds spawners at its threshold to within rounding, which is not below it.
         below = results.stocks.yearly["spawners"][:, :, index] < floor * (1 - 1e-9)
-        yield f"Spawners fall below {level}{source}", name, np.asarray(below.any(axis=1))
+        yield f"Spawners fall below {level}{source}", name, below
     possible = fleets["months_present"].sum(axis=2) * len(scenario.season) / 12
     lost = fleets["months_fished"].sum(axis=2) <= _LOST_SEASON * possible
-    yield f"A season is lost ({_LOST_SEASON:.0%} of it or less is fished)", "", lost.any(axis=1)
+    yield f"A season is lost ({_LOST_SEASON:.0%} of it or less is fished)", "", lost
     for index, name in enumerate(scenario.fleets):
         vessels = fleets["vessels"][:, :, index]
         after = vessels + fleets["entries"][:, :, index] - fleets["exits"][:, :, index]
-        yield "The vessel type disappears", name, ((vessels > 0) & (after == 0)).any(axis=1)
+        yield "The vessel type disappears", name, (vessels.cumsum(axis=1) > 0) & (after == 0)
 
 
 def _spawner_floor(scenario: Scenario, name: str) -> tuple[float, str]:

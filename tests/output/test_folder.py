@@ -1,0 +1,126 @@
+"""The results folder: whole or absent, safe with users' files and text, and readable for ever."""
+
+import base64
+import csv
+import json
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pandas as pd
+import pytest
+from fisheries import oregon
+from matplotlib.figure import Figure
+
+import fleetsim
+
+SHORT = ["oregon-base", "--set", "years=1"]
+NAMES = ["<script>alert(1)</script>", "=1+1", "$x_{$", "_hidden", "'NA"]
+
+
+def pictures(report):
+    return [base64.b64decode(image) for image in re.findall(r"svg\+xml;base64,([^\"]+)", report)]
+
+
+@pytest.fixture(scope="module")
+def oddly_named(tmp_path_factory):
+    values = oregon(
+        3, policies=[{"kind": "catch-limit", "name": "@limit", "limit": 900}]
+    ).model_dump(mode="json", exclude_none=True)
+    fleet = values["fleets"]["specialist"] | {"vessels": 20}
+    fleet["gear"] = {"+$a^{$": fleet["gear"]["shrimp"]}
+    values |= {"title": NAMES[0], "fleets": dict.fromkeys(NAMES, fleet)}
+    values["stocks"] = {"+$a^{$": values["stocks"]["shrimp"]}
+    result = fleetsim.run(fleetsim.load(values), replicates=3, trace=True)
+    return result, result.save(tmp_path_factory.mktemp("odd") / "results").parent
+
+
+def test_names_stay_text_in_the_report_and_its_figures(oddly_named):
+    report = (oddly_named[1] / "report.html").read_text(encoding="utf-8")
+    assert "<script" not in report
+    assert "&lt;script&gt;alert(1)" in report
+    texts = {element.text for element in ElementTree.fromstring(pictures(report)[0]).iter()}
+    assert set(NAMES) <= texts
+    assert "<script" not in oddly_named[0]._repr_html_()
+
+
+def test_names_stay_text_on_a_users_own_axes(oddly_named):
+    figure = Figure()
+    ax = oddly_named[0].plot("fleet_years", figure.add_subplot())
+    figure.draw_without_rendering()
+    assert set(NAMES) <= {text.get_text() for text in ax.get_legend().get_texts()}
+
+
+def test_no_csv_cell_is_a_formula(oddly_named):
+    for path in oddly_named[1].glob("*.csv"):
+        with path.open(encoding="utf-8", newline="") as file:
+            for cell in {cell for row in csv.reader(file) for cell in row}:
+                assert not re.match(r"[=+@]|-[^\d]", cell), (path.name, cell)
+
+
+def test_a_folder_opens_whole_and_runs_again(oddly_named):
+    result, folder = oddly_named
+    opened = fleetsim.load_results(folder)
+    assert opened.scenario == result.scenario
+    assert opened.summary() == result.summary()
+    for name, table in result.tables().items():
+        pd.testing.assert_frame_equal(
+            opened.table(name), table, check_exact=True, check_dtype=False
+        )
+    assert fleetsim.run(folder, replicates=3).totals == result.totals
+
+
+def test_the_report_needs_no_network_and_every_column_has_its_meaning(oddly_named):
+    result, folder = oddly_named
+    report = (folder / "report.html").read_text(encoding="utf-8")
+    assert set(re.findall(r"(?:src|href)=\"(\w+)", report)) == {"data"}
+    assert len(pictures(report)) == len(result.charts()) >= 8
+    glossary = pd.read_csv(folder / "columns.csv").set_index(["table", "column"])
+    assert len(glossary) == sum(table.shape[1] for table in result.tables().values())
+    assert glossary.loc[("stock_years", "price"), "unit"] == "$ per lb"
+
+
+def test_a_folder_of_format_version_1_opens():
+    folder = Path(__file__).parent / "format-1"
+    opened = fleetsim.load_results(folder)
+    assert set(opened.tables()) == set(json.loads((folder / "results.json").read_text())["tables"])
+    assert opened.totals["landings"] == pytest.approx(opened.vessel_years["landings"].sum())
+    assert opened.plot("landings", Figure().add_subplot()).get_ylabel() == "Landings (t)"
+    assert fleetsim.run(folder).totals == pytest.approx(opened.totals, rel=1e-9)
+
+
+def test_any_commands_folder_opens(cli):
+    cli("scenarios", "--out", "list")
+    opened = fleetsim.load_results("list")
+    assert "oregon" in opened.tables()["scenarios"]["scenario"].tolist()
+
+
+def test_a_folder_of_the_users_own_is_refused_and_left_alone(cli):
+    Path("mine").mkdir()
+    Path("mine/report.html").write_text("my report")
+    finished = cli("run", *SHORT, "--out", "mine")
+    assert (finished.status, finished.out) == (2, "")
+    assert [path.read_text() for path in Path("mine").iterdir()] == ["my report"]
+
+
+def test_running_again_keeps_added_files_and_refuses_to_lose_edits(cli):
+    cli("scenarios", "--out", "out")
+    Path("out/notes.txt").write_text("notes")
+    assert cli("run", *SHORT, "--out", "out").status == 0
+    assert Path("out/notes.txt").read_text() == "notes"
+    assert not Path("out/scenarios.csv").exists()
+    Path("out/totals.csv").write_text("edited")
+    assert "totals.csv: was changed" in cli("run", *SHORT, "--out", "out").err
+    assert Path("out/totals.csv").read_text() == "edited"
+
+
+def test_a_failed_write_leaves_the_old_folder_as_it_was(cli, monkeypatch):
+    def full_disk(outcome):
+        raise OSError(28, "No space left on device")
+
+    cli("scenarios", "--out", "out")
+    before = {path.name: path.read_bytes() for path in Path("out").iterdir()}
+    monkeypatch.setattr("fleetsim.analysis.output.folder.report_html", full_disk)
+    assert "No space left" in cli("run", *SHORT, "--out", "out").err
+    assert {path.name: path.read_bytes() for path in Path("out").iterdir()} == before
+    assert [path.name for path in Path().iterdir()] == ["out"]
