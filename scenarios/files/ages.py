@@ -233,6 +233,10 @@ def _check_unit(column: Column, quantity: Quantity, is_monthly: bool) -> None:
     option = f"the file option units.{quantity.name}"
     if quantity.unit == "g" and not column.measure.weight:
         raise column.error(None, f'states no unit of weight. Set {option} to "g", "kg" or "lb".')
+    if not quantity.unit and column.measure.weight:
+        raise column.error(
+            None, f"holds weights, not {quantity.name}. Name another column or file."
+        )
     is_ours = is_monthly and is_named_any(column.heading, [quantity.name])
     if quantity.unit == "per month" and not column.measure.months and not is_ours:
         raise column.error(

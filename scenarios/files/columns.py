@@ -9,7 +9,7 @@ from typing import Any
 from fleetsim.scenarios.calendar import month_name
 from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.files.dates import YearMonth, date_readings
-from fleetsim.scenarios.files.measures import Measure, unit_in, unknown_unit
+from fleetsim.scenarios.files.measures import Measure, unit_in, units_mentioned, unknown_unit
 from fleetsim.scenarios.files.numbers import Typed, is_gap, typed_number
 from fleetsim.scenarios.files.text import is_undecoded, printable
 from fleetsim.scenarios.limits import MAX_MAGNITUDE
@@ -33,6 +33,7 @@ class Column:
     place: Callable[[int | None], str]  # the file and cell of a row, or the whole column
     file_marks: Callable[[], set[str]]  # the decimal marks that the whole file shows
     unit_below: str = ""  # from a row of units, or from the file's format
+    remarks: str = ""  # the titles and notes around the table
 
     def error(self, row: int | None, message: str) -> InputError:
         return InputError(f"{self.place(row)}: {message}")
@@ -65,8 +66,8 @@ class Column:
         values = self._values(gaps, whole=False)
         measure = self.measure
         try:
-            if re.search("weight|animals", unit) and self.name not in self.options.units:
-                self._refuse_unknown_unit(measure)
+            if self.name not in self.options.units and not measure.weight and measure.scale == 1:
+                self._refuse_doubtful_unit(unit, units or Units())
             factor = measure.factor(unit, units or Units())
         except ValueError as error:
             raise self.error(None, str(error)) from None
@@ -101,7 +102,7 @@ class Column:
                     month_name(_whole_if_so(min(typed.readings.values()) if typed else text))
                 )
             except ValueError as error:
-                raise self.error(row, str(error)) from None
+                raise self.error(row, f"{error} A date needs a year of four digits.") from None
         return names
 
     @property
@@ -155,14 +156,19 @@ class Column:
                     )
         return Measure(**parts)
 
-    def _refuse_unknown_unit(self, measure: Measure) -> None:
+    def _refuse_doubtful_unit(self, target: str, units: Units) -> None:
+        """Before values are taken as they are: is there a sign that they should not be?"""
+        mend = (
+            f'Set the file option units.{self.name} to one such as "kg" or "thousands", or to "" '
+            "to take the values as they are."
+        )
         below = f" ({self.unit_below.strip('()[]')})" if self.unit_below else ""
-        word = unknown_unit(self.heading + below)
-        if word and not measure.weight and measure.scale == 1:
-            raise ValueError(
-                f"'{word}' is no unit that is known here. Set the file option units.{self.name} to "
-                'one such as "kg" or "thousands", or to "" to take the values as they are.'
-            )
+        if re.search("weight|animals", target) and (word := unknown_unit(self.heading + below)):
+            raise ValueError(f"'{word}' is no unit that is known here. {mend}")
+        if re.search("weight|animals|money", target):
+            for word in units_mentioned(self.remarks, target):
+                if Measure.of(word).factor(target, units) != 1:
+                    raise ValueError(f"states no unit, but a title or note says '{word}'. {mend}")
 
     @cached_property
     def _typed(self) -> list[Typed | None]:
@@ -227,6 +233,8 @@ class Column:
     def _no_number(self, row: int) -> str:
         if self.cells[row] == "":
             return "is empty. Give a number, or remove the row."
+        if str(self.cells[row]).startswith("="):
+            return "is a formula with no saved value. Open and save the file in a spreadsheet."
         if is_undecoded(str(self.cells[row])):
             return f"{self.shown(row)} {CODE_PAGE}"
         return f"{self.shown(row)} is not a number. Give a number."

@@ -19,6 +19,7 @@ from fleetsim.scenarios.limits import MAX_CELLS, MAX_FILE_BYTES
 Row = tuple[int, list[Any]]  # its number in the file, and its cells; an empty one is ""
 
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\u200b\ufeff]")
+_UNSAVED_FORMULA = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^<]*</f>(<v ?/>|<v></v>)?</c>')
 _LOWESTOFT_UNITS = {2: "thousands", 3: "kg", 4: "kg", 5: "per year"}
 
 
@@ -62,24 +63,36 @@ def _tidy(cell: Any) -> Any:
 
 
 def _workbook(data: bytes) -> list[Grid]:
-    import openpyxl
-
     try:
-        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        if unpacked > 10 * MAX_FILE_BYTES:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if sum(part.file_size for part in archive.infolist()) > 10 * MAX_FILE_BYTES:
             raise InputError("is past the limit on size once unpacked. Save the one sheet as CSV.")
-        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            grids = []
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # some programs misstate them
-                rows = tidy_rows(enumerate(sheet.iter_rows(values_only=True), start=1))
-                grids.append(Grid(rows, sheet=sheet.title))
-            return grids
+        sheets = _sheets(data, formulas=False)
+        parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
+        if any(_UNSAVED_FORMULA.search(part) for part in parts):  # it must not pass for a gap
+            for title, rows in _sheets(data, formulas=True).items():
+                saved = dict(sheets[title])
+                for number, cells in rows:
+                    for place, value in enumerate(saved.get(number, [])):
+                        cells[place] = cells[place] if value == "" else value
+                sheets[title] = rows
+        return [Grid(rows, sheet=title) for title, rows in sheets.items()]
     except InputError:
         raise
     except Exception:  # a damaged archive fails in too many ways to list
         raise InputError("is not a whole xlsx workbook. Save it again as xlsx or CSV.") from None
+
+
+def _sheets(data: bytes, formulas: bool) -> dict[str, list[Row]]:
+    import openpyxl
+
+    sheets = {}
+    with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=not formulas)
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # some programs misstate them
+            sheets[sheet.title] = tidy_rows(enumerate(sheet.iter_rows(values_only=True), start=1))
+    return sheets
 
 
 def _delimited(text: str) -> Grid:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import dropwhile
 from typing import Any
 
 from fleetsim.scenarios.errors import InputError, suggest
@@ -11,9 +12,9 @@ from fleetsim.scenarios.files.grids import Grid, Row
 from fleetsim.scenarios.files.measures import is_unit, unit_in, words
 from fleetsim.scenarios.files.numbers import is_gap, typed_number
 
-_SUMMARY = re.compile(r"(grand |sub-?)?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
+_SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|mean|average):?( ?\(.*\))?", re.IGNORECASE)
 _RATIO = re.compile(r"\bper (trip|vessel|hour|h|kw|hp|gt)s?\b")
-_NOTE = re.compile(r"[#*]|(sources?|notes?)\b", re.IGNORECASE)
+_NOTE = re.compile(r"[#*]|(sources?|notes?)( ?[0-9]?:|$)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Layout:
     headings: list[str]
     units: list[str]
     rows: list[Row]  # each as wide as the headings
+    remarks: str  # the titles, notes and comments around the table
 
 
 def is_named(heading: str, name: str) -> bool:
@@ -60,7 +62,7 @@ def choose_grid(grids: list[Grid], sheet: str | None, names: Collection[str]) ->
 
 
 def layout_of(grid: Grid, header_row: int | None, names: Collection[str]) -> Layout:
-    rows = [row for row in grid.rows if not _is_comment(row[1], names)]
+    rows = _without_comments(grid.rows)
     if not rows:
         raise InputError("is empty. Save it again, with column names and rows of values.")
     top = _header(rows, header_row, names)
@@ -76,10 +78,13 @@ def layout_of(grid: Grid, header_row: int | None, names: Collection[str]) -> Lay
     if grid.separator:
         _check_widths(body, len(header), grid.separator)
     width = len(header)
+    in_table = {number, body[0][0] - bool(units), *(line for line, _ in body)}
+    around = [str(cell) for line, cells in grid.rows if line not in in_table for cell in cells]
     return Layout(
         [f"{cell:g}" if isinstance(cell, float) else str(cell) for cell in header],
         [str(cell) for cell in _padded(units, width)],
         [(number, _padded(cells, width)) for number, cells in body],
+        " ".join(text for text in around if re.search(r"[^\W\d]|'000", text)),
     )
 
 
@@ -119,9 +124,10 @@ def _known(cells: list[Any], names: Collection[str]) -> int:
     return sum(any(is_named(text, name) for text in texts) for name in names)
 
 
-def _is_comment(cells: list[Any], names: Collection[str]) -> bool:
-    first = str(cells[0])
-    return first.startswith("# ") and not (len(cells) > 1 and is_named_any(first, names))
+def _without_comments(rows: list[Row]) -> list[Row]:
+    """Below the opening lines, "# 1" beside other cells may be a vessel's name."""
+    body = dropwhile(lambda row: str(row[1][0]).startswith("# "), rows)
+    return [row for row in body if not (len(row[1]) == 1 and str(row[1][0]).startswith("# "))]
 
 
 def _is_units(cells: list[Any], below: list[Any]) -> bool:

@@ -99,6 +99,16 @@ def unit_in(heading: str) -> str:
     return " ".join(dict.fromkeys(found))
 
 
+def units_mentioned(remarks: str, target: str) -> list[str]:
+    """The scales in a title or a note, and its weights if the target has one."""
+    return [
+        word
+        for word in dict.fromkeys(words(remarks))
+        if (word in _SCALES and (word in _UNMISTAKABLE or re.fullmatch(r"000s?|e\d+", word)))
+        or (word in _WEIGHTS and word in _UNMISTAKABLE and "weight" in target)
+    ]
+
+
 def unknown_unit(heading: str) -> str | None:
     """A word that stands where a unit would, as in "catch (cwt)" or "price per box"."""
     after_per = [word for before, word in pairwise(words(heading)) if before == "per"]

@@ -12,10 +12,11 @@ from pydantic.fields import FieldInfo
 
 from fleetsim.scenarios.calendar import Calendar
 from fleetsim.scenarios.errors import InputError, under_key
+from fleetsim.scenarios.files.entries import Wanted
 from fleetsim.scenarios.files.folder import is_reference
 from fleetsim.scenarios.files.life_tables import BY_AGE, StockAges
 from fleetsim.scenarios.files.rosters import with_roster
-from fleetsim.scenarios.files.series import Wanted, read_series
+from fleetsim.scenarios.files.series import read_series
 from fleetsim.scenarios.layers import INHERITED, Layer, merge
 from fleetsim.scenarios.messages import tables_in, tagged, validated
 from fleetsim.scenarios.schema.fields import Month, Table, Whole, setting

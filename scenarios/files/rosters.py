@@ -1,6 +1,7 @@
 """A fleet from a list of real vessels: one for each row, with its own skill and costs."""
 
 import math
+import re
 from collections.abc import Collection
 from statistics import fmean
 from typing import Any
@@ -14,7 +15,7 @@ from fleetsim.scenarios.schema.files import RosterFile, RosterTrait
 from fleetsim.scenarios.schema.fleets import TRAITS
 from fleetsim.scenarios.schema.units import Units
 
-_NAMES = ("name", "vessel name", "vessel", "names", "boat", "vessel id", "id", "cfr")
+_NAMES = ("name", "vessel name", "vessel", "names", "boat", "ship", "vessel id", "id", "cfr")
 # A cost's unit, and the fleet's keys that make it up. The first takes the roster's mean.
 _COSTS = {
     "trip_cost": ("money", ("supplies_per_trip", "maintenance_per_trip", "fuel_price")),
@@ -34,9 +35,9 @@ def with_roster(fleet: dict[str, Any], inherited: Collection[str], units: Units)
     options, sheet = open_reference(reference, RosterFile, ["name", *TRAITS])
     if len(sheet) > MAX_VESSELS:
         raise sheet.error(f"is past the limit of {MAX_VESSELS:,} vessels. Pick some with where.")
-    roster: dict[str, Any] = {"names": _names(sheet)}
     sources = {trait: _source(sheet, trait, getattr(options, trait)) for trait in TRAITS}
     used = [source[1].heading for source in sources.values() if source]
+    roster: dict[str, Any] = {"names": _names(sheet, has_headings=bool(used or options.where))}
     for trait, source in sources.items():
         if source is None:
             refuse_near_miss(sheet, trait, used, "rename it")
@@ -49,9 +50,16 @@ def with_roster(fleet: dict[str, Any], inherited: Collection[str], units: Units)
     return {**fleet, "roster": roster}
 
 
-def _names(sheet: Sheet) -> list[str]:
-    column = sheet.find(*_NAMES)
-    return column.texts() if column else [str(place) for place in range(1, len(sheet) + 1)]
+def _names(sheet: Sheet, has_headings: bool) -> list[str]:
+    """Unless some heading is known, the first row may be a vessel; so names are then needed."""
+    column = sheet.find(*_NAMES) if has_headings else sheet.column(*_NAMES)
+    if column is None:
+        return [str(place) for place in range(1, len(sheet) + 1)]
+    names = column.texts()
+    for row, name in enumerate(names):
+        if re.match(r"(grand |sub-? ?)?totals?\b", name, re.IGNORECASE):
+            raise column.error(row, f"{column.shown(row)} looks like a total. Remove or rename it.")
+    return names
 
 
 def _source(sheet: Sheet, trait: str, how: RosterTrait | None) -> tuple[RosterTrait, Column] | None:

@@ -1,6 +1,7 @@
 """What the readers of series, life tables and rosters share: opening a reference, and its gaps."""
 
 import math
+import re
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from typing import Any, TypeVar
@@ -8,10 +9,12 @@ from typing import Any, TypeVar
 from fleetsim.scenarios.calendar import month_name
 from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.files.columns import Column
+from fleetsim.scenarios.files.dates import split_year
 from fleetsim.scenarios.files.folder import FileName
 from fleetsim.scenarios.files.measures import words
 from fleetsim.scenarios.files.numbers import is_gap, typed_number
 from fleetsim.scenarios.files.tables import TIME_NAMES, Sheet, read_table
+from fleetsim.scenarios.files.text import printable
 from fleetsim.scenarios.messages import validated
 from fleetsim.scenarios.schema.files import ColumnFile, TableFile
 
@@ -59,7 +62,8 @@ def value_column(sheet: Sheet, name: str, *aliases: str) -> Column:
     if len(found) == 1:
         return found[0]
     if not found:
-        raise sheet.error(f"has no column of values. Add one named {name}.")
+        listed = ", ".join(f"'{printable(text)}'" for text in sheet.headings[:40])
+        raise sheet.error(f"has no column of values beside {listed}. Add one named {name}.")
     listed = ", ".join(column.heading for column in found[:40])
     raise sheet.error(f"has no column '{name}'. Set column to one of: {listed}.")
 
@@ -88,6 +92,15 @@ def month_columns(sheet: Sheet) -> dict[int, str]:
         except ValueError:
             continue
     return months if len(months) > 1 else {}
+
+
+def year_columns(sheet: Sheet) -> dict[int, int]:
+    """The places of the headings that are years."""
+    return {
+        place: split_year(heading) or int(heading)
+        for place, heading in enumerate(sheet.layout.headings)
+        if split_year(heading) or re.fullmatch("[12][0-9]{3}", heading)
+    }
 
 
 def filled(values: list[float], fill: str | float) -> list[float]:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -176,7 +176,8 @@ class Sheet:
 
         cells = [cells[place] for _, cells in rows]
         unit = self.layout.units[place] or (self.grid.unit if place else "")
-        return Column(name, heading, cells, self.options, where, lambda: self._marks(place), unit)
+        marks = partial(self._marks, place)
+        return Column(name, heading, cells, self.options, where, marks, unit, self.layout.remarks)
 
     def _marks(self, place: int) -> set[str]:
         """The decimal marks in use, for a column whose own cells do not show one."""

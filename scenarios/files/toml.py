@@ -14,6 +14,7 @@ _PIECES = re.compile(
     r'(?P<long>"""(?:[^"\\]++|\\.|"(?!""))*+"{3,5}' r"|'''.*?'{3,5})"
     r'|(?P<quoted>"(?:[^"\\\n]++|\\[^\n])*+")'
     r"|(?P<literal>'[^'\n]*+')"
+    r"""|(?P<open>["'][^\n]*+)"""
     r"|(?P<comment>#[^\n]*+)"
     r'|[\u201c\u201d\u201e](?P<curly>[^\u201c\u201d"\n]*+)[\u201c\u201d"]'
     r"|[\u2018\u2019](?P<single>[^\u2018\u2019'\n]*+)[\u2018\u2019']"
@@ -53,7 +54,7 @@ def read_toml(path: Path) -> dict[str, Any]:
             f"line {number}: is not UTF-8, and the code page cannot be told from the file. Save it "
             "as UTF-8, or name the code page in a first line, as in # encoding: cp1252."
         )
-    code = _PIECES.sub(lambda piece: "\n" * piece[0].count("\n") + "§", text)
+    code = _PIECES.sub(_emptied, text)
     _check_depth(code)
     try:
         values = tomllib.loads(text + "\n")  # so that a fault in the last line has its number
@@ -79,6 +80,11 @@ def _mended(piece: re.Match[str]) -> str:
     return f'"{text}"'
 
 
+def _emptied(piece: re.Match[str]) -> str:
+    """One sign in place of a string, so that what it holds is not taken for code."""
+    return '"' if piece.lastgroup == "open" else "\n" * piece[0].count("\n") + "§"
+
+
 def _check_depth(code: str) -> None:
     """Before parsing, which would run out of stack or of time."""
     too_deep = re.search(rf"(?:\.[ \t]*+[\w§-]++[ \t]*+){{{MAX_TOML_DEPTH}}}", code)
@@ -97,11 +103,11 @@ def _check_depth(code: str) -> None:
 
 def _check_commas(code: str) -> None:
     """[0,5, 0,7] is good TOML for four numbers, but was meant as two."""
-    for found in re.finditer(r"(\w*+)[ \t]*+=?[ \t]*+\[([-\d,\s]++)\]", code):
+    for found in re.finditer(r"(?:\b(season|months)[ \t]*+=[ \t]*+)?\[([-\d,\s]++)\]", code):
         items = re.split(r",\s+", found[2].strip().rstrip(","))
         paired = [item for item in items if "," in item]
         plausible = all(re.fullmatch(r"-?\d+(,\d+)?|\d{1,3}(,\d{3})+", item) for item in items)
-        if paired and len(items) > 1 and plausible and found[1] not in ("season", "months"):
+        if paired and len(items) > 1 and plausible and not found[1]:
             raise InputError(
                 f"line {_line_at(code, found.start(2))}: {paired[0]} may be one number or two. "
                 f"{_COMMAS} Put a space after each comma between numbers."
@@ -115,8 +121,10 @@ def _line_at(text: str, offset: int) -> int:
 def _explain(error: str, text: str, code: str) -> str:
     fault = error.partition(" (at ")[0]
     place = re.search(r"at line (\d+)", error)
+    if not place and (quote := code.find('"')) >= 0:
+        return f"line {_line_at(code, quote)}: a quote is never closed. Close it."
     if not place:
-        return f"is not TOML ({printable(fault)}). Close each quote and bracket, and check the end."
+        return f"is not TOML ({printable(fault)}). Close each bracket, and check the file's end."
     number = int(place[1])
     line = code.split("\n")[number - 1][:1000]
     if re.search("overwrite|twice|Duplicate|redefine|mutate", fault):

@@ -107,6 +107,11 @@ def test_files_must_agree_with_the_stock_on_ages(write, refusal):
     assert "m.csv: starts at age 1" in refusal(stock, {"file": name, "natural_mortality": other})
 
 
+def test_weights_are_not_taken_for_selectivity(write, refusal):
+    name = write("w.csv", "age,weight_g\n1,1\n2,2\n")
+    assert "holds weights" in refusal(stock, {"weight_g": name, "selectivity": name})
+
+
 def test_initial_numbers_may_leave_out_the_recruits(write):
     name = write("n.csv", "Age,N (millions)\n2,852\n3,145\n4,25\n")
     loaded = fleetsim.load("oregon-base", {"stocks.shrimp.initial_numbers": name})

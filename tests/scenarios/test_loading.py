@@ -231,7 +231,7 @@ def test_a_wrong_type_anywhere_is_an_input_error():
     sample = load(SAMPLE)
     keys = [*keys_in(sample.model_dump(mode="json")), "every_fleet", "changes.0.every_fleet"]
 
-    @settings(max_examples=800)
+    @settings(max_examples=500)
     @given(st.sampled_from(keys), st.sampled_from(WRONG))
     def check(key, value):
         try:

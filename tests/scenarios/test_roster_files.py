@@ -25,6 +25,13 @@ def test_each_row_is_a_vessel(fleet, refusal):
     assert "the roster lists 3" in refusal(fleet, keys={"vessels": 5})
 
 
+def test_no_row_is_lost_or_gained_unseen(fleet, refusal):
+    assert "columns.name" in refusal(fleet, "Alder,221\nBirch,184\n")
+    assert "looks like a total" in refusal(fleet, "name,kW\nA,2\nSubtotal,2\nB,3\n")
+    assert fleet("name,kW\nA,2\nB,3\nTotal (2 vessels),5\n").vessels == 2
+    assert fleet("name,port\n# 1,Oban\nSource of Joy,Wick\n").vessels == 2
+
+
 def test_scaling_by_engine_power(fleet):
     assert fleet(skill={"scale_by": "power", "exponent": 0.5}).roster.skill == pytest.approx(
         [0.5, 1, 1.5]

@@ -40,11 +40,29 @@ def test_every_layout_of_months_lines_up_with_a_year_from_march(fuel, refusal):
     wide = f"year,{','.join(MONTHS)}\n" + "".join(
         f"{y},{','.join(str(y * 100 + m) for m in range(1, 13))}\n" for y in range(2000, 2004)
     )
+    across = "month,2000,2001,2002,2003\n" + "".join(
+        f"{m},{','.join(str(y * 100 + m) for y in range(2000, 2004))}\n" for m in range(1, 13)
+    )
     assert fuel(dated) == FROM_MARCH
-    for content in (long, wide):
+    for content in (long, wide, across):
         assert "year_is" in refusal(fuel, content)
         assert fuel(content, year_is="calendar") == FROM_MARCH
     assert fuel(long, {"first_month": "Jan"})[:2] == [200001, 200002]
+
+
+def test_years_may_run_across_the_top(fuel, refusal):
+    content = "item,2000,2001,2002\npetrol,9,9,9\ndiesel (cents),100,200,400\n"
+    assert "second value for 2000" in refusal(fuel, content)
+    assert fuel(content, where={"item": "diesel (cents)"})[::12] == [1, 2, 4]
+
+
+@pytest.mark.parametrize(
+    "layout",
+    ["Table 3 (millions)\n{}", ",millions\n{}", "# in millions\n{}", "{}Note: in millions"],
+)
+def test_a_unit_outside_the_table_is_not_passed_over(fuel, refusal, layout):
+    assert "a title or note says 'millions'" in refusal(fuel, layout.format(YEARLY))
+    assert fuel(layout.format(YEARLY), unit="")[0] == 1
 
 
 def test_a_loaded_monthly_series_cannot_be_shifted_by_first_month(write, refusal):

@@ -245,6 +245,13 @@ def test_workbooks(write, refusal):
     assert "sheet 'Old', cell D7" in refusal(read, name, sheet="Old")
 
 
+def test_a_formula_that_was_never_worked_out_is_no_gap(write, refusal):
+    column = read_table(workbook("t.xlsx", Data=[["year", "x"], [1, 2], [2, "=B2"]]), ["x"]).column(
+        "x"
+    )
+    assert "cell B3 (row 3, column 'x'): is a formula" in refusal(column.numbers, gaps=True)
+
+
 def test_a_data_frame_reads_as_its_file_does(write):
     assert read(pd.read_csv(write("t.csv", CLEAN), index_col="year")) == EXPECTED
 

@@ -72,6 +72,10 @@ def test_a_code_page_is_not_guessed(write, refusal):
     assert "line 2: is not UTF-8" in refusal(fleetsim.load, write("a.toml", CLEAN, "cp1252"))
 
 
+def test_a_long_text_that_is_never_closed(write, refusal):
+    assert "line 5: a quote" in refusal(fleetsim.load, write("a.toml", f'{CLEAN}x = """a\nb\n'))
+
+
 def test_format_version(write, refusal):
     assert "Upgrade" in refusal(fleetsim.load, write("a.toml", f"{CLEAN}format_version = 2"))
     assert "unquoted" in refusal(fleetsim.load, write("a.toml", f'{CLEAN}format_version = "1"'))
