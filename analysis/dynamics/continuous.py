@@ -45,6 +45,18 @@ class Owners:
             each("scrap_value") * annuities,
         )
 
+    def moves(self, fleet: int, vessels: float, profit: float, costs: float) -> tuple[float, float]:
+        """The vessels that are ordered at one review, and those that leave."""
+
+        def chance(rate: float, gap: float) -> float:
+            return min(rate * min(max(gap, 0.0) / costs, 1.0), 1.0)
+
+        outsiders = min(max(vessels, self.pool[fleet]), MAX_VESSELS)
+        return (
+            outsiders * chance(self.entry_rate[fleet], profit - self.entry_bar[fleet]),
+            vessels * chance(self.exit_rate[fleet], self.exit_bar[fleet] - profit),
+        )
+
 
 @dataclass
 class State:
@@ -80,13 +92,8 @@ class State:
             fixed = 12 * (terms[fleet]["fixed_cost"] + terms[fleet]["licence_fee"])
             profit = 12 * self.gains[:months, fleet].sum() / months - fixed
             costs = max(12 * self.costs[:months, fleet].sum() / months + fixed, 1e-100)
-            if (gap := profit - owners.entry_bar[fleet]) > 0:
-                chance = min(owners.entry_rate[fleet] * min(gap / costs, 1), 1)
-                orders[fleet] = chance * min(
-                    max(self.vessels[fleet], owners.pool[fleet]), MAX_VESSELS
-                )
-            elif (gap := owners.exit_bar[fleet] - profit) > 0:
-                self.vessels[fleet] *= max(1 - owners.exit_rate[fleet] * min(gap / costs, 1), 0)
+            orders[fleet], exits = owners.moves(fleet, self.vessels[fleet], profit, costs)
+            self.vessels[fleet] -= exits
         for limit in limits:
             idle = max(limit.permits - (self.vessels + self.building.sum(axis=0)) @ limit.fleets, 0)
             if (wanted := orders @ limit.fleets) > idle:

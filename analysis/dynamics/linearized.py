@@ -6,7 +6,7 @@ as part of the state. The logarithms of that matrix's eigenvalues are rates per 
 
 from collections.abc import Mapping
 from copy import deepcopy
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import eig
@@ -18,6 +18,7 @@ from fleetsim.analysis.equilibria.open_access import OpenAccess
 from fleetsim.analysis.equilibria.records import RICKER
 from fleetsim.analysis.output.numbers import readable
 from fleetsim.environment.arrays import Flags, Floats
+from fleetsim.scenarios.schema.scenario import Scenario
 
 MOST_UNKNOWNS = 800  # past this, the eigenvalues would take many seconds
 _FADED = 0.02  # a mode with less than this left after a year is of no interest
@@ -53,7 +54,7 @@ def modes(year: SteadyYear, moving: Flags) -> list[Mode] | None:
     if year.on_price_step:
         return None
     fishery, lags = year.fishery, recruitment_lags(year.fishery.scenario)
-    owners, book = _smooth_owners(year, moving), new_book(fishery.year)
+    owners, book = _SmoothOwners(fishery.scenario, moving), new_book(fishery.year)
 
     def advance(state: State) -> None:
         for _ in range(12):
@@ -80,7 +81,8 @@ def modes(year: SteadyYear, moving: Flags) -> list[Mode] | None:
         return np.concatenate([value[size > 0] / size[size > 0] for value, size in parts])
 
     slopes = (np.array([after(unknown) for unknown in unknowns]) - after(None)).T / _STEP
-    multipliers, left, right = eig(slopes, None, left=True, right=True)
+    spectrum: Any = eig(slopes, left=True)
+    multipliers, left, right = spectrum
     fleets, found = places(moving), []
     for place in places((np.abs(multipliers) > _FADED) & (multipliers.imag >= 0)):
         part = np.abs(left[:, place] * right[:, place])
@@ -90,15 +92,17 @@ def modes(year: SteadyYear, moving: Flags) -> list[Mode] | None:
     return sorted(found, key=lambda mode: -mode.rate.real)
 
 
-def _smooth_owners(year: SteadyYear, moving: Flags) -> Owners:
-    """Without the kinks at zero profit: no sunk costs, and the mean of the two speeds."""
-    owners = Owners(year.fishery.scenario)
-    outsiders = np.maximum(owners.pool / np.where(moving, year.vessels, 1.0), 1.0)
-    owners.entry_rate = owners.exit_rate = (
-        moving * (owners.entry_rate * outsiders + owners.exit_rate) / 2
-    )
-    owners.pool = owners.entry_bar = owners.exit_bar = np.zeros(len(moving))
-    return owners
+class _SmoothOwners(Owners):
+    """Without the kink at zero profit: entry and exit each act for half of a small swing."""
+
+    def __init__(self, scenario: Scenario, moving: Flags) -> None:
+        super().__init__(scenario)
+        self._moving = moving
+
+    def moves(self, fleet: int, vessels: float, profit: float, costs: float) -> tuple[float, float]:
+        gain = profit / costs / 2 if self._moving[fleet] else 0.0
+        orders = self.entry_rate[fleet] * max(vessels, self.pool[fleet]) * gain
+        return orders, -self.exit_rate[fleet] * vessels * gain
 
 
 def _at_rest(year: SteadyYear) -> State:
@@ -140,7 +144,9 @@ def _sizes(
 def warnings_about(states: Mapping[str, OpenAccess], fixed_fleet: SteadyYear | None) -> list[str]:
     """A line for each stable steady state that the fishery would circle, and not settle at."""
     cases = {
-        name: (state.year, moving_fleets(state)) for name, state in states.items() if state.stable
+        name: (state.year, moving_fleets(state))
+        for name, state in states.items()
+        if state.stable and not state.at_step
     }
     if fixed_fleet:
         cases["the starting fleet"] = fixed_fleet, fixed_fleet.fishery.with_entry

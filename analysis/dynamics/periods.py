@@ -47,7 +47,9 @@ class Period:
     @cached_property
     def modes(self) -> list[Mode]:
         state = self.equilibrium
-        return (modes(state.year, moving_fleets(state)) or []) if state else []
+        return (
+            (modes(state.year, moving_fleets(state)) or []) if state and not state.at_step else []
+        )
 
     def linear_period(self, fleet: int) -> float:
         """That of the fleet's slowest mode, if it is a cycle."""

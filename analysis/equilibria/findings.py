@@ -25,8 +25,8 @@ def findings(solution: Solution) -> list[str]:
         )
     if len(solution.open_access) > 1:
         lines.append(
-            f"There are {len(solution.open_access)} open-access equilibria. Which of the stable "
-            "ones the fishery reaches depends on where it starts."
+            f"There are {len(solution.open_access)} open-access equilibria. Where the fishery "
+            "ends depends on where it starts."
         )
     for name, state in solution.open_access.items():
         lines += _open_access(name, state, len(solution.open_access) > 1)
@@ -102,10 +102,10 @@ def _open_access(name: str, state: OpenAccess, several: bool) -> Iterator[str]:
     if surplus := year.consumer_surplus.sum():
         parts.append(f"Consumer surplus is {money(surplus, units)} a year.")
     yield " ".join(parts)
-    if year.on_price_step:
+    if state.at_step:
         yield (
             "That fleet is at a step in the price: one a little smaller gains and one a little "
-            "larger loses, so a run hovers about it. Its revenue is a mix of the two grades'."
+            "larger loses, so a run hovers about it."
         )
     if state.tied:
         names = listed([fishery.fleet_names[fleet] for fleet in state.tied])
@@ -119,6 +119,8 @@ def _open_access(name: str, state: OpenAccess, several: bool) -> Iterator[str]:
 
 def _bands(solution: Solution) -> Iterator[str]:
     for band in solution.bands:
+        if np.allclose(band.entry_stops.vessels, band.exit_starts.vessels):
+            continue
         where = f" around {band.case}" if len(solution.open_access) > 1 else ""
         yield (
             f"Sunk costs open a band{where} in which nobody moves: entry stops at "

@@ -210,7 +210,7 @@ def _next_to_change(year: Year, book: Book, month: int) -> int:
 
 @inner
 def _stop_short_of_steps(year: Year, book: Book, month: int, numbers: Floats) -> None:
-    """If the next grade would not pay, those who sail stop short of it and keep the better price."""
+    """If the next grade would not pay, vessels stop short of it and keep the better price."""
     lean = 1.0
     for _ in range(2):
         for index in range(year.stocks.shape[1]):

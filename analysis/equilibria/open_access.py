@@ -27,6 +27,14 @@ class OpenAccess:
     permit_values: dict[str, float]  # of the limits that bind: a year's profit from one permit
     tied: list[int]  # fleets among which only a sum is determined
 
+    @property
+    def at_step(self) -> bool:
+        """Whether profit passes from gain to loss at a step in the price, and is never zero."""
+        year = self.year
+        present = year.fishery.free & (year.vessels > 0)
+        jumps = not self.permit_values and (np.abs(year.payoff[present]) > 1e-6).any()
+        return bool(jumps or year.on_price_step)
+
 
 class _System:
     """The unknowns, each scaled to about 1: free fleets, renewing stocks, and permits' values."""
@@ -97,7 +105,7 @@ class _System:
         start[taking], start[leaving] = point[taking] + point[leaving], 0.0
         barred[taking], barred[leaving] = False, True
         moved = self.solve(start, newton=True, barred=barred)
-        if moved is None:
+        if moved is None or np.isclose(moved[taking], point[taking], rtol=1e-6):
             return None
         shortfall = self.shortfall(moved)
         return moved if shortfall[leaving] < _EVEN and shortfall.min() > -_EVEN else None
@@ -133,6 +141,7 @@ def open_access(fishery: Fishery) -> list[OpenAccess]:
     _refuse_costless(fishery)
     found: list[tuple[Floats, list[int]]] = []
     tried: list[Floats] = []
+    jumps: list[OpenAccess] = []
     swept: set[tuple[int, bytes]] = set()
 
     def consider(start: SteadyYear, *, newton: bool = True) -> None:
@@ -140,7 +149,9 @@ def open_access(fishery: Fishery) -> list[OpenAccess]:
             return
         tried.append(guess)
         point = system.solve_near(guess) if newton else system.solve(guess, newton=False)
-        if point is not None and not _among(point, [known for known, _ in found]):
+        if point is None and fishery.graded.any():
+            jumps.extend(_at_jump(start))
+        elif point is not None and not _among(point, [known for known, _ in found]):
             point, tied = system.first_access(point)
             if not _among(point, [known for known, _ in found]):
                 found.append((point, tied))
@@ -160,7 +171,7 @@ def open_access(fishery: Fishery) -> list[OpenAccess]:
     for point, _ in found:  # which grows as the sweeps find more
         if len(found) < _MOST and _may_cross_again(fishery):
             sweep(system.year(point).vessels)
-    states = [system.describe(*entry) for entry in found]
+    states = [system.describe(*entry) for entry in found] + jumps
     states = [state for state in states if state.year.repeats]
     if not states:
         raise SolverError(
@@ -170,14 +181,28 @@ def open_access(fishery: Fishery) -> list[OpenAccess]:
     return sorted(states, key=lambda state: float((state.year.vessels / fishery.scale).sum()))
 
 
-def nearest(fishery: Fishery, start: SteadyYear) -> OpenAccess | None:
+def _at_jump(year: SteadyYear) -> list[OpenAccess]:
+    """The state, if its one fleet's profit leaps past zero there and nobody else would enter."""
+    fishery = year.fishery
+    present = fishery.free & (year.vessels > 0)
+    allowed = np.array_equal(within_limits(year.vessels, fishery.limits), year.vessels)
+    if present.sum() != 1 or not allowed or (year.payoff[fishery.free & ~present] > 0).any():
+        return []
+    below, above = (
+        float(fishery.steady(year.vessels * (1 + nudge * present)).payoff @ present)
+        for nudge in (-1e-3, 1e-3)
+    )
+    return [OpenAccess(year, below > 0, {}, [])] if below * above < 0 else []
+
+
+def nearest(fishery: Fishery, start: SteadyYear, *, search: bool = True) -> OpenAccess | None:
     """The equilibrium next to a state, which may be one of other conditions. Ties stay as found."""
     system = _System(fishery)
     point = system.solve(system.point(start), newton=False)
     if point is not None:
         return system.describe(point, [])
     try:
-        return closest(open_access(fishery), start.vessels)
+        return closest(open_access(fishery), start.vessels) if search else None
     except SolverError:
         return None
 

@@ -104,6 +104,6 @@ def _tuned(start: SteadyYear, score: Score) -> SteadyYear:
         jac="3-point",
         bounds=Bounds(0, np.inf),
         tol=1e-13,
-        options={"maxfun": 600},
+        options={"maxiter": 60},
     )
     return max(start, at(peak.x), key=score)

@@ -13,6 +13,9 @@ from fleetsim.environment.arrays import Floats
 FORMS = {"rate": ("tax_rate", "revenue"), "per_weight": ("tax_per_weight", "landings")}
 
 
+_FIRMLY = 1.15  # over the tax at which a fleet would break even, or it would linger for ever
+
+
 @dataclass(frozen=True)
 class Tax:
     key: str
@@ -35,7 +38,9 @@ def corrective_tax(fishery: Fishery, target: SteadyYear, key: str) -> Tax | None
     def excess(multiple: float) -> float:
         sales = untaxed.year.sales.copy()
         sales[field] = multiple * taxes[:, None]
-        found = nearest(untaxed.varied(year=untaxed.year._replace(sales=sales)), target)
+        found = nearest(
+            untaxed.varied(year=untaxed.year._replace(sales=sales)), target, search=False
+        )
         if found is None:
             raise ArithmeticError
         efforts[multiple] = found.year.used("effort")
@@ -60,6 +65,6 @@ def _profit_over_base(year: SteadyYear, base: str) -> Floats:
     taxes = np.maximum(year.profit_per_vessel, 0) / np.where(amount > 0, amount, np.inf)
     # A fleet that has no place in the optimum pays as its rivals do, or enough to keep it out.
     rivals = (fishery.lands @ fishery.lands.T) & present
-    deterrent = np.maximum((rivals * taxes).max(axis=1), taxes * (1 + 0.01 * ~present))
+    deterrent = np.maximum((rivals * taxes).max(axis=1), _FIRMLY * taxes)
     taxes = np.where(present, taxes, deterrent) * fishery.free
     return np.asarray(np.minimum(taxes, 1.0) if base == "revenue" else taxes)
