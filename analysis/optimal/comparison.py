@@ -48,10 +48,16 @@ _COLUMNS = {
 }
 
 
+_NOT_SHOWN = [
+    "trips",
+    *(name for name in CV_COLUMNS if name.endswith("revenue") or "seasonal" in name),
+]
+
+
 class _Case(NamedTuple):
     totals: Mapping[str, float]
     months: Months
-    count: float
+    mean_count: float
     worth: float  # npv as the npv plan counts it
 
 
@@ -88,7 +94,9 @@ class OptimaComparison(Outcome):
                 share = "" if np.isnan(lost) else f": {abs(lost):.1f}% "
                 share += "" if np.isnan(lost) else "more" if lost < -0.05 else "of the rent is lost"
                 trips = readable(case["trips_a_year"])
-                lines.append(f"{opening} {money(case['npv'], units)} with {trips}{share}.")
+                lines.append(
+                    f"{opening} {money(case['npv'], units)} with {trips} trips a year{share}."
+                )
         return [*lines, *self.notes]
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -121,8 +129,8 @@ class OptimaComparison(Outcome):
         return {"seed": self.scenario.seed, **kept}
 
     def _side_by_side(self) -> pd.DataFrame:
-        """`cases` turned on its side and rounded, to fit a page."""
-        cases = self.cases.set_index("case")
+        """Most of `cases`, turned on its side and rounded, to fit a page."""
+        cases = self.cases.set_index("case").drop(columns=_NOT_SHOWN)
         labels = {
             "quantity": [name.replace("_", " ").replace("cv ", "CV of ") for name in cases.columns],
             "unit": [self.column(name).unit for name in cases.columns],

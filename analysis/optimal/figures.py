@@ -62,22 +62,18 @@ def bars_by_month(table: pd.DataFrame, by: str, name: str, label: str, ax: "Axes
 
 
 def trade_off(table: pd.DataFrame, prefix: str, npv_label: str, ax: "Axes") -> None:
+    table = table.sort_values("npv")
     for place, name in enumerate(("trips", "landings", "revenue")):
         style = f"{'os^'[place]}{_DASHES[place]}"
         ax.plot(table["npv"], table[f"{prefix}_{name}"], style, color=colour(place), label=name)
-    tops = table[[f"{prefix}_{name}" for name in ("trips", "landings", "revenue")]].max(axis=1)
-    if table["npv"].nunique() > 1:
-        last = None
-        reach = 0.07 * (table["npv"].max() - table["npv"].min())
-        for npv, top, level in zip(table["npv"], tops, table["level"], strict=True):
-            if last is None or abs(npv - last) > reach:  # closer labels would overlap
-                ax.annotate(
-                    level, (npv, top), (0, 7), textcoords="offset points", ha="center", fontsize=8
-                )
-                last = npv
     ax.set(xlabel=npv_label, ylabel="Coefficient of variation (%)")
-    ax.margins(x=0.1)
-    _from_zero(ax, 1.12)
+    _from_zero(ax)
+    # Levels with all but the same npv share a label, as two would overlap.
+    apart = table["npv"].diff() > 0.03 * (table["npv"].max() - table["npv"].min())
+    groups = table.groupby(apart.cumsum()).agg({"npv": "mean", "level": ";\n".join})
+    top = ax.secondary_xaxis("top")
+    top.set_xticks(groups["npv"], groups["level"], rotation=35, ha="left", fontsize=8)
+    top.set_xlabel("Limit")
     legend(ax)
 
 
@@ -106,5 +102,5 @@ def _calendar(plan: pd.DataFrame, ax: "Axes") -> None:
     whole_ticks(ax.xaxis)
 
 
-def _from_zero(ax: "Axes", headroom: float = 1.05) -> None:
-    ax.set_ylim(0, headroom * ax.dataLim.ymax if ax.dataLim.ymax > 0 else 1)
+def _from_zero(ax: "Axes") -> None:
+    ax.set_ylim(0, 1.05 * ax.dataLim.ymax if ax.dataLim.ymax > 0 else 1)

@@ -27,7 +27,11 @@ from fleetsim.scenarios.schema.policies import (
     SeaLevelClosure,
     SpawnerThreshold,
 )
-from fleetsim.scenarios.schema.recruitment import Recruitment, SpawnerRecruitment
+from fleetsim.scenarios.schema.recruitment import (
+    Recruitment,
+    SeaLevelRecruitment,
+    SpawnerRecruitment,
+)
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.stocks import CohortStock
 from fleetsim.sim.policies.standing import fleet_flags, stock_indices
@@ -70,6 +74,7 @@ class Fishery:
         self.crew_share = self._monthly("crew_share")
         self.discount = (1 + scenario.discount_rate) ** -(self.year_of + 1.0)
         self.open = self._open_months()
+        self.any_open = np.asarray(self.open.any(axis=1))
 
         self.network = Network()
         self.fleet_size = self.network.slots(vessels.number, 0)
@@ -94,10 +99,10 @@ class Fishery:
         shape = (len(terms[0][0]), len(self.network.given))
         return csr_array((np.concatenate(weights), places), shape=shape)
 
-    def margin(self, opportunity_costs: bool, fleets: ArrayLike = 1.0) -> csr_array:
+    def margin(self, opportunity_costs: bool, fleets: Flags | float = 1.0) -> csr_array:
         """Each month's margin, of all fleets or of those flagged."""
         cost = self.trip_cost + opportunity_costs * self.opportunity_cost
-        kept = (1 - self.crew_share) * np.asarray(fleets)
+        kept = (1 - self.crew_share) * fleets
         return self.linear((self.slots["revenue"], kept[:, :, None]), (self.trips, -cost * fleets))
 
     def in_force(self, policy: PolicyTable) -> Flags:
@@ -173,7 +178,9 @@ class Fishery:
         if model is None:
             return ZERO
         recruiter, lag = self._recruiter(stock, year), getattr(model, "lag", 1)
-        feedback = isinstance(model, SpawnerRecruitment) or getattr(model, "spawner_exponent", 0)
+        feedback = isinstance(model, SpawnerRecruitment) or (
+            isinstance(model, SeaLevelRecruitment) and model.spawner_exponent > 0
+        )
         if feedback and year >= lag:
             parents = self.spawners[year - lag, place : place + 1]
             return int(self.network.add(trace_recruits(recruiter, year), year, parents)[0])

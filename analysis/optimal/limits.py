@@ -106,7 +106,7 @@ def fleet_limits(fishery: Fishery, chosen_size: bool) -> Iterator[Limit]:
 
 def setting_limits(fishery: Fishery, terms: Optimization) -> Iterator[Limit]:
     """The limits of [optimization], before any is waived."""
-    scenario, fished = fishery.scenario, fishery.open.any(axis=1)
+    scenario, fished = fishery.scenario, fishery.any_open
     stocks = _stock_flags(fishery, terms)
     if terms.max_vessels is not None:
         at_sea = fishery.linear((fishery.trips, 1 / fishery.trips_a_vessel))

@@ -43,7 +43,7 @@ def monthly_gain(fishery: Fishery, objective: str) -> csr_array:
         (slots["processor_margin"], terms.count_processors),
         (slots["consumer_surplus"], terms.count_consumer_surplus),
     )
-    return gain if objective == "npv" else gain - _fixed_costs(fishery)
+    return csr_array(gain if objective == "npv" else gain - _fixed_costs(fishery))
 
 
 def _fixed_costs(fishery: Fishery) -> csr_array:

@@ -35,7 +35,7 @@ def policy_limits(fishery: Fishery) -> Iterator[Limit]:
         for fleet, flag, _ in each_fleet(fishery):
             own = bound & flag
             for unit, over in _excesses(fishery, policy, own):
-                found = if_fished(name, unit, over, fleet, own.any(axis=1))
+                found = if_fished(name, unit, over, fleet, own[:, flag].ravel())
                 # A trip limit cuts a trip short, but keeps nobody in port.
                 yield found if isinstance(policy, kinds.TripLimit) else replace(found, bars=own)
 
@@ -70,7 +70,7 @@ def _excesses(
             yield "weight", fishery.linear((slots["landings"], caught), (fishery.trips, -most))
         case kinds.CountLimit():
             weights = fishery.scenario.units.price_weights_per_weight
-            most = policy.max_count * (1 - _COUNT_MARGIN) * weights * caught
+            most = np.asarray(policy.max_count * (1 - _COUNT_MARGIN) * weights * caught)
             for animals, landings in (IF_NONE_FISH, IF_ALL_FISH):
                 yield "animals", fishery.linear((slots[animals], caught), (slots[landings], -most))
         case kinds.SpawnerThreshold():
@@ -86,5 +86,5 @@ def _caught(fishery: Fishery, policy: kinds.PolicyTable, bound: Flags) -> Flags:
 
 
 def _dated(fishery: Fishery, series: Series, bound: Flags) -> Floats:
-    months = enumerate(bound.any(axis=1))
+    months = enumerate(np.asarray(bound.any(axis=1)))
     return np.array([on and value_at(series, fishery.calendar, step) for step, on in months], float)

@@ -42,6 +42,9 @@ class Problem:
         self.matrix.eliminate_zeros()
         self.bound = np.concatenate([limit.sign * limit.bound for limit in rows])
         self.years = np.concatenate([limit.years for limit in rows])
+        self.only_if_fished = np.repeat(
+            [limit.only_if_fished for limit in rows], [len(limit.bound) for limit in rows]
+        )
         size = abs(self.matrix) @ fishery.scale
         self.row_scale = np.where(size > 0, size, np.maximum(np.abs(self.bound), 1))
 

@@ -1,24 +1,24 @@
 """Some years of a problem as a nonlinear programme for IPOPT, by multiple shooting.
 
-The variables are the controls, and each output that a later block reads. Exact derivatives are
-taken once for each kind of block and then put together, so a long run costs little to set up.
+The variables are the controls, each output that a later block reads, and breaches. A limit that
+staying in port meets exactly leaves an interior-point method no interior. So it may be breached
+for a fine, which is raised until no breach pays.
 """
 
-from collections import defaultdict
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import casadi
 import numpy as np
-from scipy.sparse import csc_matrix, csr_array, diags_array, eye_array, vstack
+from scipy.sparse import csr_array, diags_array, eye_array, hstack, vstack
 
-from fleetsim.analysis.optimal.network import Block, Derivatives, Equations
-from fleetsim.analysis.optimal.problem import Problem
+from fleetsim.analysis.optimal.derivatives import Stack, sparse
+from fleetsim.analysis.optimal.problem import TOLERANCE, Problem
 from fleetsim.analysis.optimal.symbols import SHARP
-from fleetsim.environment.arrays import Floats, Ints
+from fleetsim.environment.arrays import Floats
 
-# Staying in port meets some limits exactly; this leaves an interior-point method some room there.
-_ROOM = 1e-9
+_ROOM = 1e-9  # so that a limit of 0 has an interior
+_FINES = (20.0, 400.0, 1e4, 1e6)  # in units of the objective's and the row's usual sizes
 
 _OPTIONS = {
     "print_level": 0,
@@ -27,17 +27,19 @@ _OPTIONS = {
     "constr_viol_tol": 1e-9,
     "acceptable_tol": 1e-7,
     "acceptable_constr_viol_tol": 1e-8,
-    "max_iter": 400,
+    "max_iter": 600,
     "nlp_scaling_method": "none",
     "bound_relax_factor": 0.0,
     "mu_init": 1e-3,
+    # The rows are scaled already, and these small systems solve faster without MUMPS's own.
     "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,
     "mumps_pivot_order": 0,
 }
+_ROUGH = {"tol": 1e-5, "constr_viol_tol": 1e-5, "acceptable_tol": 1e-4, "max_iter": 200}
 _WARM_START = {
     "warm_start_init_point": "yes",
-    "mu_init": 1e-7,
+    "mu_init": 1e-6,
     "warm_start_bound_push": 1e-9,
     "warm_start_slack_bound_push": 1e-9,
     "warm_start_mult_bound_push": 1e-9,
@@ -51,28 +53,27 @@ class Attempt(NamedTuple):
     shadow_prices: Floats  # for each row of the problem; 0 outside these years
 
 
-class _Group(NamedTuple):
-    derivatives: Derivatives
-    reads: Ints  # (blocks, inputs)
-    writes: Ints  # (blocks, the outputs that matter)
-
-
 class Programme:
+    """Where the equations have corners, `solve` is only rough, and `solve_pinned` must follow."""
+
     def __init__(
         self, problem: Problem, years: range, feasibility_only: bool = False, pinned: bool = False
     ) -> None:
         self._problem, self.years, self._feasibility_only = problem, years, feasibility_only
-        fishery = problem.fishery
+        fishery, network = problem.fishery, problem.fishery.network
         self._scale = np.where(fishery.scale > 0, fishery.scale, 1)
-        blocks = [block for block in fishery.network.blocks if block.year in years]
-        self._controls = np.flatnonzero(problem.is_control & np.isin(fishery.network.years, years))
+        own = np.isin(network.years, years)
+        blocks = [block for block in network.blocks if block.year in years]
+        self._controls = np.flatnonzero(problem.is_control & own)
         read = np.concatenate([block.reads for block in blocks])
         states = np.intersect1d(read, np.concatenate([block.writes for block in blocks]))
         self._states = states[fishery.scale[states] > 0]
         self._variables = np.concatenate([self._controls, self._states])
+
         self._rows = np.flatnonzero(~problem.is_bound & np.isin(problem.years, years))
-        corners = fishery.network.corners
-        self._corners = corners[:, np.isin(np.array(fishery.network.years)[corners[0]], years)]
+        self._breachable = np.flatnonzero(problem.only_if_fished[self._rows])
+        self._corners = network.corners[:, own[network.corners[0]]]
+        self.is_rough = bool(self._corners.size) and not pinned
         pins = -eye_array(len(self._scale), format="csr")[self._corners[2]]
         self._matrix = csr_array(vstack([problem.scaled_rows()[self._rows], *[pins] * pinned]))
         self._bound = np.zeros(self._matrix.shape[0])
@@ -80,14 +81,12 @@ class Programme:
 
         since = np.clip(fishery.year_of - years.start, 0, None)
         weights = np.isin(fishery.year_of, years) * (1 + problem.rate) ** -since
-        largest = float((abs(problem.gain).multiply(weights[:, None]) @ fishery.scale).max()) or 1.0
+        largest = float((weights * (abs(problem.gain) @ fishery.scale)).max()) or 1.0
         self._worth = largest * problem.weights[12 * years.start]  # of a unit of IPOPT's objective
         self._loss = -(weights @ problem.gain) / largest * (not feasibility_only)
 
         needed = np.union1d(self._matrix.indices, [*np.flatnonzero(self._loss), *self._states])
-        self._groups = _groups(blocks, needed)
-        self._reads = np.concatenate([np.zeros(0, int)] + [g.reads.ravel() for g in self._groups])
-        self._writes = np.concatenate([np.zeros(0, int)] + [g.writes.ravel() for g in self._groups])
+        self._stack = Stack(blocks, needed)
         self._functions = self._differentiate()
         self._solvers: dict[bool, Any] = {}
         self._multipliers: dict[str, Any] = {}
@@ -97,24 +96,30 @@ class Programme:
         problem, variables, links = self._problem, self._variables, len(self._states)
         values = problem.fishery.network.evaluate(values, blur, self.years)
         constants = values.copy()
-        constants[variables] = constants[self._writes] = 0.0
-        scale = self._scale[variables]
-        room = self._bound - self._matrix @ constants + _ROOM
-        solver = self._solver(resume)
-        answer = solver(
-            x0=values[variables] / scale,
-            p=np.append(constants[self._reads], blur),
-            lbx=np.minimum(problem.lower, problem.upper)[variables] / scale,
-            ubx=problem.upper[variables] / scale,
-            lbg=np.append(np.zeros(links), np.full(len(room), -np.inf)),
-            ubg=np.append(np.zeros(links), room),
-            **(self._multipliers if resume else {}),
-        )
-        self._multipliers = {"lam_x0": answer["lam_x"], "lam_g0": answer["lam_g"]}
-        values[variables] = answer["x"].full().ravel() * scale
-        stats = solver.stats()
+        constants[variables] = constants[self._stack.writes] = 0.0
+        scale, room = self._scale[variables], self._bound - self._matrix @ constants + _ROOM
+        breaches = np.maximum(self._matrix @ values - self._bound, 0)[self._breachable]
+        point = np.append(values[variables] / scale, breaches)
+        lower = np.minimum(problem.lower, problem.upper)
+        bounds = {
+            "lbx": np.append(lower[variables] / scale, 0 * breaches),
+            "ubx": np.append(problem.upper[variables] / scale, breaches + np.inf),
+            "lbg": np.append(np.zeros(links), np.full(len(room), -np.inf)),
+            "ubg": np.append(np.zeros(links), room),
+        }
+        iterations, allowed = 0, _ROUGH["tol"] if self.is_rough else TOLERANCE / 10
+        for fine in _FINES:
+            solver = self._solver(resume and fine == _FINES[0])
+            given = np.append(constants[self._stack.reads], [blur, fine])
+            answer = solver(x0=point, p=given, **bounds, **(self._multipliers if resume else {}))
+            self._multipliers = {"lam_x0": answer["lam_x"], "lam_g0": answer["lam_g"]}
+            point, status = answer["x"].full().ravel(), solver.stats()["return_status"]
+            iterations += solver.stats().get("iter_count", 0)
+            if point[len(scale) :].max(initial=0) <= allowed or not solver.stats()["success"]:
+                break
+        values[variables] = point[: len(scale)] * scale
         prices = self._shadow_prices(answer["lam_g"].full().ravel()[links:], answer["lam_x"])
-        return Attempt(values, stats["return_status"], stats.get("iter_count", 0), prices)
+        return Attempt(values, status, iterations, prices)
 
     def solve_pinned(self, values: Floats) -> Attempt:
         """Solve with exact equations, keeping to the side of each corner on which `values` lie."""
@@ -142,32 +147,33 @@ class Programme:
     def _solver(self, resume: bool) -> Any:
         if resume not in self._solvers:
             programme, derivatives = self._functions
-            options = {
-                "ipopt": _OPTIONS | (_WARM_START if resume else {}),
-                "print_time": False,
-                "show_eval_warnings": False,
-                "calc_lam_p": False,
-                "no_nlp_grad": True,
-                **derivatives,
-            }
+            ipopt = _OPTIONS | (_ROUGH if self.is_rough else {}) | (_WARM_START if resume else {})
+            quiet = {"print_time": False, "show_eval_warnings": False}
+            lean = {"calc_lam_p": False, "no_nlp_grad": True}
+            options = {"ipopt": ipopt, **quiet, **lean, **derivatives}
             self._solvers[resume] = casadi.nlpsol("plan", "ipopt", programme, options)
         return self._solvers[resume]
 
     def _differentiate(self) -> tuple[dict[str, Any], dict[str, Any]]:
-        """With o = blocks(spread x + p): f = f_x x + f_o o, and g = g_x x + g_o o."""
-        identity = eye_array(len(self._scale), format="csr")
+        """With o = stack(spread x + constants): f = f_x x + f_o o, and g = g_x x + g_o o."""
+        identity, writes = eye_array(len(self._scale), format="csr"), self._stack.writes
         unscale = identity[:, self._variables] @ diags_array(self._scale[self._variables])
+        unscale = csr_array(hstack([unscale, csr_array((len(self._scale), len(self._breachable)))]))
         direct = diags_array(self._problem.is_control * 1.0) @ unscale
         links = diags_array(1 / self._scale[self._states]) @ identity[self._states]
-        spread = _sparse(unscale[self._reads])
-        g_x = _sparse(vstack([-links @ unscale, self._matrix @ direct]))
-        g_o = _sparse(csr_array(vstack([links, self._matrix]))[:, self._writes])
-        f_x, f_o = casadi.DM(self._loss @ direct), casadi.DM(self._loss[self._writes])
+        breaches = eye_array(unscale.shape[1], format="csr")[len(self._variables) :]
+        relief = eye_array(self._matrix.shape[0], format="csr")[:, self._breachable] @ breaches
+        spread = sparse(unscale[self._stack.reads])
+        g_x = sparse(vstack([-links @ unscale, self._matrix @ direct - relief]))
+        g_o = sparse(csr_array(vstack([links, self._matrix]))[:, writes])
 
-        x, p = casadi.MX.sym("x", len(self._variables)), casadi.MX.sym("p", len(self._reads) + 1)
+        x, p = casadi.MX.sym("x", spread.size2()), casadi.MX.sym("p", spread.size1() + 2)
+        constants, blur, fine = p[:-2], p[-2], p[-1]
+        f_x = casadi.DM(self._loss @ direct) + fine * casadi.DM(breaches.sum(axis=0))
+        f_o = casadi.DM(self._loss[writes])
         f_weight, g_weights = casadi.MX.sym("f_weight"), casadi.MX.sym("g_weights", g_x.size1())
-        inputs = spread @ x + p[:-1]
-        outputs, jacobian, hessian = self._blocks(inputs, p[-1], f_weight * f_o + g_o.T @ g_weights)
+        weights = f_weight * f_o + g_o.T @ g_weights
+        outputs, jacobian, hessian = self._stack(spread @ x + constants, blur, weights)
         f = casadi.dot(f_x, x) + casadi.dot(f_o, outputs)
         g = casadi.densify(g_x @ x + g_o @ outputs)
         gradient = casadi.densify(f_x + spread.T @ (jacobian.T @ f_o))
@@ -178,43 +184,3 @@ class Programme:
                 "hess_lag", [x, p, f_weight, g_weights], [casadi.triu(spread.T @ hessian @ spread)]
             ),
         }
-
-    def _blocks(self, inputs: Any, blur: Any, weights: Any) -> tuple[Any, Any, Any]:
-        """All blocks' outputs, and their block-diagonal Jacobian and weighted Hessian."""
-        outputs, jacobians, hessians = [casadi.MX(0, 1)], [casadi.MX()], [casadi.MX()]
-        read = written = 0
-        for derivatives, reads, writes in self._groups:
-            count = len(reads)
-            given = inputs[read : read + reads.size].reshape((-1, count))
-            weight = weights[written : written + writes.size].reshape((-1, count))
-            outputs.append(casadi.vec(derivatives.value.map(count)(given, blur)))
-            jacobians.append(_diagonal(derivatives.jacobian, count, given, blur))
-            hessians.append(_diagonal(derivatives.hessian, count, given, blur, weight))
-            read, written = read + reads.size, written + writes.size
-        return casadi.vertcat(*outputs), casadi.diagcat(*jacobians), casadi.diagcat(*hessians)
-
-
-def _groups(blocks: list[Block], needed: Ints) -> list[_Group]:
-    alike: dict[Equations, list[Block]] = defaultdict(list)
-    for block in blocks:
-        alike[block.equations].append(block)
-    groups = []
-    for equations, members in alike.items():
-        writes = np.array([block.writes for block in members])
-        if (wanted := np.asarray(np.isin(writes, needed).any(axis=0))).any():
-            reads = np.array([block.reads for block in members])
-            groups.append(_Group(equations.derivatives(wanted), reads, writes[:, wanted]))
-    return groups
-
-
-def _diagonal(function: Any, count: int, *arguments: Any) -> Any:
-    shape = casadi.kron(casadi.Sparsity.diag(count), function.sparsity_out(0))
-    return casadi.sparsity_cast(function.map(count)(*arguments), shape)
-
-
-def _sparse(matrix: Any) -> Any:
-    columns = csc_matrix(matrix)
-    columns.eliminate_zeros()
-    columns.sort_indices()
-    shape = casadi.Sparsity(*columns.shape, columns.indptr.tolist(), columns.indices.tolist())
-    return casadi.DM(shape, columns.data)

@@ -18,7 +18,7 @@ from fleetsim.scenarios.errors import SolverError
 CONVERGED = ("Solve_Succeeded", "Solved_To_Acceptable_Level")
 GIVEN_PLAN = "Not_Improved"  # the status of a start that no solution could better
 
-_BLURS = (1.0, 0.1)
+_WIDE, _NARROW = 1.0, 0.1  # blurs
 _EVEN_STARTS = (0.5, 0.01)  # as shares of heavy fishing
 _WORK_OF_ALL_STARTS = 3000  # choices, each weighted by the square root of a quarter of the ages
 _FAILURES_BEFORE_DIAGNOSIS = 2
@@ -55,6 +55,7 @@ def solve(
 def _affordable_starts(fishery: Fishery) -> int:
     ages = sum(len(stock.population.ages) for stock in fishery.months[0].stocks)
     work = max(fishery.open.sum(), 1) * np.sqrt(max(ages / 4, 1))
+    work *= 2 if fishery.network.corners.size else 1
     return int(np.clip(_WORK_OF_ALL_STARTS // work, 3, 32))
 
 
@@ -120,22 +121,14 @@ def _descend(problem: Problem, programmes: list[Programme], values: Floats) -> A
 
 
 def _solve_stretch(fishery: Fishery, programme: Programme, values: Floats) -> Attempt:
-    """Solve with corners rounded; if the rounding shows, sharpen them and then pin them."""
-    network, iterations = fishery.network, 0
-    for blur in _BLURS:
-        attempt = programme.solve(values, blur, resume=blur != _BLURS[0])
-        values = network.evaluate(attempt.values, years=programme.years)
-        iterations += attempt.iterations
-        if not network.corners.size:
-            break
-        blurred = network.evaluate(attempt.values, blur, programme.years)
-        if not (np.abs(blurred - values) > 1e-10 * fishery.scale).any():
-            break
-    else:
-        attempt = programme.solve_pinned(blurred)
-        values = network.evaluate(attempt.values, years=programme.years)
-        iterations += attempt.iterations
-    return attempt._replace(values=values, iterations=iterations)
+    """Solve with any corners rounded, then less rounded, then pinned."""
+    network, attempt = fishery.network, programme.solve(values, _WIDE)
+    if programme.is_rough:
+        sharper = programme.solve(attempt.values, _NARROW, resume=True)
+        pinned = programme.solve_pinned(network.evaluate(sharper.values, _NARROW, programme.years))
+        iterations = attempt.iterations + sharper.iterations + pinned.iterations
+        attempt = pinned._replace(iterations=iterations)
+    return attempt._replace(values=network.evaluate(attempt.values, years=programme.years))
 
 
 def _tidied(problem: Problem, values: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """What steadier fishing costs: the npv plan under ever tighter limits."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar
@@ -26,7 +26,7 @@ from fleetsim.scenarios.schema.optimization import BANDS, Optimization
 from fleetsim.scenarios.schema.scenario import Scenario
 
 Band = tuple[float | None, float | None]
-Level = dict[str, float | None]  # settings of [optimization]
+Levels = dict[str, list[tuple[Band, Optimization]]]  # by what is limited
 
 UNLIMITED = "none"
 
@@ -89,6 +89,7 @@ class Stability(Outcome):
                     f"cv_{_period(limit)}",
                     self.label("npv"),
                 ),
+                size=(8.0, 4.6),
             )
             for limit, rows in self._by_limit()
         }
@@ -127,23 +128,40 @@ def stability(
     fishery = Fishery(scenario, Vessels.at_start(scenario))
     free = solve(fishery, "npv", limits_of(fishery, "npv"))
     lines = [*notes(fishery, ["npv"], free.problem.limits), *starting_fleet_notes(scenario)]
+    tried = list(_solve_levels(free, asked or _terms(scenario, *_default_levels(free))))
+    plans = [plan.best.values for _, plan in tried if isinstance(plan, Solution)]
+    if better := [plan for plan in plans if free.problem.value(plan) > _value(free)]:
+        # A limited plan is also open to the unlimited problem, whose starts missed it.
+        best = max(better, key=free.problem.value)
+        free = solve(fishery, "npv", free.problem.limits, 1, [best])
     rows = [_label(scenario, UNLIMITED, (None, None)) | _measures(free, free)]
-    for limit, levels in (asked or _terms(scenario, *_default_levels(free))).items():
+    for label, plan in tried:
+        row = label | (_measures(plan, free) if isinstance(plan, Solution) else {"note": plan})
+        if row["note"]:
+            lines.append(f"With {row['limit'].replace('_', ' ')} of {row['level']}, {row['note']}")
+        rows.append(row)
+    return Stability(scenario, pd.DataFrame(rows), lines)
+
+
+def _solve_levels(free: Solution, asked: Levels) -> Iterator[tuple[dict[str, Any], Solution | str]]:
+    """Each level's label, with its plan or the reason that there is none."""
+    fishery, scenario = free.problem.fishery, free.problem.fishery.scenario
+    for limit, levels in asked.items():
         before = free
         for band, terms in levels:
-            row = _label(scenario, limit, band)
+            label, limits = _label(scenario, limit, band), limits_of(fishery, "npv", terms)
             try:
-                limits = limits_of(fishery, "npv", terms)
                 before = solve(
                     fishery, "npv", limits, terms.starts or _STARTS, [before.best.values]
                 )
-                row |= _measures(before, free)
             except SolverError as error:
-                row["note"] = str(error).removeprefix(f"{scenario.title}: ")
-            if row["note"]:
-                lines.append(f"With {limit.replace('_', ' ')} of {row['level']}, {row['note']}")
-            rows.append(row)
-    return Stability(scenario, pd.DataFrame(rows), lines)
+                yield label, str(error).removeprefix(f"{scenario.title}: ")
+            else:
+                yield label, before
+
+
+def _value(solution: Solution) -> float:
+    return solution.problem.value(solution.best.values)
 
 
 def _period(limit: str) -> str:
@@ -152,23 +170,25 @@ def _period(limit: str) -> str:
 
 def _terms(
     scenario: Scenario, vessels: Sequence[float], bands: Mapping[str, Sequence[Band]]
-) -> dict[str, list[tuple[Band, Optimization]]]:
+) -> Levels:
     """The [optimization] table of each level, checked before any is solved."""
 
-    def with_level(level: Level) -> Optimization:
+    def with_level(level: Mapping[str, float | None]) -> Optimization:
         given = {key: value for key, value in level.items() if value is not None}
         values = scenario.optimization.model_dump(exclude_none=True) | given
         return validated(Optimization, values, "stability: ")
 
-    found = {"vessels": [((None, most), with_level({"max_vessels": most})) for most in vessels]}
+    found: Levels = {
+        "vessels": [((None, most), with_level({"max_vessels": most})) for most in vessels]
+    }
     for name, levels in bands.items():
-        if any(np.shape(band) != (2,) for band in levels):
+        if any(np.array(band, dtype=object).shape != (2,) for band in levels):
             raise InputError(f"{name}: give pairs of a floor and a ceiling, as in [(200, 4000)].")
         found[name] = [
-            ((floor, ceiling), with_level({f"min_{name}": floor, f"max_{name}": ceiling}))  # type: ignore[misc]
+            ((floor, ceiling), with_level({f"min_{name}": floor, f"max_{name}": ceiling}))
             for floor, ceiling in levels
         ]
-    return {name: levels for name, levels in found.items() if levels}  # type: ignore[misc]
+    return {name: levels for name, levels in found.items() if levels}
 
 
 def _default_levels(free: Solution) -> tuple[list[float], dict[str, list[Band]]]:
@@ -178,7 +198,7 @@ def _default_levels(free: Solution) -> tuple[list[float], dict[str, list[Band]]]
         return [], {}
     means = {
         "yearly_landings": landings / fishery.calendar.years,
-        "monthly_landings": landings / fishery.open.any(axis=1).sum(),
+        "monthly_landings": landings / fishery.any_open.sum(),
     }
     return list(dict.fromkeys(float(np.ceil(share * most)) for share in _FLEET_SHARES)), {
         name: [
@@ -205,10 +225,10 @@ def _label(scenario: Scenario, limit: str, band: Band) -> dict[str, Any]:
 
 def _measures(solution: Solution, free: Solution) -> dict[str, Any]:
     fishery, values, status = solution.problem.fishery, solution.best.values, solution.best.status
-    totals, best = tables.totals(fishery, values), free.problem.value(free.best.values)
+    totals, best = tables.totals(fishery, values), _value(free)
     return {
         **{name: totals[name] for name in ("trips", "landings", "revenue", "npv")},
         "npv_lost": 100 * (best - free.problem.value(values)) / (abs(best) or 1.0),
-        **Months.of_plan(fishery, values).variation(np.asarray(fishery.open.any(axis=1))),
+        **Months.of_plan(fishery, values).variation(fishery.any_open),
         "note": "" if status in CONVERGED else f"the plan may not be optimal ({status}).",
     }

@@ -70,7 +70,7 @@ def test_a_policy_binds_the_plan_as_it_does_the_simulator(policy, free_npv):
     ("name", "policy"),
     [
         ("ward-1994", {"kind": "bycatch-cap", "limit": 50, "fleets": ["shrimp"]}),
-        ("ward-1994", {"kind": "spawner-threshold", "threshold": 4100, "stocks": ["shrimp"]}),
+        ("ward-1994", {"kind": "spawner-threshold", "threshold": 4500, "stocks": ["shrimp"]}),
         ("oregon-sea-level", {"kind": "sea-level-closure", "above": 2.0, "start": 3, "end": 3}),
     ],
 )

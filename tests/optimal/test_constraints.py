@@ -97,10 +97,12 @@ def test_the_fleet_that_is_kept_beats_its_neighbours():
 
 def test_opportunity_costs_send_specialists_out_first():
     charged = {"optimization.count_opportunity_costs": True, "every_fleet.variation.skill": 0}
-    plan = fleetsim.optimize(short("oregon-history", charged | {"start_year": 1987})).plan
+    plan = fleetsim.optimize(
+        short("oregon-history", charged | {"start_year": 1987, "fleets.specialist.vessels": 30})
+    ).plan
     at_sea = plan.pivot_table("vessels_at_sea", ["year", "month"], "fleet")
     assert (at_sea["generalist"] > 0).any()
-    np.testing.assert_allclose(at_sea.loc[at_sea["generalist"] > 0, "specialist"], 81)
+    np.testing.assert_allclose(at_sea.loc[at_sea["generalist"] > 0, "specialist"], 30)
 
 
 def test_counting_consumer_surplus_undoes_the_monopolist():
