@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from fleetsim.cli import equilibria, experiments, fitting, optimal, papers, running
+from fleetsim.cli import equilibria, experiments, fitting, optimal, page, papers, running
 from fleetsim.scenarios.errors import InputError, SolverError
 
 app = typer.Typer(
@@ -17,7 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for group in (running, equilibria, optimal, experiments, fitting, papers):
+for group in (running, page, equilibria, optimal, experiments, fitting, papers):
     app.add_typer(group.commands)
 
 

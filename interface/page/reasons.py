@@ -1,0 +1,143 @@
+"""Why a vessel joined, fished, sat out or left, in words, from a traced run's tables."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import pandas as pd
+
+import fleetsim
+from fleetsim.page.text import money
+
+Row = Mapping[Hashable, Any]
+
+# By monthly rule: why a vessel sails against its forecast, and why it stays in against it.
+_AGAINST_THE_FORECAST = {
+    "informed": (
+        "the month paid less than it foresaw",
+        "one more vessel would have crowded the grounds or the market until fishing did not pay",
+    ),
+    "adaptive": ("it kept to last year's choice", "it kept to last year's choice"),
+    "logit": ("its choice is partly chance", "its choice is partly chance"),
+}
+
+
+def life_story(run: fleetsim.RunResult, vessel: int) -> list[str]:
+    """How it came, how it did, and how it ended."""
+    scenario, sign = run.scenario, run.scenario.units.money
+    years = run.vessel_years[run.vessel_years["vessel"] == vessel]
+    events = run.events[run.events["vessel"] == vessel].to_dict("records")
+    lines = [_joining(event, sign) for event in events if event["event"] == "entry"]
+    lines = lines or ["It was in the fleet at the start."]
+    if present := years["months_present"].sum():
+        lines.append(
+            f"It fished for {years['months_fished'].sum():,.4g} of its {present:,.0f} months in "
+            f"the fishery, and made {money(years['profit'].sum(), sign)} in all, after its costs "
+            "and what it could have earned elsewhere."
+        )
+        if skill := years["skill"].iloc[0] - 1:
+            lines.append(
+                f"Its skill is {abs(skill):.1%} {'above' if skill > 0 else 'below'} the standard "
+                "for its type."
+            )
+    endings = [_leaving(event, scenario) for event in events if event["event"] != "entry"]
+    return lines + (endings or ["It was still in the fleet at the end."])
+
+
+def month_by_month(run: fleetsim.RunResult, vessel: int, year: int) -> pd.DataFrame:
+    """Its choice in each month of the season, and the reason."""
+    months = run.table("vessel_months")
+    rows = months[(months["vessel"] == vessel) & (months["year"] == year)].to_dict("records")
+    traced = {row["month"]: row for row in rows}
+    fleet = run.vessel_years[run.vessel_years["vessel"] == vessel]["fleet"].iloc[0]
+    # The trace has no row for a month that a policy closes to every fleet.
+    closed: Row = {"fleet": fleet, "year": year, "open": False}
+    return pd.DataFrame(
+        [
+            (month, *_choice(traced.get(month, {**closed, "month": month}), run))
+            for month in _months_present(run, vessel, year)
+            if month in run.scenario.season
+        ],
+        columns=["Month", "What it did", "Why"],
+    )
+
+
+def _months_present(run: fleetsim.RunResult, vessel: int, year: int) -> list[str]:
+    months = list(run.scenario.calendar.months)
+    events = run.events[(run.events["vessel"] == vessel) & (run.events["year"] == year)]
+    after = {row["event"]: months.index(row["month"]) + 1 for row in events.to_dict("records")}
+    return months[after.get("entry") : after.get("exit")]
+
+
+def _joining(event: Row, sign: str) -> str:
+    line = (
+        f"It joined at the end of {event['month']} of year {event['year']}. Its owner expected to "
+        f"gain {money(event['expected_rent'], sign)} a year"
+    )
+    if bar := event["threshold"]:
+        line += f", more than the {money(bar, sign)} a year that repays the cost of entering"
+    return f"{line}."
+
+
+def _leaving(event: Row, scenario: fleetsim.Scenario) -> str:
+    reason, sign = event["reason"], scenario.units.money
+    when = f"at the end of {event['month']} of year {event['year']}"
+    if event["event"] == "excluded":
+        when = "before the first month"
+    policy = scenario.named_policies().get(reason)
+    if policy and policy.kind == "buyback":
+        return f"It left {when}: its owner's bid was accepted in the buyback '{reason}'."
+    if reason != "expected loss":
+        return f"It left {when}: it had no permit under the limit '{reason}'."
+    expected, scrap = event["expected_rent"], event["threshold"]
+    if not scrap:
+        return f"It left {when}. Its owner expected to lose {money(-expected, sign)} a year."
+    return (
+        f"It left {when}. Its owner expected {money(expected, sign)} a year, less than the "
+        f"{money(scrap, sign)} a year that scrapping it would bring."
+    )
+
+
+def _choice(row: Row, run: fleetsim.RunResult) -> tuple[str, str]:
+    if not row["open"]:
+        return "Stayed in port", f"The fishery was closed to its fleet.{_binding(row, run)}"
+    gain, share = row["expected_gain"], row["fished"]
+    why = (
+        f"It expected fishing to pay {money(abs(gain), run.scenario.units.money)} "
+        f"{'more' if gain >= 0 else 'less'} than not fishing"
+    )
+    if (gain >= 0) != (share > 0):
+        why += f", but {_against_the_forecast(row, run.scenario)}"
+    if not share:
+        return "Sat out", f"{why}.{_binding(row, run)}"
+    if share > 1 - 1e-9:
+        return "Fished", f"{why}.{_binding(row, run)}"
+    return f"Fished {share:.0%} of the month", f"{why}. It was stopped early.{_binding(row, run)}"
+
+
+def _against_the_forecast(row: Row, scenario: fleetsim.Scenario) -> str:
+    calendar, sailed = scenario.calendar, row["fished"] > 0
+    decision = scenario.fleets[row["fleet"]].decision.model_dump()
+    for change in sorted(scenario.changes, key=lambda each: calendar.step(each.year, each.month)):
+        if calendar.step(change.year, change.month) <= calendar.step(row["year"], row["month"]):
+            new = change.fleets.get(row["fleet"], {}).get("decision", {})
+            new = new if isinstance(new, dict) else {"rule": "informed"}
+            same_rule = new.get("rule", decision["rule"]) == decision["rule"]
+            decision = decision | new if same_rule else new
+    reason = _AGAINST_THE_FORECAST[decision["rule"]][not sailed]
+    # The trace does not say which of the two it was.
+    may_scout = sailed and decision["rule"] != "informed" and decision.get("scouts", True)
+    return f"{reason}, or it went out as a scout" if may_scout else reason
+
+
+def _binding(row: Row, run: fleetsim.RunResult) -> str:
+    """The rules on its fleet's fishing that bound in the month."""
+    table, scenario = run.policy_months, run.scenario
+    bound = set(table[(table["year"] == row["year"]) & (table["month"] == row["month"])]["policy"])
+    names = [
+        name
+        for name, policy in scenario.named_policies().items()
+        if name in bound
+        and row["fleet"] in scenario.fleets_under(policy)
+        and policy.kind not in ("limited-entry", "buyback")
+    ]
+    return f" Binding that month: {', '.join(names)}." if names else ""
