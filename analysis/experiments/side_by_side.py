@@ -123,7 +123,7 @@ class Comparison(Outcome):
             for name, of, unit in wide.index
         ]
         table = pd.DataFrame(labels, columns=["quantity", "unit"])
-        return table.assign(**{name: wide[name].map(brief).tolist() for name in self.scenarios})
+        return table.join(wide[list(self.scenarios)].map(brief).reset_index(drop=True))
 
     def _json(self) -> dict[str, Any]:
         kept = {"measures": self.measures, "years": self.years, "binding": self.binding}

@@ -72,7 +72,7 @@ def _fleets(result: "RunResult") -> list[str]:
     if not (entries or exits):
         return [f"No vessel entered or left. Vessels: {'; '.join(paths)}."]
     return [
-        f"There were {readable(entries, 3)} entries and {readable(exits, 3)} exits. "
+        f"Entries: {readable(entries, 3)}; exits: {readable(exits, 3)}. "
         f"Vessels from the first year to the last: {'; '.join(paths)}."
     ]
 

@@ -20,7 +20,9 @@ Assignments = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a dotted key. Repeatable."),
 ]
-Seed = Annotated[int | None, typer.Option("--seed", help="Override the scenario's seed.")]
+Seed = Annotated[
+    int | None, typer.Option("--seed", metavar="N", help="Override the scenario's seed.")
+]
 Out = Annotated[
     Path | None, typer.Option("--out", metavar="DIR", help="Write a results folder here.")
 ]

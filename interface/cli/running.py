@@ -19,8 +19,9 @@ def run(
     spawner_threshold: Annotated[
         float | None,
         typer.Option(
+            metavar="N",
             help="Report the risk that spawners fall below this. [default: a spawner-threshold "
-            "policy's, or 20% of unfished]"
+            "policy's, or 20% of unfished]",
         ),
     ] = None,
     trace: Annotated[

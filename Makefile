@@ -1,0 +1,42 @@
+# Each target sets up what it needs, in a virtual environment.
+PYTHON ?= python3
+VENV ?= .venv
+INSTALL ?= --editable
+BIN := $(VENV)/bin
+LAYERS := scenarios environment agents sim analysis
+
+.PHONY: demo test lint docs bench
+
+demo: $(VENV)/.product
+	$(BIN)/fleetsim run oregon
+
+test: $(VENV)/.tools
+	$(BIN)/python -m pytest -n auto --dist worksteal
+
+# mypy cannot follow setuptools' mapping of folders, so it reads a copy laid out as the package.
+lint: $(VENV)/.tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typed/fleetsim && mkdir -p build/typed
+	cp -Rp interface build/typed/fleetsim && cp -Rp $(LAYERS) build/typed/fleetsim/
+	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml
+
+docs: $(VENV)/.product
+	$(BIN)/python docs/generate/reference.py
+	$(BIN)/python docs/generate/validation.py
+	$(BIN)/python docs/generate/figure.py
+
+bench: $(VENV)/.product
+	$(BIN)/python benchmarks/engine.py
+	$(BIN)/python benchmarks/optimizer.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.product: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet $(INSTALL) .
+	touch $@
+
+$(VENV)/.tools: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet $(INSTALL) ".[app,cluster,lint,test]"
+	touch $@ $(VENV)/.product

@@ -1,0 +1,130 @@
+"""The engine's speed against the plain Mesa baseline, and how its time and memory scale.
+
+Every figure is a ratio within this one run, for `oregon` over 22 years. Both sides keep their
+records as they go, and neither is charged for making pandas tables. Times are the best of several,
+after the loops are compiled.
+"""
+
+import gc
+import os
+import platform
+import subprocess
+import sys
+import time
+from functools import partial
+
+import numpy as np
+from baseline import run_baseline
+
+import fleetsim
+
+OREGON = fleetsim.load("oregon", {"years": 22})
+SEEDS = range(8)  # fleets differ by seed, so single runs are timed over several
+
+
+def seconds(*jobs, repeats=5):
+    """The best time of each job. They take turns, so that a slow spell falls on all alike."""
+    times = np.empty((repeats, len(jobs)))
+    for repeat in range(repeats):
+        for index, job in enumerate(jobs):
+            gc.collect()
+            start = time.perf_counter()
+            job()
+            times[repeat, index] = time.perf_counter() - start
+    return times.min(axis=0)
+
+
+def scaled(vessels):
+    """The same fishery for each vessel: the stock grows with the fleet, over wider grounds."""
+    times, stock = vessels / 110, OREGON.stocks["shrimp"]
+    sizes = {f"fleets.{n}.vessels": round(f.vessels * times) for n, f in OREGON.fleets.items()}
+    return fleetsim.load(
+        OREGON,
+        sizes
+        | {
+            "permits": round(175 * times),
+            "every_fleet.gear.shrimp.catchability": 1.5e-5 / times,
+            "stocks.shrimp.recruitment.recruits": 5e9 * times,
+            "stocks.shrimp.initial_numbers": [number * times for number in stock.initial_numbers],
+        },
+    )
+
+
+def over_seeds(run, scenario, seeds=SEEDS):
+    seeded = [fleetsim.load(scenario, seed=seed) for seed in seeds]
+    return lambda: [run(each) and None for each in seeded]
+
+
+def baseline(scenario):
+    return run_baseline(scenario, scenario.seed)
+
+
+def speed():
+    replicates = partial(fleetsim.run, OREGON, replicates=2049)
+    plain, single, batch = seconds(
+        over_seeds(baseline, OREGON), over_seeds(fleetsim.run, OREGON), replicates
+    ) / [len(SEEDS), len(SEEDS), 2049]
+    yield "Baseline, one run", f"{1e3 * plain:.1f} ms", ""
+    yield "A replicate in a batch", f"{plain / batch:.0f} times faster", "50"
+    yield "A single run", f"{plain / single:.1f} times faster", "2"
+    large = scaled(10_000)
+    plain, engine = seconds(
+        over_seeds(baseline, large, range(3)), over_seeds(fleetsim.run, large, range(3)), repeats=2
+    )
+    yield "A single run of 10,000 vessels", f"{plain / engine:.0f} times faster", "40"
+
+
+def workers():
+    job = partial(fleetsim.run, OREGON, replicates=20_000)
+    (cold,) = seconds(partial(job, workers=2), repeats=1)
+    one, two = seconds(job, partial(job, workers=2), repeats=3)
+    yield "Two workers, 20,000 replicates", f"{one / two:.2f} times one", "1.7"
+    yield "The same, counting their start", f"{one / cold:.2f} times one", ""
+
+
+def scaling():
+    pairs = {
+        "vessels (1,000 to 10,000)": [partial(fleetsim.run, scaled(n)) for n in (1000, 10_000)],
+        "years (22 to 220)": [
+            partial(fleetsim.run, fleetsim.load(OREGON, {"years": years})) for years in (22, 220)
+        ],
+        "replicates (1,000 to 10,000)": [
+            partial(fleetsim.run, OREGON, replicates=count) for count in (1000, 10_000)
+        ],
+    }
+    for name, jobs in pairs.items():
+        small, large = seconds(*jobs, repeats=3)
+        yield f"Ten times the {name}", f"{large / small:.1f} times the time", "at most 12"
+
+
+def peak_megabytes(code):
+    """Each peak() in the code gives the new process's greatest size so far. Linux only."""
+    prelude = (
+        "import fleetsim; oregon = fleetsim.load('oregon', {'years': 22})\n"
+        "def peak(): print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])\n"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", prelude + code], text=True)
+    return [int(kilobytes) / 1024 for kilobytes in printed.split()]
+
+
+def memory():
+    (peak,) = peak_megabytes("fleetsim.run(oregon, replicates=10_000).tables(); peak()")
+    yield "Peak memory, 10,000 replicates", f"{peak:.0f} MB", "under 1,000"
+    early, late = peak_megabytes(
+        "for count in (200, 800):\n"
+        "    for _ in range(count):\n"
+        "        model = fleetsim.FisheryModel(oregon); model.agents; model.run_model()\n"
+        "    peak()"
+    )
+    yield "Peak memory after 200 and 1,000 models", f"{early:.0f} and {late:.0f} MB", "no growth"
+
+
+if __name__ == "__main__":
+    fleetsim.run(OREGON, replicates=2)
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    print("| Measure | Result | Target |\n| --- | --- | --- |")
+    parts = [speed, workers, scaling, *[memory] * (sys.platform == "linux")]
+    for part in parts:
+        if part.__name__ in (sys.argv[1:] or [part.__name__]):
+            for row in part():
+                print(f"| {' | '.join(row)} |", flush=True)
