@@ -97,8 +97,11 @@ def _tuned(start: SteadyYear, score: Score) -> SteadyYear:
         vessels[present] = sizes * fishery.scale[present]
         return fishery.steady(vessels)
 
+    def loss(sizes: Floats) -> float:
+        return -score(at(sizes)) / size
+
     peak = minimize(
-        lambda sizes: -score(at(sizes)) / size,
+        loss,
         (start.vessels / fishery.scale)[present],
         method="L-BFGS-B",
         jac="3-point",
