@@ -45,7 +45,7 @@ class Reproduction(Outcome):
     paper: str  # as it is cited
     rows: Sequence[Row]
     claims: Sequence[Finding] = ()
-    remarks: Sequence[str] = ()  # the summary's first lines
+    lines: Sequence[str] = ()  # the summary's first lines
     figures: Mapping[str, Chart] = field(default_factory=dict)
     scenario: None = None
 
@@ -85,7 +85,7 @@ class Reproduction(Outcome):
         return pd.DataFrame(self.claims, columns=Finding._fields).astype({"holds": bool})
 
     def summary(self) -> list[str]:
-        lines = list(self.remarks)
+        lines = list(self.lines)
         if self.claims:
             held = sum(bool(claim.holds) for claim in self.claims)
             lines.append(f"Findings of the paper that hold: {held} of {len(self.claims)} tested.")
