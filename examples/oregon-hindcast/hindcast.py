@@ -159,7 +159,7 @@ def main() -> None:
     table.to_csv(options.out / "forecasts.csv", index=False)
     scores(table).to_csv(options.out / "scores.csv")
     figure(table).savefig(options.out / "hindcast.png", dpi=130)
-    print(fit, "\nRoot mean square errors", scores(table).round(1), sep="\n")
+    print(fit, "\nRoot mean square errors", scores(table).round(1).to_string(), sep="\n")
     print(f"\nResults: {options.out}")
 
 
