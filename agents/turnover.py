@@ -16,6 +16,7 @@ from fleetsim.environment.chance import Keys, branch, uniform
 from fleetsim.scenarios.schema.fleets import Entry
 
 _ENTRY_RATE, _EXIT_RATE, _LEAST_MOVES, _MIN_POOL, _ENTRY_BAR, _EXIT_BAR = range(6)
+_MOST_HASTE = 10.0
 
 
 class Temperaments:
@@ -113,8 +114,10 @@ def _expect(
 
 @compiled
 def _chance_to_move(gap: float, costs: float, rate: float, least: float) -> float:
-    chance = max(rate * (gap / costs if gap < costs else 1.0), least)
-    return chance if (gap > 0) & (rate > 0) else 0.0
+    chance = rate * (gap / costs if gap < costs else 1.0)
+    # In proportion alone, a small gap would last for decades. But a floor under the smallest gaps
+    # would keep a fleet from resting on the whole number nearest to its equilibrium.
+    return max(chance, min(least, _MOST_HASTE * chance)) if gap > 0 else 0.0
 
 
 @compiled

@@ -131,7 +131,8 @@ class Fleet:
     def chance_to_move(self, gap, costs, rate, owners):
         if gap <= 0:
             return 0.0
-        return max(rate * min(1.0, gap / costs), self.values.entry.least_moves / owners)
+        chance = rate * min(1.0, gap / costs)
+        return max(chance, min(10 * chance, self.values.entry.least_moves / owners))
 
     def applicants(self):
         entry = self.values.entry

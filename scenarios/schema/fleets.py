@@ -143,7 +143,7 @@ class Entry(Table):
         0.5,
         unit="vessels a year",
         ge=0,
-        help="How many move, on average, when all see a gap however small.",
+        help="A small gap moves owners up to ten times as fast, until this many move.",
     )
     min_pool: Whole = setting(
         10,
