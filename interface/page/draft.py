@@ -1,6 +1,5 @@
 """The scenario as the controls have left it, which need not be a valid one."""
 
-import json
 from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import dataclass
@@ -77,17 +76,19 @@ def _checked(values: Values) -> fleetsim.Scenario:
 def _settings(scenario: fleetsim.Scenario) -> Iterator[tuple[str, Any]]:
     values = values_of(scenario)
     del values["description"]
+    values["changes"] = dict(enumerate(values["changes"]))
     values["policies"] = {
         name: _Terms(policy.model_dump(mode="json", exclude_defaults=True, exclude={"name"}))
         for name, policy in scenario.named_policies().items()
     }
-    return _flattened(values, "")
+    return flattened(values)
 
 
-def _flattened(values: Values, prefix: str) -> Iterator[tuple[str, Any]]:
+def flattened(values: Values, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value with its dotted key. A series is one value."""
     for key, value in values.items():
         if isinstance(value, dict) and "by_year" not in value:
-            yield from _flattened(value, f"{prefix}{key}.")
+            yield from flattened(value, f"{prefix}{key}.")
         else:
             yield prefix + key, value
 
@@ -100,6 +101,9 @@ def _brief(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:,.12g}"
     if isinstance(value, dict):
-        value = value["by_year"] or value["by_month"]
-    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-    return text if len(text) <= 60 else f"{text[:57]}..."
+        value = value.get("by_year") or list(value.get("by_month", value).values())
+    if not isinstance(value, list):
+        return str(value)
+    items = [f"{item:.5g}" if isinstance(item, float) else _brief(item) for item in value]
+    shown = ", ".join(items) or "none"
+    return shown if len(shown) <= 60 else f"{shown[:57].rpartition(',')[0]}, ..."

@@ -5,7 +5,7 @@ import streamlit as st
 import fleetsim
 from fleetsim.page import text
 from fleetsim.page.controls import Controls
-from fleetsim.page.draft import Draft
+from fleetsim.page.draft import Draft, flattened
 from fleetsim.page.settings import Schema, scenario_setting
 
 _COSTS = ("fuel_price", "fuel_per_trip", "supplies_per_trip", "maintenance_per_trip", "crew_share",
@@ -28,8 +28,8 @@ def _pick(scenario: Controls, group: str, label: str) -> Controls:
     for change in scenario.draft.start.changes:
         if changed := getattr(change, group).get(name):
             text.note(
-                f"From year {change.year} the scenario has its own values under "
-                f"{', '.join(changed)}. Those are not altered here."
+                f"From year {change.year} the scenario has its own "
+                f"{', '.join(dict(flattened(changed)))}, which these controls do not alter."
             )
     return scenario.inside(group, name)
 

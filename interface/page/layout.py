@@ -10,6 +10,10 @@ from fleetsim.page import editor, text, uploads, vessel, views, work
 from fleetsim.page.draft import Draft, differences
 
 UPLOAD = "Upload your own..."
+_HOW_TO_UPLOAD = (
+    "At the side, upload the .toml file together with every table that it names. If the tables are "
+    "in folders, upload one zip file of it all. Nothing leaves this computer."
+)
 VIEWS = {
     "Results": views.results,
     "Equilibrium": views.equilibrium,
@@ -31,15 +35,13 @@ def show(name: str, file: str) -> None:
     except fleetsim.InputError as error:
         text.title("This scenario cannot be read")
         text.problem(error)
+        text.note(_HOW_TO_UPLOAD)
         return
     if draft:
         _main(draft)
     else:
         text.title("Your own scenario")
-        text.note(
-            "At the side, upload its .toml file together with every table that it names. If the "
-            "tables are in folders, upload one zip file of it all. Nothing leaves this computer."
-        )
+        text.note(_HOW_TO_UPLOAD)
 
 
 @st.cache_resource(show_spinner=False)

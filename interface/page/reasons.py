@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 import fleetsim
-from fleetsim.page.text import money
+from fleetsim.page.text import money, number
 
 Row = Mapping[Hashable, Any]
 
@@ -29,10 +29,12 @@ def life_story(run: fleetsim.RunResult, vessel: int) -> list[str]:
     lines = [_joining(event, sign) for event in events if event["event"] == "entry"]
     lines = lines or ["It was in the fleet at the start."]
     if present := years["months_present"].sum():
+        profit = years["profit"].sum()
+        made = f"{'made' if profit >= 0 else 'lost'} {money(abs(profit), sign)}"
         lines.append(
-            f"It fished for {years['months_fished'].sum():,.4g} of its {present:,.0f} months in "
-            f"the fishery, and made {money(years['profit'].sum(), sign)} in all, after its costs "
-            "and what it could have earned elsewhere."
+            f"It fished for {number(years['months_fished'].sum())} of its {present:,.0f} months "
+            f"in the fishery, and {made} in all, after its costs and what it could have earned "
+            "elsewhere."
         )
         if skill := years["skill"].iloc[0] - 1:
             lines.append(

@@ -7,7 +7,7 @@ import fleetsim
 from fleetsim.page import reasons, text, work
 
 # In vessel-months, each of which is a row of the trace.
-_UNASKED, _MOST = 1_000_000, 20_000_000
+_UNASKED, _MOST = 1_000_000, 10_000_000
 _ACCOUNTS = ["year", "months_fished", "trips", "landings", "revenue", "profit"]
 
 

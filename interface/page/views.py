@@ -156,7 +156,12 @@ def _details(result: work.Result, scenario: fleetsim.Scenario) -> None:
     )  # fmt: skip
     if name:
         table = tables[name]
-        st.dataframe(table.head(_MOST_ROWS).rename(columns=outcome.label), hide_index=True)
+        shown = table.head(_MOST_ROWS).rename(columns=outcome.label)
+        whole = st.column_config.NumberColumn(format="%,.0f")
+        sizes = shown.select_dtypes(float).abs()
+        least = sizes[sizes > 0].min()  # a column may mix prices with totals
+        large = dict.fromkeys(least.index[least >= 100], whole)
+        st.dataframe(shown, hide_index=True, column_config=large)
         if len(table) > _MOST_ROWS:
             text.note(f"The first {_MOST_ROWS:,} of {len(table):,} rows. The download has all.")
     folder = f"{file_stem(scenario)}-{outcome.command}"

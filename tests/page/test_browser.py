@@ -58,9 +58,11 @@ def server(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("server")
     # The user's own Streamlit settings must not open the page to the network.
     theirs = {"STREAMLIT_SERVER_ADDRESS": "0.0.0.0", "STREAMLIT_BROWSER_GATHER_USAGE_STATS": "1"}
+    # A proxy on loopback would hide where a request was going.
+    direct = {key: value for key, value in os.environ.items() if not key.lower().endswith("_proxy")}
     with subprocess.Popen(
         [sys.executable, "-c", WATCHED_SERVER],
-        cwd=folder, env=os.environ | theirs, stdout=subprocess.PIPE, text=True,
+        cwd=folder, env=direct | theirs, stdout=subprocess.PIPE, text=True,
     ) as process:  # fmt: skip
         try:
             line = process.stdout.readline()

@@ -92,18 +92,19 @@ def start(tmp_path):
     return opened
 
 
-def test_every_builtin_passes_through_the_controls_unchanged(start):
+def test_the_page_opens_on_the_given_scenario_and_offers_the_builtins(start):
     page, own = start(OWN_FISHERY)
     assert page.scenario == own
-    for name in BUILTINS:
-        page.set({"scenario": name})
-        assert page.scenario == fleetsim.load(name)
+    assert page.control("scenario").options[1:-1] == BUILTINS
+    page.set({"scenario": "ward-1994"})
+    assert page.scenario == fleetsim.load("ward-1994")
 
 
 @pytest.mark.parametrize("name", BUILTINS)
 def test_every_builtin_shows_its_run(start, name):
     page, scenario = start(name, {"years": 2}, "Results")
     assert not page.problem
+    assert page.scenario == scenario
     assert fleetsim.run(scenario).summary()[0] in page.text()
 
 
@@ -163,6 +164,7 @@ def test_a_series_is_scaled_and_keeps_its_years(start):
     after = page.scenario.stocks["plaice"].price.price
     assert after.by_year == pytest.approx([1.2 * price for price in before.by_year])
     assert after.first_year == before.first_year
+    assert f"stocks.plaice.price.price {before.by_year[0]:.5g}, " in page.text()
     page.set({"price.constant:price": 100.0})
     assert page.scenario == scenario
 
@@ -202,8 +204,10 @@ def test_slow_things_wait_to_be_asked_for(start):
 
     page.open("Results")
     page.control("run:count").set_value(3)
+    page.control("RunResult:table").set_value("totals")
     page.press("Run replicates")
     assert "means of 3 replicates" in page.text()
+    assert "npv" in set(page.app.dataframe[0].value["Quantity"])
     page.set({"::discount_rate": 0.1})
     assert "means of" not in page.text()
 
