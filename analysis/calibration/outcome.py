@@ -140,8 +140,8 @@ class Calibration(Outcome):
                 held.min() - edge, held.max() + edge, color="#eeeeee", zorder=0, label="held out"
             )
         unit, words = self.scenario.units.spell(UNITS[quantity]), quantity.replace("_", " ")
-        amount = f"{'' if unit in words else unit} a {'month' if monthly else 'year'}".strip()
-        shown = "" if unit == "vessels" else f" ({amount})"
+        rate = "" if "vessels" in words else f" a {rows['period'].iloc[0]}"
+        shown = f" ({unit}{rate})" if quantity in ("landings", "revenue") else rate
         ax.set(xlabel="Fishing year", ylabel=f"{words.capitalize()}{shown}")
         ax.set_ylim(bottom=0)
         whole_ticks(ax.xaxis)

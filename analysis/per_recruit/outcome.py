@@ -90,6 +90,8 @@ class PerRecruit(Outcome):
         lines = [self._peak_line("Fmax", "yield")]
         if tenth := self.points["F0.1"]:
             lines.append(f"F0.1 is {readable(tenth)} {self.subject.f_unit}.")
+        else:
+            lines.append("There is no F0.1: yield never rises only a tenth as fast as at first.")
         if "Fmax revenue" in self.points:
             lines.append(self._peak_line("Fmax revenue", "revenue"))
         if self.points["F40%"] is None:

@@ -55,7 +55,7 @@ def test_entry_at_24_months_spares_age_1():
 
 def test_the_command_names_policies_that_play_no_part(cli):
     limit = 'policies=[{kind="catch-limit", limit=5000}]'
-    result = cli("per-recruit", "oregon-base", "--set", limit, "--json", "--out", "saved").json
+    result = cli("per-recruit", "oregon-base", "--set", limit, "--json").json
     assert result["points"]["current"] == pytest.approx(110 * 3 * 49 * 1.5e-5)
     assert result["units"]["yield_per_recruit"] == "g"
     assert "play no part: catch-limit" in result["summary"][-1]
