@@ -69,6 +69,12 @@ def check(
         rows, remarks = rows + in_band, [*remarks, remark]
     if states and not any(state.stable for state in states):
         remarks.append("No equilibrium is stable, so the agents are not expected to stay at one.")
+    learning = comparison.relative_tolerance(fishery) == comparison.LEARNING
+    if learning and not all(row.passed for row in rows):
+        remarks.append(
+            "Vessels that learn from landings can crowd in and out together, and so miss the "
+            'informed equilibrium. To tell that from a fault, use decision.rule = "informed".'
+        )
     if moving:
         remarks.append("The agents had still not settled when the run reached its greatest length.")
     table = pd.DataFrame(rows).assign(passed=[row.passed for row in rows])

@@ -153,8 +153,8 @@ def _one_vessel(year: SteadyYear) -> Values:
     # A stock that can also rest at a higher level would leap to it, which no one vessel causes.
     on_top = np.allclose(fishery.steady(vessels).levels, year.levels, rtol=1e-4)
     for fleet in places(fishery.with_entry & (vessels > 0) & on_top):
-        for step in (-1, 1):
-            there = solved(fishery.steady(with_size(vessels, fleet, max(vessels[fleet] + step, 0))))
+        for size in (vessels[fleet] - 1 if vessels[fleet] >= 2 else 0, vessels[fleet] + 1):
+            there = solved(fishery.steady(with_size(vessels, fleet, size)))
             for name in ("effort", "biomass", "landings", "price"):
                 shifts[name] = np.maximum(shifts[name], np.abs(there[name] - here[name]))
     return shifts

@@ -9,7 +9,7 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.special import expit
 
 from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear, places
-from fleetsim.analysis.equilibria.records import FLAT, POWER
+from fleetsim.analysis.equilibria.records import FLAT, POWER, RICKER
 from fleetsim.environment.arrays import Flags, Floats
 
 SIZES = np.concatenate([[0.0], np.geomspace(1e-3, 0.1, 7)[:-1], np.geomspace(0.1, 30, 34)])
@@ -51,9 +51,18 @@ def crossings(fishery: Fishery, others: Floats, fleet: int) -> list[SteadyYear]:
 
 
 def is_glutted(state: SteadyYear, fleet: int) -> bool:
-    """With vessels idle in every month, more of them change nothing."""
-    sailing = state.book.fleets["sailing"][:, fleet]
-    return bool((sailing < state.vessels[fleet] * (1 - 1e-9)).all())
+    """Whether more vessels can only lose: some idle in every month, or their losses are deep."""
+    year = state.fishery.year
+    if (state.book.fleets["sailing"][:, fleet] < state.vessels[fleet] * (1 - 1e-9)).all():
+        return True
+    plain = year.stocks.shape[1] == 1 and not (
+        _may_fold(state.fishery).any()
+        or year.grades.size
+        or year.fleets["regardless"].any()
+        or (year.stocks["renewal"] == RICKER).any()
+        or (year.stocks["slope"] > 0).any()
+    )
+    return bool(plain and state.earnings[fleet] < state.fishery.overheads[fleet] / 2)
 
 
 def _may_fold(fishery: Fishery) -> Flags:

@@ -190,7 +190,7 @@ def _at_jump(year: SteadyYear) -> list[OpenAccess]:
         return []
     below, above = (
         float(fishery.steady(year.vessels * (1 + nudge * present)).payoff @ present)
-        for nudge in (-1e-3, 1e-3)
+        for nudge in (-0.01, 0.01)
     )
     return [OpenAccess(year, below > 0, {}, [])] if below * above < 0 else []
 

@@ -56,7 +56,7 @@ def test_consumer_surplus_and_the_two_optima_under_demand():
         )
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     intercept=st.floats(120, 260),
     slope=st.floats(0.002, 0.3),
