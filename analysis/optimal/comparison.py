@@ -33,6 +33,9 @@ PLANS = {"yield": "yield plan", "revenue": "revenue plan", "npv": "npv plan"}
 
 _COLUMNS = {
     "case": Column("", "The agents, a plan that maximizes an objective, or your plan."),
+    "npv_as_counted": Column(
+        "money", "npv with what [optimization] adds or charges, as the npv plan maximizes it."
+    ),
     "trips_a_year": Column("trips", "Mean over the years."),
     "catch_rate": Column("price weight per effort", "Landings over effort."),
     "opening_month": Column(
@@ -83,9 +86,12 @@ class OptimaComparison(Outcome):
 
     def summary(self) -> list[str]:
         cases, units = self.cases.set_index("case").to_dict("index"), self.scenario.units
-        best = cases[PLANS["npv"]]
+        best, key = (
+            cases[PLANS["npv"]],
+            "npv_as_counted" if "npv_as_counted" in self.cases else "npv",
+        )
         lines = [
-            f"The npv plan earns {money(best['npv'], units)} with "
+            f"The npv plan earns {money(best[key], units)} with "
             f"{readable(best['trips_a_year'])} trips a year."
         ]
         for name, opening in ((AGENTS, "The agents earn"), (OWN_PLAN, "Your plan earns")):
@@ -95,7 +101,7 @@ class OptimaComparison(Outcome):
                 share += "" if np.isnan(lost) else "more" if lost < -0.05 else "of the rent is lost"
                 trips = readable(case["trips_a_year"])
                 lines.append(
-                    f"{opening} {money(case['npv'], units)} with {trips} trips a year{share}."
+                    f"{opening} {money(case[key], units)} with {trips} trips a year{share}."
                 )
         return [*lines, *self.notes]
 
@@ -226,7 +232,8 @@ def _mean_count(by_count: Floats, landings: Floats) -> float:
 
 def _case_table(scenario: Scenario, cases: Mapping[str, _Case], is_open: Flags) -> pd.DataFrame:
     best, rows = cases[PLANS["npv"]].worth, []
-    shown = ("landings", "revenue", "npv", "wholesale_revenue", "npv_with_processors")
+    shown = ("landings", "revenue", "npv", "wholesale_revenue")
+    plain = all(np.isclose(case.worth, case.totals["npv"], rtol=1e-9) for case in cases.values())
     for name, (totals, months, count, worth) in cases.items():
         landed = totals["landings"] * scenario.units.price_weights_per_weight
         seasonal = pd.Series(months.trips.reshape(-1, 12).sum(axis=0), scenario.calendar.months)
@@ -234,6 +241,7 @@ def _case_table(scenario: Scenario, cases: Mapping[str, _Case], is_open: Flags) 
             {
                 "case": name,
                 **{key: totals[key] for key in shown if key in totals},
+                **({} if plain else {"npv_as_counted": worth}),
                 "rent_lost": 100 * (best - worth) / abs(best) if best else np.nan,
                 "trips": totals["trips"],
                 "trips_a_year": totals["trips"] / scenario.years,

@@ -17,6 +17,7 @@ from fleetsim.scenarios.schema.stocks import CohortStock
 def notes(fishery: Fishery, objectives: Sequence[str], limits: Sequence[Limit]) -> list[str]:
     scenario = fishery.scenario
     return [
+        *["No vessel may fish in any month, so no floor applies."] * (not fishery.open.any()),
         *_foresight(scenario),
         *_counted(fishery, objectives),
         *_waived(limits),

@@ -23,8 +23,9 @@ LEFT_OUT = {
 }
 TRANSFERS = (kinds.LandingTax, kinds.LicenceFee, kinds.FuelSubsidy)
 
-# The simulator shuts a fleet out for the month if a count is over by any amount.
-_COUNT_MARGIN = 1e-5
+# The simulator shuts a fleet out once it reaches a count limit or a cap on discards, even for
+# months in which it would discard nothing. So plans keep this share inside them.
+_MARGIN = 1e-5
 
 
 def policy_limits(fishery: Fishery) -> Iterator[Limit]:
@@ -48,6 +49,7 @@ def _caps(fishery: Fishery, name: str, policy: kinds.AnyPolicy, bound: Flags) ->
             fate = "discards" if isinstance(policy, kinds.BycatchCap) else "landings"
             monthly = fishery.linear((fishery.slots[fate], _caught(fishery, policy, bound)))
             most = _dated(fishery, policy.limit, bound)
+            most *= 1 - _MARGIN * (fate == "discards")
             yield limit(name, "weight", monthly, most, months, "year")
         case kinds.EffortCap():
             each = fishery.effort_a_trip if policy.measure == "effort" else 1.0
@@ -70,7 +72,7 @@ def _excesses(
             yield "weight", fishery.linear((slots["landings"], caught), (fishery.trips, -most))
         case kinds.CountLimit():
             weights = fishery.scenario.units.price_weights_per_weight
-            most = np.asarray(policy.max_count * (1 - _COUNT_MARGIN) * weights * caught)
+            most = np.asarray(policy.max_count * (1 - _MARGIN) * weights * caught)
             for animals, landings in (IF_NONE_FISH, IF_ALL_FISH):
                 yield "animals", fishery.linear((slots[animals], caught), (slots[landings], -most))
         case kinds.SpawnerThreshold():

@@ -18,6 +18,7 @@ from fleetsim.scenarios.errors import SolverError
 CONVERGED = ("Solve_Succeeded", "Solved_To_Acceptable_Level")
 GIVEN_PLAN = "Not_Improved"  # the status of a start that no solution could better
 
+_INFEASIBLE = "Infeasible_Problem_Detected"
 _WIDE, _NARROW = 1.0, 0.1  # blurs
 _EVEN_STARTS = (0.5, 0.01)  # as shares of heavy fishing
 _WORK_OF_ALL_STARTS = 3000  # choices, each weighted by the square root of a quarter of the ages
@@ -117,6 +118,9 @@ def _descend(problem: Problem, programmes: list[Programme], values: Floats) -> A
         values, iterations = attempt.values, iterations + attempt.iterations
         status = attempt.status if status in CONVERGED else status
         prices = np.where(problem.years >= programme.years.start, attempt.shadow_prices, prices)
+        if attempt.status == _INFEASIBLE:
+            values = problem.fishery.network.evaluate(values)
+            break
     return Attempt(_tidied(problem, values), status, iterations, prices)
 
 

@@ -12,13 +12,14 @@ from fleetsim.analysis.optimal import figures, tables
 from fleetsim.analysis.optimal.fishery import Fishery
 from fleetsim.analysis.optimal.measures import CV_COLUMNS, Months
 from fleetsim.analysis.optimal.notes import notes, starting_fleet_notes
-from fleetsim.analysis.optimal.problem import limits_of
+from fleetsim.analysis.optimal.problem import TOLERANCE, limits_of
 from fleetsim.analysis.optimal.search import CONVERGED, Solution, solve
 from fleetsim.analysis.optimal.vessels import Vessels
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.numbers import money, readable, weight
 from fleetsim.analysis.output.outcome import Outcome
+from fleetsim.environment.arrays import Floats
 from fleetsim.scenarios.errors import InputError, SolverError
 from fleetsim.scenarios.loading import ScenarioLike, load
 from fleetsim.scenarios.messages import validated
@@ -130,13 +131,12 @@ def stability(
     lines = [*notes(fishery, ["npv"], free.problem.limits), *starting_fleet_notes(scenario)]
     tried = list(_solve_levels(free, asked or _terms(scenario, *_default_levels(free))))
     plans = [plan.best.values for _, plan in tried if isinstance(plan, Solution)]
-    if better := [plan for plan in plans if free.problem.value(plan) > _value(free)]:
-        # A limited plan is also open to the unlimited problem, whose starts missed it.
-        best = max(better, key=free.problem.value)
-        free = solve(fishery, "npv", free.problem.limits, 1, [best])
+    free = _improved(free, plans)
     rows = [_label(scenario, UNLIMITED, (None, None)) | _measures(free, free)]
     for label, plan in tried:
-        row = label | (_measures(plan, free) if isinstance(plan, Solution) else {"note": plan})
+        row = label | (
+            {"note": plan} if isinstance(plan, str) else _measures(_improved(plan, plans), free)
+        )
         if row["note"]:
             lines.append(f"With {row['limit'].replace('_', ' ')} of {row['level']}, {row['note']}")
         rows.append(row)
@@ -158,6 +158,20 @@ def _solve_levels(free: Solution, asked: Levels) -> Iterator[tuple[dict[str, Any
                 yield label, str(error).removeprefix(f"{scenario.title}: ")
             else:
                 yield label, before
+
+
+def _improved(solution: Solution, plans: list[Floats]) -> Solution:
+    """Start again from another level's plan, if that meets this level's limits and does better."""
+    problem, value = solution.problem, _value(solution)
+    better = [
+        plan
+        for plan in plans
+        if problem.value(plan) > value + TOLERANCE * abs(value)
+        and problem.violation(plan) <= TOLERANCE
+    ]
+    if not better:
+        return solution
+    return solve(problem.fishery, "npv", problem.limits, 1, [max(better, key=problem.value)])
 
 
 def _value(solution: Solution) -> float:

@@ -23,9 +23,6 @@ from fleetsim.scenarios.schema.optimization import BANDS
 
 PAPER = "The Oregon ocean shrimp dissertation"
 
-# Fewer than `optimize` takes, to keep this short. Revenue has the most local optima.
-_STARTS = {"yield": 2, "revenue": 14, "npv": 4}
-
 _QUANTITIES = {
     "landings": ("landings", "t"),
     "revenue": ("revenue", "$1,000"),
@@ -109,11 +106,18 @@ def _solve(published: pd.DataFrame, known: dict[str, Case]) -> Plans:
     solved: dict[tuple[str, str], Optimum] = {}  # some cases are one scenario under two names
     plans = {}
     for case, objective in zip(published["case"], published["objective"], strict=True):
-        scenario = load(known[case].scenario, {"optimization.starts": _STARTS[objective]})
+        scenario = load(known[case].scenario, {"optimization.starts": _starts(case, objective)})
         if (key := (scenario.model_dump_json(), objective)) not in solved:
             solved[key] = optimize(scenario, objective=objective)
         plans[case, objective] = solved[key]
     return plans
+
+
+def _starts(case: str, objective: str) -> int:
+    """Fewer than `optimize` takes, to keep this short. Revenue has the most local optima."""
+    if objective == "revenue" or (objective == "npv" and case in ("base", "knife-edge")):
+        return 14
+    return 2 if objective == "yield" or case.startswith("fuel") else 4
 
 
 def _trade_off(published: pd.DataFrame) -> Stability:

@@ -28,6 +28,13 @@ SCENARIOS = {
     "stepped prices": ("oregon-base", {SHRIMP + "price": STEPS}),
     "demand on a size price": ("oregon-base", {SHRIMP + "price.demand": ELASTIC}),
     "a dated change": ("oregon-base", {"changes": [DEARER_FUEL]}),
+    "a cap on discards by size": (
+        "oregon-base",
+        {
+            "every_fleet.gear.shrimp.min_weight_g": 3.3,
+            "policies": [{"kind": "bycatch-cap", "limit": 100}],
+        },
+    ),
     "processors": ("oregon-integrated", {SHRIMP + "processing.cost": 0.4}),
     "linear demand": ("ward-1990-inelastic", {"optimization.count_consumer_surplus": True}),
     "bycatch and anglers": ("ward-1994", {"fleets.anglers.vessels": 50, "policies.0.start": 3}),

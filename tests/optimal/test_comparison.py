@@ -52,6 +52,15 @@ def test_no_agent_run_beats_the_optimum(name):
     assert not any("may not be optimal" in line for line in comparison.summary())
 
 
+def test_rent_lost_counts_processors_where_the_plan_does():
+    scenario = short("oregon-integrated", years=2, starts=1)
+    agents = compare_with_optima(scenario).cases.iloc[0]
+    earned = fleetsim.run(scenario).totals["npv_with_processors"]
+    best = fleetsim.optimize(scenario).totals["npv_with_processors"]
+    assert agents["npv_as_counted"] == pytest.approx(earned)
+    assert agents["rent_lost"] == pytest.approx(100 * (1 - earned / best), abs=0.05)
+
+
 def test_a_constraint_that_the_agents_do_not_see_is_kept_and_named():
     comparison = compare_with_optima(short(overrides={"optimization.max_yearly_landings": 3000}))
     assert comparison.cases["landings"][1:].max() == pytest.approx(4 * 3000)
