@@ -6,8 +6,6 @@ per unit of power, so they also say what a first vessel would get when nobody fi
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from fleetsim.environment.arrays import TINY, Floats, dot, row_sums
 from fleetsim.environment.conditions import Conditions, StockConditions
 
@@ -32,7 +30,6 @@ class Harvest:
     power: Floats
     stocks: list[StockHarvest]
     revenue: Floats  # (replicates, fleets), per unit of power
-    tax: Floats  # likewise
 
 
 def harvest(conditions: Conditions, abundance: list[Floats], power: Floats) -> Harvest:
@@ -40,13 +37,10 @@ def harvest(conditions: Conditions, abundance: list[Floats], power: Floats) -> H
         _harvest_stock(stock, numbers, power, conditions.price_weights_per_weight)
         for stock, numbers in zip(conditions.stocks, abundance, strict=True)
     ]
-    revenue, tax = stocks[0].revenue, np.zeros(power.shape)
+    revenue = stocks[0].revenue
     for caught in stocks[1:]:
         revenue = revenue + caught.revenue
-    for stock, caught in zip(conditions.stocks, stocks, strict=True):
-        if stock.is_taxed:
-            tax = tax + stock.tax_rate * caught.revenue + stock.tax_per_weight * caught.landings
-    return Harvest(power, stocks, revenue, tax)
+    return Harvest(power, stocks, revenue)
 
 
 def _harvest_stock(

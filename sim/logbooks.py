@@ -68,7 +68,7 @@ class Logbooks:
             "events": partial(_bound, list(self._events), _IDENTITY),
         }
         if self._trace:
-            records["vessel_months"] = partial(_bound, list(self._choices), _CHOICES)
+            records["vessel_months"] = partial(_choices, list(self._choices))
         return records
 
     def _page(self, who: Flags, wanted: dict[str, int], **notes: Any) -> _Page:
@@ -109,6 +109,11 @@ def _copy_out(data: Floats, active: Ints, who: Flags, columns: Ints) -> tuple[In
 def _balanced(pages: list[_Page]) -> Rows:
     accounts = _bound(pages, _ACCOUNTS)
     return accounts | balances(accounts)
+
+
+def _choices(pages: list[_Page]) -> Rows:
+    rows = _bound(pages, _CHOICES)
+    return rows | {"expected_gain": np.where(rows["open"], rows["expected_gain"], 0.0)}
 
 
 def _bound(pages: list[_Page], columns: dict[str, int]) -> Rows:

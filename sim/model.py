@@ -203,7 +203,7 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
         month.add({}, self._coming.binding)
         self._months.append(month)
         if self._logbooks:
-            self._logbooks.close_month(fished.share, grounds.terms.is_open)
+            self._logbooks.close_month(fished.share, self.month in self.fishery.season)
         return month
 
     def _enter_and_exit(self, step: int) -> tuple[Moves, Moves]:

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from io import BytesIO
 from typing import TYPE_CHECKING, Any
 
@@ -89,14 +90,15 @@ def _plain_ticks(ax: Any) -> None:
 
     for axis in (ax.xaxis, ax.yaxis):
         if isinstance(axis.get_major_formatter(), ticker.ScalarFormatter | ticker.LogFormatter):
-            axis.set_major_formatter(ticker.FuncFormatter(_tick))
+            axis.set_major_formatter(ticker.FuncFormatter(partial(_tick, axis)))
             axis.set_minor_formatter(ticker.NullFormatter())
         axis.get_ticklabels()  # they are made on first use, and must exist to be marked as plain
 
 
-def _tick(value: float, _position: object) -> str:
+def _tick(axis: Any, value: float, _position: object) -> str:
+    reach = abs(axis.get_view_interval()).max() if axis.get_scale() == "linear" else abs(value)
     for size, mark in ((1e9, "bn"), (1e6, "M")):
-        if size <= abs(value) < 1e15:
+        if size <= reach < 1e15 and abs(value) > 1e-9 * reach:
             return f"{readable(value / size, 6)}{mark}"
     return readable(float(f"{value:.10g}") if abs(value) > 1e-14 else 0.0, 6)
 

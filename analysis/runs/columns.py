@@ -37,15 +37,15 @@ RUN_COLUMNS = {
     "skill": Column("", "The vessel's multiplier on catchability."),
     "expected_rent": Column(
         "money a year",
-        "What the owner expected at its latest review, after taxes, fees, subsidies and leases "
-        "paid; 0 before the first review.",
+        "What the owner expected, after taxes, fees, subsidies and leases paid: when it moved, or "
+        "at its last review before the accounts closed. 0 before the first review.",
     ),
     "event": Column("", "entry, exit, or excluded: removed by a policy before the run began."),
     "reason": Column("", "expected gain, expected loss, or the policy that removed the vessel."),
     "threshold": Column(
         "money a year", "The annuity of the sunk cost for an entry, or of the scrap value."
     ),
-    "expected_gain": Column("money", "What the vessel expected fishing all month to pay."),
+    "expected_gain": Column("money", "What it expected a month of fishing to pay; 0 if closed."),
     "fished": Column("share of the month", "How much of the month the vessel fished."),
     "open": Column("", "Whether its fleet was allowed to fish."),
     "binding": Column("share of replicates", "How often the policy altered or stopped fishing."),

@@ -1,4 +1,4 @@
-"""Commands: run, scenarios, init and app."""
+"""Commands: run, scenarios and init."""
 
 import json
 from pathlib import Path

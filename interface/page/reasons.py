@@ -49,25 +49,10 @@ def month_by_month(run: fleetsim.RunResult, vessel: int, year: int) -> pd.DataFr
     """Its choice in each month of the season, and the reason."""
     months = run.table("vessel_months")
     rows = months[(months["vessel"] == vessel) & (months["year"] == year)].to_dict("records")
-    traced = {row["month"]: row for row in rows}
-    fleet = run.vessel_years[run.vessel_years["vessel"] == vessel]["fleet"].iloc[0]
-    # The trace has no row for a month that a policy closes to every fleet.
-    closed: Row = {"fleet": fleet, "year": year, "open": False}
     return pd.DataFrame(
-        [
-            (month, *_choice(traced.get(month, {**closed, "month": month}), run))
-            for month in _months_present(run, vessel, year)
-            if month in run.scenario.season
-        ],
+        [(row["month"], *_choice(row, run)) for row in rows],
         columns=["Month", "What it did", "Why"],
     )
-
-
-def _months_present(run: fleetsim.RunResult, vessel: int, year: int) -> list[str]:
-    months = list(run.scenario.calendar.months)
-    events = run.events[(run.events["vessel"] == vessel) & (run.events["year"] == year)]
-    after = {row["event"]: months.index(row["month"]) + 1 for row in events.to_dict("records")}
-    return months[after.get("entry") : after.get("exit")]
 
 
 def _joining(event: Row, sign: str) -> str:

@@ -44,7 +44,7 @@ def read_bytes(path: Path) -> bytes:
 def _nearest_file(path: Path) -> str:
     names = [other.name for other in islice(path.parent.glob("*"), 1000)]
     mend = suggest(path.name, names)
-    return mend if mend.startswith("Did") else f"Check its name, and that it is in '{path.parent}'."
+    return mend if mend.startswith("Did") else "Check its name and its folder."
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:

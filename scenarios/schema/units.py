@@ -53,4 +53,10 @@ class Units(Table):
             "effort": self.effort,
             "fuel": self.fuel,
         }
-        return re.sub(rf"\b({'|'.join(words)})\b", lambda word: words[word[0]], unit)
+
+        def spelt(found: re.Match[str]) -> str:
+            per, word = found[1] or "", words[found[2]]
+            counted = per and found[2] in ("effort", "fuel")  # hours, but per hour
+            return per + (word.removesuffix("s") if counted else word)
+
+        return re.sub(rf"\b(per )?({'|'.join(words)})\b", spelt, unit)
