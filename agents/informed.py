@@ -118,22 +118,3 @@ def _head_sails(chosen: Floats, line: Ints, length: Ints, head: Ints) -> Floats:
             fleet, place = divmod(line[replicate, rank], places)
             changed[replicate, fleet, place] = rank < head[replicate]
     return changed
-
-
-@compiled
-def share_not_crowded_out(gains: Floats, chosen: Floats, active: Ints) -> Floats:
-    """Of the gains on offer at the month's catch rates, the share that vessels went out for.
-
-    Below 1 when a place in the queue is a lottery, as at the edge of a price step.
-    """
-    share = np.ones(active.shape)
-    for replicate in range(active.shape[0]):
-        for fleet in range(active.shape[1]):
-            offered, taken = 0.0, 0.0
-            for place in range(active[replicate, fleet]):
-                gain = max(gains[replicate, fleet, place], 0.0)
-                offered += gain
-                taken += gain * chosen[replicate, fleet, place]
-            if offered > 0:
-                share[replicate, fleet] = taken / offered
-    return share

@@ -2,7 +2,7 @@
 
 Catch rates are (replicates, fleets, stocks, 2): the weight landed and its value, per unit of
 power. A levy has the same shape: money per weight, and a share of value. A prospect is
-(replicates, fleets, 5).
+(replicates, fleets, PARTS).
 """
 
 import numpy as np
@@ -19,6 +19,8 @@ TOP_SKILL = 1  # more skill than this only fills a trip limit sooner
 TRIP_COST = 2  # after subsidies
 OPPORTUNITY_COST = 3
 SHARE = 4  # how much of the month a vessel that wants to fish can
+LOSS_SHARE = 5  # in hindsight: how much of it a vessel fished when it would have done better not to
+PARTS = 6
 
 
 def fleet_terms(conditions: Conditions) -> Floats:
@@ -32,7 +34,7 @@ def fleet_terms(conditions: Conditions) -> Floats:
 def prospects(
     rates: Floats, levy: Floats, top_skill: Floats, share: Floats, terms: Floats
 ) -> Floats:
-    offered = np.empty((rates.shape[0], rates.shape[1], 5))
+    offered = np.zeros((rates.shape[0], rates.shape[1], PARTS))
     for replicate in range(rates.shape[0]):
         for fleet in range(rates.shape[1]):
             take = 0.0
@@ -87,3 +89,31 @@ def takes_and_costs(data: Floats, active: Ints, offered: Floats) -> tuple[Floats
                     trip_cost, opportunity_cost, columns, place
                 )
     return takes, costs
+
+
+@compiled
+def allow_for_mistakes(
+    hindsight: Floats, offered: Floats, data: Floats, active: Ints, chosen: Floats, scouts: Ints
+) -> None:
+    """Scale a month's prospect by how well the fleet chose, so that owners judge by what it earned.
+
+    Gains count by the share of them that vessels went out for, and losses by the share that they
+    ran into. Scouts serve everyone, and their losses are not held against the fishery.
+    """
+    for replicate in range(data.shape[0]):
+        for fleet in range(data.shape[1]):
+            columns, choices = data[replicate, fleet], chosen[replicate, fleet]
+            take, top_skill, trip_cost, opportunity_cost = parts_of(offered, replicate, fleet)
+            gains, gained, losses, lost, sailing = 0.0, 0.0, 0.0, 0.0, 0.0
+            for place in range(active[replicate, fleet]):
+                gain = month_take(take, top_skill, columns[SKILL, place])
+                gain -= month_cost(trip_cost, opportunity_cost, columns, place)
+                above = (gain + abs(gain)) / 2
+                gains, gained = gains + above, gained + above * choices[place]
+                losses, lost = losses + (above - gain), lost + (above - gain) * choices[place]
+                sailing += choices[place]
+            share = offered[replicate, fleet, SHARE]
+            if gains > 0:
+                hindsight[replicate, fleet, SHARE] = share * gained / gains
+            if losses > 0 and sailing > scouts[fleet]:
+                hindsight[replicate, fleet, LOSS_SHARE] = share * lost / losses

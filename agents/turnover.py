@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetsim.agents.columns import EXPECTED_RENT, FIXED_FACTOR, SKILL, Vessels
-from fleetsim.agents.prospects import SHARE, month_cost, month_take, parts_of
+from fleetsim.agents.prospects import LOSS_SHARE, PARTS, SHARE, month_cost, month_take, parts_of
 from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
 from fleetsim.environment.chance import Keys, branch, uniform
 from fleetsim.scenarios.schema.fleets import Entry
@@ -50,7 +50,7 @@ class Memory:
 
     def __init__(self, replicates: int, spans: list[int]) -> None:
         self._spans = np.array(spans)
-        self._months = np.zeros((max(spans), replicates, len(spans), 5))
+        self._months = np.zeros((max(spans), replicates, len(spans), PARTS))
         self._count = 0
 
     def add(self, prospect: Floats | None) -> None:
@@ -84,10 +84,11 @@ def _recall(months: Floats, replicate: int, fleet: int, seen: int, window: int, 
     found, month = 0, seen % len(months)
     for _ in range(window):
         month = month - 1 if month else len(months) - 1
-        if months[month, replicate, fleet, SHARE]:
-            for part in range(5):
+        if months[month, replicate, fleet, SHARE] or months[month, replicate, fleet, LOSS_SHARE]:
+            for part in range(PARTS):
                 out[0, found, part] = months[month, replicate, fleet, part]
             out[0, found, SHARE] *= 12 / window
+            out[0, found, LOSS_SHARE] *= 12 / window
             found += 1
     return found
 
@@ -103,11 +104,11 @@ def _expect(
         rent[place] = -costs[place]
     for month in range(months):
         take, top_skill, trip_cost, opportunity_cost = parts_of(recalled, 0, month)
-        weight = recalled[0, month, SHARE]
+        if_gain, if_loss = recalled[0, month, SHARE], recalled[0, month, LOSS_SHARE]
         for place in range(count):
             cost = month_cost(trip_cost, opportunity_cost, columns, place)
             gain = month_take(take, top_skill, columns[SKILL, place]) - cost
-            fished = weight if gain >= 0 else 0.0
+            fished = if_gain if gain >= 0 else if_loss
             rent[place] += fished * gain
             costs[place] += fished * cost
 
@@ -141,7 +142,7 @@ def _review(
     applicants, rents, applied = np.empty((most, 3), dtype=np.int64), np.empty(most), 0
     widest = max(places, least_pool)
     outlook, outsiders, draws = np.empty((2, widest)), np.empty((4, widest)), np.empty(widest)
-    outsider_kinds, recalled = np.empty(widest, dtype=np.int64), np.empty((1, len(months), 5))
+    outsider_kinds, recalled = np.empty(widest, dtype=np.int64), np.empty((1, len(months), PARTS))
     for replicate in range(replicates):
         for fleet in range(fleets):
             # Part of a year would misjudge a season, so a short history counts in whole years.

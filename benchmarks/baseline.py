@@ -82,7 +82,7 @@ class Fleet:
         self.trip_costs = values.trips_per_month * trip
         self.month_cost = self.trip_costs + values.opportunity_cost
         self.usual, self.latest, self.last_seen = {}, None, 0
-        self.takes = deque(maxlen=values.entry.memory // 12 * len(model.season))
+        self.months = deque(maxlen=values.entry.memory // 12 * len(model.season))
         self.spread = math.sqrt(math.log(1 + values.variation.skill**2))
         roster = values.roster
         skills = roster.skill if roster else [self.draw_skill() for _ in range(values.vessels)]
@@ -110,23 +110,40 @@ class Fleet:
                 vessel.fishing = True
 
     def learn(self, revenue_rate, landed):
-        if self.vessels and not landed:
-            self.takes.append(self.usual_take)
+        take = self.take(revenue_rate)
+        unseen = self.vessels and not landed
+        self.months.append((self.usual_take if unseen else take, *self.hindsight(take)))
+        if unseen:
             return
         usual = self.usual.get(self.model.month)
         self.surprise = revenue_rate / usual if usual else 1.0
         usual = revenue_rate if usual is None else usual
         self.usual[self.model.month] = usual + self.rule.learning_rate * (revenue_rate - usual)
         self.latest, self.last_seen = revenue_rate, self.model.steps - 1
-        self.takes.append(self.take(revenue_rate))
         for vessel in self.vessels:
             vessel.learn()
 
+    def hindsight(self, take):
+        """The shares of the month's gains that were taken, and of its losses that were run into."""
+        gains = gained = losses = lost = sailing = 0
+        for vessel in self.vessels:
+            gain = vessel.skill * take - self.month_cost
+            sailing += vessel.fishing
+            if gain > 0:
+                gains, gained = gains + gain, gained + gain * vessel.fishing
+            else:
+                losses, lost = losses + gain, lost + gain * vessel.fishing
+        blamed = losses and sailing > self.rule.scouts
+        return gained / gains if gains else 1.0, lost / losses if blamed else 0.0
+
     def expected_rent(self, skill):
-        years = len(self.takes) / len(self.model.season)
-        gains = [gain for take in self.takes if (gain := skill * take - self.month_cost) >= 0]
-        fixed = self.values.fixed_cost
-        return sum(gains) / years - fixed, fixed + len(gains) * self.month_cost / years
+        total = fished = 0.0
+        for take, if_gain, if_loss in self.months:
+            gain = skill * take - self.month_cost
+            share = if_gain if gain >= 0 else if_loss
+            total, fished = total + share * gain, fished + share
+        years, fixed = len(self.months) / len(self.model.season), self.values.fixed_cost
+        return total / years - fixed, fixed + fished * self.month_cost / years
 
     def chance_to_move(self, gap, costs, rate, owners):
         if gap <= 0:

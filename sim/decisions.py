@@ -6,8 +6,8 @@ import numpy as np
 
 from fleetsim.agents.columns import EXPECTED_GAIN, Vessels
 from fleetsim.agents.expectations import Expectations, learning_terms
-from fleetsim.agents.informed import sail_informed, share_not_crowded_out
-from fleetsim.agents.prospects import SHARE, takes_and_costs
+from fleetsim.agents.informed import sail_informed
+from fleetsim.agents.prospects import SHARE, allow_for_mistakes, takes_and_costs
 from fleetsim.agents.rules import Choice, DecisionRule, ForecastRule
 from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
 from fleetsim.environment.chance import Chance
@@ -46,6 +46,7 @@ class Decisions:
         fleets = era.scenario.fleets.values()
         self._informed = np.array([index not in self._rules for index in range(len(fleets))])
         self._any_informed = bool(self._informed.any())
+        self._scouts = np.array([getattr(fleet.decision, "scouts", 0) for fleet in fleets])
         self._learning = learning_terms([fleet.decision for fleet in fleets])
 
     def decide(self, grounds: Grounds, step: int) -> Floats:
@@ -77,30 +78,29 @@ class Decisions:
             )  # fmt: skip
         return chosen
 
-    def note_gains(self, offered: Floats) -> Floats:
-        """What informed vessels expect is what the month offers. Returns every vessel's gain."""
+    def note_gains(self, offered: Floats) -> None:
+        """What informed vessels expect is what the month offers."""
         vessels = self._vessels
         takes, costs = takes_and_costs(vessels.data, vessels.active, offered)
-        gains = takes - costs
-        np.copyto(vessels.column(EXPECTED_GAIN), gains, where=self._informed[:, None])
-        return gains
+        np.copyto(vessels.column(EXPECTED_GAIN), takes - costs, where=self._informed[:, None])
 
     def learn(self, grounds: Grounds, chosen: Floats, fished: Fished, step: int) -> Floats:
         """Learn from the month. Returns its prospect as each fleet's owners now see it."""
         vessels = self._vessels
-        offered = grounds.prospect(fished.rates, fished.share, long_run=True)
-        if self._any_informed:
-            gains = self.note_gains(grounds.prospect(fished.rates, fished.share))
-            lottery = share_not_crowded_out(gains, chosen, vessels.active)
-            offered[:, :, SHARE] *= np.where(self._informed, lottery, 1.0)
+        offered = hindsight = grounds.prospect(fished.rates, fished.share)
+        if grounds.usual_lease is not grounds.lease:
+            hindsight = grounds.prospect(fished.rates, fished.share, long_run=True)
+        if self._any_informed and vessels.has_accounts:
+            self.note_gains(offered)
+        allow_for_mistakes(hindsight, offered, vessels.data, vessels.active, chosen, self._scouts)
         if self._rules:
             assert self._expectations
             seen = _see(
-                offered, self._usual, fished.harvest.power, grounds.terms.same_catch,
+                hindsight, self._usual, fished.harvest.power, grounds.terms.same_catch,
                 vessels.active, self._informed,
             )  # fmt: skip
             self._expectations.learn(vessels, chosen, fished.rates, seen, self._learning, step)
-        return offered
+        return hindsight
 
 
 @compiled

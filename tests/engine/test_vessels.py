@@ -143,3 +143,15 @@ def test_a_user_can_define_a_type_of_vessel():
     skiff, specialist = (years.set_index("fleet").loc[name] for name in ("skiff", "specialist"))
     assert (skiff["trips"], skiff["fixed_costs"]) == (35, pytest.approx(20_000))
     assert skiff["landings"] / 35 == pytest.approx(specialist["landings"] / specialist["trips"])
+
+
+def test_owners_judge_by_what_the_fleet_earned_when_it_chooses_badly():
+    # With inelastic demand, adaptive vessels crowd out together, then all stay in port together.
+    cobweb = {
+        "every_fleet": {"decision": {"rule": "adaptive", "scouts": 0}, "fixed_cost": 10_000},
+        "stocks.shrimp.price.demand": {"model": "linear", "landings": 12_000, "elasticity": -0.5},
+    }
+    result = fleetsim.run(open_access(6, **cobweb))
+    earned = result.fleet_years["rent"] / result.fleet_years["vessels"]
+    expected = result.vessel_years.groupby("year")["expected_rent"].median()
+    assert expected[1:].tolist() == pytest.approx(earned[:-1].tolist())
