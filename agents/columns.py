@@ -73,10 +73,11 @@ class Vessels:
 
     def order(self, who: Ints, expected_rent: Floats, joins: Ints) -> None:
         """Start building vessels. `who` has rows of replicate, fleet and kind."""
-        needed = _most_held(self.held, who)
+        ordered = np.bincount(who[:, 0] * self.held.shape[1] + who[:, 1], minlength=self.held.size)
+        needed = int((self.held.ravel() + ordered).max())
         if needed > self.data.shape[3]:
             wider = np.zeros((*self.data.shape[:3], needed + needed // 2))
-            _copy_held(self.data, wider, self.held)
+            wider[..., : self.data.shape[3]] = self.data
             self.data = wider
         _append(self.data, self.held, self._issued, self.traits, who, expected_rent, joins)
 
@@ -87,25 +88,6 @@ class Vessels:
     def remove(self, leaving: Flags) -> Ints:
         """Close up the places of those flagged. Returns how many were in the fishery."""
         return _remove(self.data, self.active, self.held, leaving)
-
-
-@compiled
-def _most_held(held: Ints, who: Ints) -> int:
-    after = held.copy()
-    for row in range(len(who)):
-        after[who[row, 0], who[row, 1]] += 1
-    return int(after.max())
-
-
-@compiled
-def _copy_held(source: Floats, target: Floats, held: Ints) -> None:
-    for replicate in range(source.shape[0]):
-        for fleet in range(source.shape[1]):
-            for column in range(source.shape[2]):
-                for place in range(held[replicate, fleet]):
-                    target[replicate, fleet, column, place] = source[
-                        replicate, fleet, column, place
-                    ]
 
 
 @compiled

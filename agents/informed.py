@@ -10,8 +10,8 @@ import numpy as np
 
 from fleetsim.agents.columns import Vessels
 from fleetsim.agents.prospects import takes_and_costs
-from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
-from fleetsim.environment.chance import Keys, branch, uniform
+from fleetsim.environment.arrays import TINY, Flags, Floats, Ints, compiled
+from fleetsim.environment.chance import Chance
 from fleetsim.environment.conditions import Conditions
 
 Foresight = Callable[[Floats], Floats]
@@ -36,7 +36,7 @@ def sail_informed(
     may_sail: Flags,
     groups: list[Flags],
     foresee: Foresight,
-    ties: Keys,
+    chance: Chance,
     step: int,
 ) -> Floats:
     """Add the informed vessels' choices to the `others`. `may_sail` is (replicates, fleets)."""
@@ -48,7 +48,8 @@ def sail_informed(
     if not crowded.any():
         return chosen
     takes, costs = takes_and_costs(vessels.data, everyone, foresee(others))
-    lines = [_line_up(takes, costs, count, ties, step) for count in counts]
+    ties = chance.lots("queue", takes.shape, step)
+    lines = [_line_up(takes, costs, vessels.below(count), ties) for count in counts]
     for reply in range(_MOST_ROUNDS if len(groups) > 1 else 1):
         before = chosen
         for count, line in zip(counts, lines, strict=True):
@@ -87,27 +88,13 @@ def _longest_paying(
     return _head_sails(chosen, line, length, pays)
 
 
-@compiled
-def _line_up(takes: Floats, costs: Floats, count: Ints, ties: Keys, step: int) -> Ints:
-    """Each replicate's vessels, as flat places, by cost over take. Ties fall at random."""
-    replicates, fleets, places = takes.shape
-    line = np.zeros((replicates, fleets * places), dtype=np.int64)
-    break_even = np.empty(fleets * places)
-    for replicate in range(replicates):
-        key, length, order = branch(ties[replicate], step), 0, line[replicate]
-        for fleet in range(fleets):
-            for place in range(count[replicate, fleet]):
-                take, cost = takes[replicate, fleet, place], costs[replicate, fleet, place]
-                hopeless = np.inf if cost > take else -np.inf
-                break_even[fleet * places + place] = cost / take if take > 0 else hopeless
-                swap = int(uniform(key, length) * (length + 1))  # Fisher and Yates's shuffle
-                order[length] = order[swap]
-                order[swap] = fleet * places + place
-                length += 1
-        shuffled = order[:length].copy()
-        for rank, index in enumerate(np.argsort(break_even[shuffled], kind="mergesort")):
-            order[rank] = shuffled[index]
-    return line
+def _line_up(takes: Floats, costs: Floats, waiting: Flags, ties: Floats) -> Ints:
+    """The `waiting` vessels, as flat places, by cost over take. Ties fall at random."""
+    hopeless = np.where(costs > takes, np.finfo(float).max, -np.inf)
+    break_even = np.where(
+        waiting, np.divide(costs, takes, out=hopeless, where=takes > TINY), np.inf
+    )
+    return np.lexsort((ties.reshape(len(ties), -1), break_even.reshape(len(ties), -1)))
 
 
 @compiled

@@ -1,4 +1,4 @@
-"""The monthly choice of vessels that know only what has been landed."""
+"""What a monthly rule of the user's own sees, and what it must answer."""
 
 from typing import Protocol
 
@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fleetsim.agents.columns import EXPECTED_GAIN, HABITS, SKILL, Vessels
-from fleetsim.agents.prospects import month_cost, parts_of, takes_and_costs
-from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
-from fleetsim.environment.chance import Chance, Keys, branch, uniform
+from fleetsim.agents.prospects import takes_and_costs
+from fleetsim.environment.arrays import Flags, Floats
+from fleetsim.environment.chance import Chance
 from fleetsim.scenarios.calendar import Calendar
-from fleetsim.scenarios.schema.fleets import AdaptiveDecision, LogitDecision
 
 
 class Choice:
@@ -84,72 +83,3 @@ class DecisionRule(Protocol):
 
     def decide(self, choice: Choice) -> ArrayLike:
         """For each vessel: whether it fishes, or the share of the month that it does."""
-
-
-class ForecastRule:
-    """The adaptive and logit rules, which differ in how a gain becomes a chance of sailing."""
-
-    def __init__(self, decision: AdaptiveDecision | LogitDecision) -> None:
-        logit = isinstance(decision, LogitDecision)
-        self._choose = _choose_by_logit if logit else _choose_by_habit
-        self._scale = decision.noise if isinstance(decision, LogitDecision) else decision.inertia
-        self._scouts = decision.scouts
-
-    def decide(self, choice: Choice) -> Floats:
-        vessels = choice._vessels
-        return self._choose(
-            vessels.data, vessels.active, choice._usual, choice._index, choice.step,
-            choice._chance.keys(f"choice:{choice.fleet}"), self._scale, self._scouts,
-        )  # fmt: skip
-
-
-@compiled
-def _choose_by_habit(
-    data: Floats, active: Ints, usual: Floats, fleet: int, step: int, keys: Keys,
-    inertia: float, scouts: int,
-) -> Floats:  # fmt: skip
-    chosen = np.zeros((data.shape[0], data.shape[3]))
-    for replicate in range(data.shape[0]):
-        columns, sails = data[replicate, fleet], chosen[replicate]
-        _, _, trip_cost, opportunity_cost = parts_of(usual, replicate, fleet)
-        key, count, sailing = branch(keys[replicate], step), active[replicate, fleet], 0
-        for place in range(count):
-            gain = columns[EXPECTED_GAIN, place]
-            stake = inertia * abs(month_cost(trip_cost, opportunity_cost, columns, place))
-            habit = np.int64(columns[HABITS, place]) >> step % 12
-            # Written without branches, which random choices would defeat.
-            keeps = (habit & (1 << 12) != 0) & (abs(gain) < uniform(key, place) * stake)
-            goes = (keeps & (habit & 1 == 1)) | ((not keeps) & (gain >= 0))
-            sails[place] = goes
-            sailing += goes
-        for _ in range(min(scouts, count) - sailing):
-            sails[_most_hopeful_in_port(columns, sails, count)] = 1.0
-    return chosen
-
-
-@compiled
-def _choose_by_logit(
-    data: Floats, active: Ints, usual: Floats, fleet: int, step: int, keys: Keys,
-    noise: float, scouts: int,
-) -> Floats:  # fmt: skip
-    chosen = np.zeros((data.shape[0], data.shape[3]))
-    for replicate in range(data.shape[0]):
-        columns, sails = data[replicate, fleet], chosen[replicate]
-        _, _, trip_cost, opportunity_cost = parts_of(usual, replicate, fleet)
-        key, count = branch(keys[replicate], step), active[replicate, fleet]
-        for place in range(count):
-            stake = noise * abs(month_cost(trip_cost, opportunity_cost, columns, place))
-            draw = uniform(key, place)
-            sails[place] = columns[EXPECTED_GAIN, place] >= stake * np.log(draw / (1 - draw))
-        for _ in range(min(scouts, count) - int(sails.sum())):
-            sails[_most_hopeful_in_port(columns, sails, count)] = 1.0
-    return chosen
-
-
-@compiled
-def _most_hopeful_in_port(columns: Floats, sails: Floats, count: int) -> int:
-    best, most = 0, -np.inf
-    for place in range(count):
-        if columns[EXPECTED_GAIN, place] > most and not sails[place]:
-            best, most = place, columns[EXPECTED_GAIN, place]
-    return best

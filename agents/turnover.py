@@ -33,9 +33,9 @@ class Temperaments:
         self.exit_bar = self.scrap_value * self.annuity
         rates = np.array([(e.entry_rate, e.exit_rate, e.least_moves) for e in entries]).T
         pools = [entry.min_pool for entry in entries]
-        self.table = np.vstack(
-            [rates / np.where(self.monthly, 12, 1), pools, self.entry_bar, self.exit_bar]
-        )
+        per_review = rates / np.where(self.monthly, 12, 1)
+        self.table = np.array([*per_review, pools, self.entry_bar, self.exit_bar])
+        self.widest_pool = max(pools)
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,8 @@ class Memory:
         return Intentions(
             *_review(
                 vessels.data, vessels.active, vessels.traits, vessels.kinds, self._months,
-                self._count, self._spans, due, temperaments.table, fixed_costs, keys,
+                self._count, self._spans, due, temperaments.table,
+                temperaments.widest_pool, fixed_costs, keys,
             )
         )  # fmt: skip
 
@@ -95,7 +96,12 @@ def _recall(months: Floats, replicate: int, fleet: int, seen: int, window: int, 
 
 @compiled
 def _expect(
-    columns: Floats, count: int, recalled: Floats, months: int, fixed: Floats, out: Floats
+    columns: Floats,
+    count: int,
+    recalled: Floats,
+    months: int,
+    fixed: tuple[float, float],
+    out: Floats,
 ) -> None:
     """A year's rent into out[0], and the costs behind it into out[1], for `count` vessels."""
     rent, costs = out[0], out[1]
@@ -132,13 +138,13 @@ def _review(
     spans: Ints,
     due: Flags,
     terms: Floats,
+    least_pool: int,
     fixed_costs: Floats,
     keys: Keys,
 ) -> tuple[Flags, Ints, Floats]:
     replicates, fleets, _, places = data.shape
     leaving = np.zeros((replicates, fleets, places), dtype=np.bool_)
-    least_pool = int(terms[_MIN_POOL].max())
-    most = active.sum() + active.size * least_pool
+    most = replicates * fleets * max(places, least_pool)
     applicants, rents, applied = np.empty((most, 3), dtype=np.int64), np.empty(most), 0
     widest = max(places, least_pool)
     outlook, outsiders, draws = np.empty((2, widest)), np.empty((4, widest)), np.empty(widest)
@@ -148,7 +154,7 @@ def _review(
             # Part of a year would misjudge a season, so a short history counts in whole years.
             window = spans[fleet] if seen >= spans[fleet] else seen - seen % 12
             columns, count = data[replicate, fleet], active[replicate, fleet]
-            fixed = fixed_costs[:, fleet]
+            fixed = fixed_costs[0, fleet], fixed_costs[1, fleet]
             if not window or (seen % 12 and not due[fleet]):
                 continue
             remembered = _recall(months, replicate, fleet, seen, window, recalled)
@@ -168,7 +174,7 @@ def _review(
 
             pool = max(count, int(terms[_MIN_POOL, fleet]))
             rate, least = terms[_ENTRY_RATE, fleet], terms[_LEAST_MOVES, fleet] / pool
-            keen = 0  # only those whose draw could bring them in need work out their rent
+            keen = np.int64(0)  # only those whose draw could bring them in need work out their rent
             for outsider in range(pool):
                 draws[outsider] = uniform(entry_key, outsider)
             for outsider in range(pool):

@@ -32,13 +32,31 @@ def dot(rows: Floats, matrix: Floats) -> Floats:
 @compiled
 def _dot(rows: Floats, matrix: Floats) -> Floats:
     product = np.empty((rows.shape[0], matrix.shape[1]))
+    _multiply(rows, matrix, product)
+    return product
+
+
+@compiled
+def _multiply(rows: Floats, matrix: Floats, product: Floats) -> None:
     for row in range(rows.shape[0]):
         for column in range(matrix.shape[1]):
             total = 0.0
             for inner in range(matrix.shape[0]):
                 total += rows[row, inner] * matrix[inner, column]
             product[row, column] = total
-    return product
+
+
+def dots(rows: Floats, matrices: Floats) -> Floats:
+    """`dot` with each of several matrices."""
+    return np.matmul(rows, matrices) if rows.dtype == object else _dots(rows, matrices)
+
+
+@compiled
+def _dots(rows: Floats, matrices: Floats) -> Floats:
+    products = np.empty((len(matrices), rows.shape[0], matrices.shape[2]))
+    for index in range(len(matrices)):
+        _multiply(rows, matrices[index], products[index])
+    return products
 
 
 def row_sums(rows: Floats) -> Floats:

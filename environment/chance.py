@@ -69,5 +69,10 @@ class Chance:
         """(replicates, count) draws. Asking for more leaves the first ones as they were."""
         return _uniforms(self.keys(name), step, count)
 
+    def lots(self, name: str, shape: tuple[int, ...], step: int) -> Floats:
+        """A draw for each (replicate, fleet, place), the same however many places there are."""
+        _, fleets, places = shape
+        return self.uniforms(name, places * fleets, step).reshape(-1, places, fleets).swapaxes(1, 2)
+
     def normals(self, name: str, count: int, step: int = 0) -> Floats:
         return ndtri(self.uniforms(name, count, step))

@@ -13,6 +13,11 @@ from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.series import Series, value_at
 from fleetsim.scenarios.schema.stocks import VariableCatchability
 
+_FLEET_KEYS = (
+    "trips_per_month", "effort_per_trip", "fuel_per_trip", "fuel_price", "supplies_per_trip",
+    "maintenance_per_trip", "opportunity_cost", "crew_share", "fixed_cost",
+)  # fmt: skip
+
 
 @dataclass
 class StockConditions:
@@ -37,11 +42,11 @@ class StockConditions:
 
     @cached_property
     def yields(self) -> Floats:
-        """(ages, 4 * fleets): weight landed, that times count, weight discarded, animals landed."""
+        """(4, ages, fleets): weight landed, that times count, weight discarded, animals landed."""
         weight, count = self.population.weight[self.month], self.population.count[self.month]
         landed = self.landing_rate * weight
         parts = [landed, landed * count, self.discard_rate * weight, self.landing_rate]
-        return np.ascontiguousarray(np.concatenate(parts).T)
+        return np.array([part.T for part in parts])
 
     @cached_property
     def has_anglers(self) -> bool:
@@ -85,12 +90,13 @@ def conditions_at(scenario: Scenario, populations: list[Population], step: int) 
     """The month before any policy acts on it. `scenario` has its dated changes applied."""
     calendar, fleets = scenario.calendar, list(scenario.fleets.values())
 
-    def of_fleets(key: str) -> Floats:
-        return np.array([value_at(getattr(fleet, key), calendar, step) for fleet in fleets])
-
-    trips = of_fleets("trips_per_month")
-    fuel = trips * of_fleets("fuel_per_trip")
-    other_costs = trips * (of_fleets("supplies_per_trip") + of_fleets("maintenance_per_trip"))
+    values = np.array(
+        [[value_at(getattr(fleet, key), calendar, step) for fleet in fleets] for key in _FLEET_KEYS]
+    )
+    of = dict(zip(_FLEET_KEYS, values, strict=True))
+    trips = of["trips_per_month"]
+    fuel = trips * of["fuel_per_trip"]
+    other_costs = trips * (of["supplies_per_trip"] + of["maintenance_per_trip"])
     return Conditions(
         month=step % 12,
         price_weights_per_weight=scenario.units.price_weights_per_weight,
@@ -100,13 +106,13 @@ def conditions_at(scenario: Scenario, populations: list[Population], step: int) 
         ],
         open=np.full(len(fleets), calendar.month(step) in scenario.season),
         trips=trips,
-        effort=trips * of_fleets("effort_per_trip"),
+        effort=trips * of["effort_per_trip"],
         fuel=fuel,
-        trip_costs=fuel * of_fleets("fuel_price") + other_costs,
+        trip_costs=fuel * of["fuel_price"] + other_costs,
         subsidy=np.zeros(len(fleets)),
-        opportunity_cost=of_fleets("opportunity_cost"),
-        crew_share=of_fleets("crew_share"),
-        fixed_cost=of_fleets("fixed_cost"),
+        opportunity_cost=of["opportunity_cost"],
+        crew_share=of["crew_share"],
+        fixed_cost=of["fixed_cost"],
         device_cost=np.zeros(len(fleets)),
         licence_fee=np.zeros(len(fleets)),
     )

@@ -6,7 +6,7 @@ per unit of power, so they also say what a first vessel would get when nobody fi
 
 from dataclasses import dataclass
 
-from fleetsim.environment.arrays import TINY, Floats, dot, row_sums
+from fleetsim.environment.arrays import TINY, Floats, dot, dots, row_sums
 from fleetsim.environment.conditions import Conditions, StockConditions
 
 _FEWEST = 1e-12  # share of the reference abundance below which catchability stops changing
@@ -55,9 +55,9 @@ def _harvest_stock(
     else:
         mean, survivors = stock.population.survive(abundance, fishing, stock.month)
         exposed = mean
-    yields = dot(exposed, stock.yields).reshape(len(power), 4, -1)
-    landings = yields[:, 0]
-    count = yields[:, 1] / (landings + TINY)
+    yields = dots(exposed, stock.yields)
+    landings = yields[0]
+    count = yields[1] / (landings + TINY)
     price = stock.market.size_price(count)
     if stock.market.demand:
         sold = 12 * row_sums(landings * power * stock.sold)
@@ -66,5 +66,5 @@ def _harvest_stock(
         price = price * stock.sold + stock.own_value
     revenue = landings * price * price_weights
     return StockHarvest(
-        exposed, mean, survivors, landings, yields[:, 2], yields[:, 3], count, price, revenue
+        exposed, mean, survivors, landings, yields[2], yields[3], count, price, revenue
     )

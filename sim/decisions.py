@@ -7,8 +7,9 @@ import numpy as np
 from fleetsim.agents.columns import EXPECTED_GAIN, Vessels
 from fleetsim.agents.expectations import Expectations, learning_terms
 from fleetsim.agents.informed import sail_informed
+from fleetsim.agents.learners import Learners
 from fleetsim.agents.prospects import SHARE, allow_for_mistakes, takes_and_costs
-from fleetsim.agents.rules import Choice, DecisionRule, ForecastRule
+from fleetsim.agents.rules import Choice, DecisionRule
 from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
 from fleetsim.environment.chance import Chance
 from fleetsim.scenarios.errors import InputError, suggest
@@ -32,19 +33,22 @@ class Decisions:
         self._calendar = scenario.calendar
         _check_rules(own_rules, list(scenario.fleets))
         self._own_rules = own_rules
+        self._own_fleets = {i: name for i, name in enumerate(scenario.fleets) if name in own_rules}
         self._expectations: Expectations | None = None
         self._enter(timeline.era(0))
 
     def _enter(self, era: Era) -> None:
         self._era = era
-        self._rules: dict[int, tuple[str, DecisionRule]] = {}
-        for index, (name, fleet) in enumerate(era.scenario.fleets.items()):
-            if name in self._own_rules:
-                self._rules[index] = name, self._own_rules[name]
-            elif not isinstance(fleet.decision, InformedDecision):
-                self._rules[index] = name, ForecastRule(fleet.decision)
         fleets = era.scenario.fleets.values()
-        self._informed = np.array([index not in self._rules for index in range(len(fleets))])
+        learners = {
+            index: (name, fleet.decision)
+            for index, (name, fleet) in enumerate(era.scenario.fleets.items())
+            if name not in self._own_rules and not isinstance(fleet.decision, InformedDecision)
+        }
+        self._learners = Learners(learners, self._chance) if learners else None
+        self._forecasting = bool(learners or self._own_rules)
+        self._informed = np.ones(len(fleets), dtype=np.bool_)
+        self._informed[[*learners, *self._own_fleets]] = False
         self._any_informed = bool(self._informed.any())
         self._scouts = np.array([getattr(fleet.decision, "scouts", 0) for fleet in fleets])
         self._learning = learning_terms([fleet.decision for fleet in fleets])
@@ -55,26 +59,24 @@ class Decisions:
             self._enter(era)
         vessels = self._vessels
         chosen = vessels.blank()
-        if self._rules:
+        if self._forecasting:
             if self._expectations is None:
                 self._expectations = Expectations(grounds.fish_for(chosen, grounds.open).rates)
             self._usual = grounds.prospect(self._expectations.usual(step), grounds.open)
             self._expectations.forecast(vessels, self._usual, self._learning, step)
-            for index, (name, rule) in self._rules.items():
+            if self._learners:
+                self._learners.choose(vessels, self._usual, step, chosen)
+            for index, name in self._own_fleets.items():
                 if grounds.terms.conditions.open[index]:
                     choice = Choice(
                         vessels, self._usual, index, name, self._calendar, step, self._chance
                     )
-                    answer = rule.decide(choice)
-                    chosen[:, index] = (
-                        _checked(answer, choice) if name in self._own_rules else answer
-                    )
-            if grounds.open is not grounds.terms.open:
-                chosen *= grounds.open[:, :, None]
+                    answer = _checked(self._own_rules[name].decide(choice), choice)
+                    chosen[:, index] = answer * grounds.open[:, index, None]
         if self._any_informed:
             chosen = sail_informed(
                 vessels, chosen, grounds.open > 0, grounds.terms.queues(self._informed),
-                grounds.foresee, self._chance.keys("queue"), step,
+                grounds.foresee, self._chance, step,
             )  # fmt: skip
         return chosen
 
@@ -93,7 +95,7 @@ class Decisions:
         if self._any_informed and vessels.has_accounts:
             self.note_gains(offered)
         allow_for_mistakes(hindsight, offered, vessels.data, vessels.active, chosen, self._scouts)
-        if self._rules:
+        if self._forecasting:
             assert self._expectations
             seen = _see(
                 hindsight, self._usual, fished.harvest.power, grounds.terms.same_catch,

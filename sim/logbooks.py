@@ -29,10 +29,10 @@ class _Page:
 
 
 class Logbooks:
-    """`step` is the month now running; -1 before the first."""
+    """Choices are kept in the `traced` months. `step` is the month running, at first -1."""
 
-    def __init__(self, vessels: c.Vessels, *, trace: bool) -> None:
-        self._vessels, self._trace = vessels, trace
+    def __init__(self, vessels: c.Vessels, traced: list[bool]) -> None:
+        self._vessels, self._traced = vessels, traced
         self.step = -1
         nobody = vessels.blank() > 0
         self._accounts = [self._page(nobody, _ACCOUNTS)]
@@ -44,8 +44,8 @@ class Logbooks:
         if step % 12 == 0:
             open_accounts(self._vessels.data, self._vessels.active)
 
-    def close_month(self, share: Floats, in_season: bool) -> None:
-        if self._trace and in_season:
+    def close_month(self, share: Floats) -> None:
+        if self._traced[self.step % 12]:
             self._choices.append(self._page(self._vessels.present(), _CHOICES, open=share > 0))
         if self.step % 12 == 11:
             self._accounts.append(self._page(self._vessels.present(), _ACCOUNTS))
@@ -67,7 +67,7 @@ class Logbooks:
             "vessel_years": partial(_balanced, accounts),
             "events": partial(_bound, list(self._events), _IDENTITY),
         }
-        if self._trace:
+        if any(self._traced):
             records["vessel_months"] = partial(_choices, list(self._choices))
         return records
 
@@ -81,7 +81,7 @@ class Logbooks:
 @compiled
 def _copy_out(data: Floats, active: Ints, who: Flags, columns: Ints) -> tuple[Ints, Flags, Floats]:
     """The flagged vessels that are in the fishery. Most accounts of most runs are all zero."""
-    starts = np.empty(active.sum() + 1, dtype=np.uint64)
+    starts = np.empty(who.size + 1, dtype=np.uint64)
     counts, rows = np.zeros(active.shape, dtype=np.int64), 0
     for replicate in range(data.shape[0]):
         for fleet in range(data.shape[1]):
@@ -91,13 +91,14 @@ def _copy_out(data: Floats, active: Ints, who: Flags, columns: Ints) -> tuple[In
                 rows += who[replicate, fleet, place]
             counts[replicate, fleet] = rows - first
     flat, used = data.reshape(-1), np.zeros(len(columns), dtype=np.bool_)
+    kept = 0
     for index, column in enumerate(columns):
         values = flat[column * data.shape[3] :]
         for row in range(rows):
             if values[starts[row]]:
-                used[index] = True
+                used[index], kept = True, kept + 1
                 break
-    block, filled = np.empty((used.sum(), rows)), 0
+    block, filled = np.empty((kept, rows)), 0
     for index, column in enumerate(columns):
         values = flat[column * data.shape[3] :]
         for row in range(rows if used[index] else 0):

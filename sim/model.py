@@ -21,7 +21,7 @@ from fleetsim.sim.mesa_agents import MesaAgents, VesselClasses, classes_by_fleet
 from fleetsim.sim.policies.manager import Manager
 from fleetsim.sim.policies.regulations import Policy
 from fleetsim.sim.records import Month, Records
-from fleetsim.sim.registry import Moves, Registry, starting_vessels
+from fleetsim.sim.registry import Registry, starting_vessels
 from fleetsim.sim.results import Results, collect
 from fleetsim.sim.stocks import Stocks
 from fleetsim.sim.terms import Almanac
@@ -70,7 +70,8 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
         almanac = Almanac(timeline, len(chance.replicates))
         self._manager = Manager(fishery, policies, almanac, vessels, chance)
         self._decisions = Decisions(timeline, vessels, chance, rules or {})
-        self._logbooks = Logbooks(vessels, trace=trace) if accounts else None
+        traced = [trace and month in fishery.season for month in self._calendar.months]
+        self._logbooks = Logbooks(vessels, traced) if accounts else None
         self._classes = classes_by_fleet(vessel_class, list(fishery.fleets)) if single else None
         self._fleet_agents: MesaAgents | None = None
         self._registry = Registry(
@@ -79,7 +80,7 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
         self._months: list[Month] = []
         self._recruits: list[list[Floats]] = []
         self._step = 0
-        self._coming = self._enter_and_exit(0)[1]
+        self._coming = self._registry.prepare(0)[1]
         if vessel_class is not Vessel:
             self._wake_agents()
 
@@ -121,8 +122,7 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
         flows = self._settle(grounds, chosen, fished)
         self._learn(grounds, chosen, fished)
         month = self._record(grounds, fished, flows)
-        ending, self._coming = self._enter_and_exit(self._step + 1)
-        month.add(ending.flows, ending.binding)
+        self._enter_and_exit(month)
         self._stocks.grow([stock.survivors for stock in fished.harvest.stocks])
 
     def run_model(self) -> None:
@@ -199,21 +199,22 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
             grounds.abundance, fished, registry.fleet_sizes, registry.fixed_factors,
             flows, dict(manager.binding), manager.lease_prices,
         )  # fmt: skip
-        month.add(self._coming.flows, fished.binding)
-        month.add({}, self._coming.binding)
+        if fished.binding:
+            month.add({}, fished.binding)
+        if self._coming:
+            month.add(self._coming.flows, self._coming.binding)
         self._months.append(month)
         if self._logbooks:
-            self._logbooks.close_month(fished.share, self.month in self.fishery.season)
+            self._logbooks.close_month(fished.share)
         return month
 
-    def _enter_and_exit(self, step: int) -> tuple[Moves, Moves]:
-        return self._registry.prepare(step) or _NO_MOVES
+    def _enter_and_exit(self, month: Month) -> None:
+        ending, self._coming = self._registry.prepare(self._step + 1)
+        if ending:
+            month.add(ending.flows, ending.binding)
 
     def _witness(self, who: Flags, joining: bool, reason: str, bar: Floats) -> None:
         assert self._logbooks
         self._logbooks.witness(who, joining, reason, bar)
         if self._fleet_agents:
             (self._fleet_agents.join if joining else self._fleet_agents.leave)(who)
-
-
-_NO_MOVES = (Moves(), Moves())

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import reduce
+from typing import Any
 
 import numpy as np
 
 from fleetsim.agents.accounts import OPPORTUNITY_SUM, SAILING, TERM_NAMES, TRIP_SUM, balances
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.environment.conditions import StockConditions
-from fleetsim.environment.harvest import StockHarvest
 from fleetsim.sim.grounds import Fished
 
 Columns = dict[str, Floats]  # each (months, replicates, items), or 1 wide where all are alike
@@ -41,6 +41,7 @@ class Records:
 
     def __init__(self, months: list[Month]) -> None:
         self._months = list(months)
+        self._rates: dict[tuple[int, str], Floats] = {}
         self._power = self._stack(lambda month: month.fished.harvest.power)
 
     def __len__(self) -> int:
@@ -53,9 +54,12 @@ class Records:
         share = self._stack(lambda month: month.fished.share)
         vessels = self._stack(lambda month: month.vessels)
         months_fished, running = sums[:, SAILING] * share, sums[:, TRIP_SUM] * share
-        revenue = self._stack(lambda month: month.fished.harvest.revenue) * self._power
         fixed = self._stack(lambda month: month.fixed_factors) * each["fixed_cost"]
         stocks = range(len(self._months[0].abundance))
+        landings, revenue = (
+            reduce(np.add, (self._rate(stock, name) for stock in stocks)) * self._power
+            for name in ("landings", "revenue")
+        )
         columns = {
             "vessels": vessels,
             "months_present": vessels,
@@ -64,8 +68,7 @@ class Records:
             "trips": months_fished * each["trips"],
             "skilled_effort": self._power,
             "effort": months_fished * each["effort"],
-            "landings": reduce(np.add, (self._rate(stock, "landings") for stock in stocks))
-            * self._power,
+            "landings": landings,
             "revenue": revenue,
             "crew_income": revenue * each["crew_share"],
             "trip_costs": running * each["trip_costs"],
@@ -73,7 +76,8 @@ class Records:
             "fixed_costs": (fixed + _product(vessels, each["device_cost"])) / 12,
             "fees": _product(vessels, each["licence_fee"] / 12),
             "subsidies": _product(running, each["subsidy"]),
-            **{name: self._sparse(name, lambda month: month.flows) for name in FLOWS},
+            **dict.fromkeys(FLOWS, NOTHING),
+            **self._sparse([month.flows for month in self._months], self._power.shape[2]),
         }
         return columns | balances(columns)
 
@@ -124,12 +128,18 @@ class Records:
     def policies(self) -> Iterator[tuple[str, Columns]]:
         """Each policy that bound at some time, with its columns, 1 item wide."""
         months = self._months
-        names = (name for month in months for name in (*month.fished.terms.binding, *month.binding))
-        for name in dict.fromkeys(names):
-            binding = self._sparse(name, lambda month: month.binding, width=1)
-            standing = np.array([name in month.fished.terms.binding for month in months])
-            price = self._sparse(name, lambda month: month.lease_prices, width=1)
-            yield name, {"binding": binding + standing[:, None, None], "lease_price": price}
+        binding = self._sparse([month.binding for month in months], 1)
+        prices = self._sparse([month.lease_prices for month in months], 1)
+        standing = [month.fished.terms.binding for month in months]
+        for name in dict.fromkeys([*binding, *(name for names in standing for name in names)]):
+            always = np.array([name in names for names in standing])[:, None, None]
+            yield (
+                name,
+                {
+                    "binding": binding.get(name, NOTHING) + always,
+                    "lease_price": prices.get(name, NOTHING),
+                },
+            )
 
     def _buyers(
         self,
@@ -165,24 +175,20 @@ class Records:
         return np.array([of(month) for month in self._months])
 
     def _rate(self, stock: int, name: str) -> Floats:
-        harvests: list[StockHarvest] = [
-            month.fished.harvest.stocks[stock] for month in self._months
-        ]
-        return np.array([getattr(harvest, name) for harvest in harvests])
+        if (stock, name) not in self._rates:
+            rates = [getattr(month.fished.harvest.stocks[stock], name) for month in self._months]
+            self._rates[stock, name] = np.array(rates)
+        return self._rates[stock, name]
 
-    def _sparse(
-        self, name: str, of: Callable[[Month], dict[str, np.ndarray]], width: int | None = None
-    ) -> Floats:
-        months, replicates, fleets = self._power.shape
-        found = [
-            (step, of(month)[name]) for step, month in enumerate(self._months) if name in of(month)
-        ]
-        if not found:
-            return NOTHING
-        column = np.zeros((months, replicates, width or fleets))
-        for step, values in found:
-            column[step] = values.reshape(replicates, -1)
-        return column
+    def _sparse(self, months: list[dict[str, Any]], width: int) -> Columns:
+        """Columns for the names that any month has, with zeros in the months that do not."""
+        shape, columns = (*self._power.shape[:2], width), {}
+        for step, month in enumerate(months):
+            for name, values in month.items():
+                if name not in columns:
+                    columns[name] = np.zeros(shape)
+                columns[name][step] = values.reshape(shape[1:])
+        return columns
 
 
 NOTHING = np.zeros((1, 1, 1))  # a column of zeros, which costs no time

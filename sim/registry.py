@@ -91,8 +91,8 @@ class Registry:
         self.fleet_sizes = vessels.active.astype(float)
         self.fixed_factors = fixed_factor_sums(vessels.data, vessels.active)
 
-    def prepare(self, step: int) -> tuple[Moves, Moves] | None:
-        """Make the moves that take effect from `step`, or return None if none can.
+    def prepare(self, step: int) -> tuple[Moves | None, Moves | None]:
+        """Make the moves that take effect from `step`, if any can.
 
         Entries and exits belong to the month that is ending, and a buyback's payments and the
         start of a limit to the month that is coming.
@@ -100,7 +100,7 @@ class Registry:
         if (era := self._timeline.era(step)) is not self._era:
             self._enter(era)
         if step % 12 and not (self._monthly or self._building or step in self._dates):
-            return None
+            return None, None
         ending, coming = Moves(), Moves()
         vessels, owners = self._vessels, self._owners
         conditions = self._timeline.conditions(step)
@@ -123,11 +123,7 @@ class Registry:
         self, step: int, limits: list[PermitLimit], ending: Moves, coming: Moves
     ) -> None:
         vessels, owners = self._vessels, self._owners
-        places = vessels.data.shape[3]
-        ties = np.stack(
-            [self._chance.uniforms(f"lots:{name}", places, step) for name in self._scenario.fleets],
-            1,
-        )
+        ties = self._chance.lots("lots", vessels.column(0).shape, step)
         for limit in limits:
             if (excess := limit.idle(vessels) < 0).any():
                 exits = self._dismiss(limit.without_permit(vessels, ties), limit.name, ending)
@@ -177,7 +173,8 @@ class Registry:
     def _check_size(self, step: int) -> None:
         scenario = self._scenario
         most = min(MAX_VESSELS, MAX_VESSEL_YEARS // scenario.years)
-        if self._vessels.held.sum(axis=1).max() > most:
+        places = self._vessels.data.shape[1] * self._vessels.data.shape[3]
+        if places > most and self._vessels.held.sum(axis=1).max() > most:
             fleet = list(scenario.fleets)[int(self._vessels.held.max(axis=0).argmax())]
             raise InputError(
                 f"{scenario.title}: fleets.{fleet}: entry passes the limit of {most:,} vessels in "

@@ -127,7 +127,9 @@ def _panel(columns: Columns, shape: tuple[int, int, int]) -> Panel:
             yearly, monthly = np.zeros((replicates, years, items)), np.zeros((months, items))
         else:
             column = column if column.shape == shape else np.broadcast_to(column, shape).copy()
-            yearly, monthly = _sums(column)
+            by_year, monthly = np.zeros((years, replicates, items)), np.empty((months, items))
+            _add_up(column.reshape(months, -1), by_year.reshape(years, -1), monthly)
+            yearly = by_year.transpose(1, 0, 2)
             if name in _AT_START:
                 yearly = column[::12].transpose(1, 0, 2).copy()
             elif name in _AVERAGED:
@@ -137,21 +139,17 @@ def _panel(columns: Columns, shape: tuple[int, int, int]) -> Panel:
 
 
 @compiled
-def _sums(column: Floats) -> tuple[Floats, Floats]:
+def _add_up(column: Floats, by_year: Floats, monthly: Floats) -> None:
     """Over each year's months, and over replicates, in an order that no batch size alters."""
-    months, replicates, items = column.shape
-    by_year = np.zeros(((months + 11) // 12, replicates * items))
-    monthly = np.empty((months, items))
-    for month in range(months):
-        values, year = column[month].reshape(-1), by_year[month // 12]
-        for index in range(len(values)):
-            year[index] += values[index]
+    items = monthly.shape[1]
+    for month in range(column.shape[0]):
+        for index in range(column.shape[1]):
+            by_year[month // 12, index] += column[month, index]
         for item in range(items):
             total = 0.0
-            for replicate in range(replicates):
-                total += column[month, replicate, item]
+            for replicate in range(column.shape[1] // items):
+                total += column[month, replicate * items + item]
             monthly[month, item] = total
-    return by_year.reshape(-1, replicates, items).transpose(1, 0, 2), monthly
 
 
 def _side_by_side(panels: list[Panel]) -> Panel:

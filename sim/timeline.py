@@ -45,6 +45,8 @@ class Timeline:
         self._months: dict[object, tuple[Conditions, list[str]]] = {}
 
     def era(self, step: int) -> Era:
+        if len(self._eras) == 1:
+            return self._eras[0]
         return self._eras[bisect_right(self._starts, step) - 1]
 
     def conditions(self, step: int) -> Conditions:
@@ -53,12 +55,10 @@ class Timeline:
     def month(self, step: int) -> tuple[Conditions, list[str]]:
         """The month's conditions, and the standing policies that make a difference to them."""
         era = self.era(step)
-        key = (
-            id(era),
-            step % 12,
-            *[step in steps for _, _, steps in self._standing],
-            *[value_at(series, self._calendar, step) for series in era.series],
-        )
+        key: tuple[object, ...] = (id(era), step % 12)
+        if self._standing or era.series:
+            key += tuple(step in steps for _, _, steps in self._standing)
+            key += tuple(value_at(series, self._calendar, step) for series in era.series)
         if key not in self._months:
             conditions = conditions_at(era.scenario, era.populations, step)
             binding = [

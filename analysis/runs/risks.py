@@ -49,7 +49,7 @@ def risks(results: Results, spawner_threshold: float | None) -> pd.DataFrame:
 
     rows = []
     for risk, of, years in _mishaps(results, spawner_threshold):
-        ever, shares = years.any(axis=1), years.mean(axis=1)
+        ever, shares = np.asarray(years.any(axis=1)), years.mean(axis=1)
         low, high = binomtest(int(ever.sum()), len(ever)).proportion_ci(method="wilson")
         rows.append(
             {

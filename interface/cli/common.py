@@ -69,6 +69,8 @@ def deliver(
     folder = out or (None if as_json else default)
     if folder:
         check_replaceable(folder)  # before the work, not after it
+    if sys.stderr.isatty():
+        _announce_compiling()
     outcome = compute()
     report = outcome.save(folder) if folder else None
     if as_json:
@@ -94,6 +96,22 @@ def deliver_job(
         raise
     if checkpoint:
         clear_checkpoint(checkpoint)
+
+
+def _announce_compiling() -> None:
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        said = False
+
+        def on_start(self, _: object) -> None:
+            if not self.said:
+                print("Compiling. This takes up to a minute, and is done once.", file=sys.stderr)
+            self.said = True
+
+        def on_end(self, _: object) -> None: ...
+
+    event.register("numba:compile", Announcer())
 
 
 def _show(outcome: "Outcome", report: Path | None) -> None:

@@ -31,6 +31,9 @@ class Job:
     scheduler: str | None = None
     checkpoint: Checkpoint = None
 
+    def __post_init__(self) -> None:
+        executor_for(self.workers, self.scheduler)  # to refuse bad values before any work
+
     def run(
         self, tasks: Sequence[Callable[[], Arrays]], identity: object
     ) -> list[Arrays | Failure]:

@@ -20,7 +20,7 @@ from fleetsim.sim.policies.regulations import Policy
 from fleetsim.sim.results import Panel, Results, combine
 
 # A batch is as large as these allow: its vessels stay in cache, and its months in memory.
-_MOST_REPLICATES = 128
+_MOST_REPLICATES = 256
 _MOST_VESSELS = 60_000
 _MOST_MONTHS = 160_000
 MAX_REPLICATE_YEARS = 25_000_000
@@ -113,6 +113,8 @@ def simulate(
     own.check_resumable(job)
     first = simulate_one(scenario, deepcopy(own) if replicates > 1 else own, trace=trace)
     parts = batches(scenario, range(1, replicates))
+    if not parts:
+        return first
     tasks = [partial(_packed_batch, scenario, part, own) for part in parts]
     rest = []
     for packed in job.run(tasks, ["run", scenario.model_dump(mode="json"), replicates]):

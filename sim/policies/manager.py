@@ -101,7 +101,7 @@ class Manager:
             if grounds.terms.is_open:
                 chosen = sail_informed(
                     vessels, chosen, grounds.open > 0, grounds.terms.queues(everyone),
-                    grounds.foresee, self._chance.keys("queue"), step,
+                    grounds.foresee, self._chance, step,
                 )  # fmt: skip
             fished = grounds.estimate(chosen)
             for control in in_force:
