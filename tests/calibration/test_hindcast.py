@@ -29,19 +29,19 @@ def test_the_documented_fit_still_gives_the_documented_scores(hindcast, public_d
     (recruits,) = hindcast["SCALE"]
     index = scenario.stocks["shrimp"].recruitment.recruits
     values = dict(
-        zip(hindcast["FIT"], [6.569e-6, 3.579, 8329, 242_286, 0.01107, 0.09796], strict=True)
+        zip(hindcast["FIT"], [6.546e-6, 3.647, 8532, 299_331, 0.01173, 0.09479], strict=True)
     )
     values[recruits] = {
         "first_year": index.first_year,
-        "by_year": [2.855 * n for n in index.by_year],
+        "by_year": [2.854 * n for n in index.by_year],
     }
     yearly = simulate(fleetsim.load(scenario, values), range(32)).fleets.yearly
     effort, landings, _ = (
         table.set_index("year") for table in hindcast["observations"](public_data)
     )
     for name, observed, error in (
-        ("trips", effort["trips"], 441),
-        ("landings", landings["landings_mt"], 4931),
+        ("trips", effort["trips"], 458),
+        ("landings", landings["landings_mt"], 5069),
     ):
         model = pd.Series(yearly[name].mean(axis=0)[:, 0], range(1980, 2004))
         assert ((model - observed).loc[1992:] ** 2).mean() ** 0.5 == pytest.approx(error, rel=0.01)
