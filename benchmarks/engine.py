@@ -75,11 +75,9 @@ def speed():
 
 
 def workers():
-    job = partial(fleetsim.run, OREGON, replicates=20_000)
-    (cold,) = seconds(partial(job, workers=2), repeats=1)
+    job = partial(fleetsim.run, OREGON, replicates=10_000)
     one, two = seconds(job, partial(job, workers=2), repeats=3)
-    yield "Two workers, 20,000 replicates", f"{one / two:.2f} times one", "1.7"
-    yield "The same, counting their start", f"{one / cold:.2f} times one", ""
+    yield "Two workers, their start included", f"{one / two:.2f} times one", "1.7"
 
 
 def scaling():

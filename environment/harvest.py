@@ -43,6 +43,15 @@ def harvest(conditions: Conditions, abundance: list[Floats], power: Floats) -> H
     return Harvest(power, stocks, revenue)
 
 
+def fallow(conditions: Conditions, abundance: list[Floats], zeros: Floats) -> Harvest:
+    """A closed month, without the work of finding what a first vessel would have got."""
+    stocks = []
+    for stock, numbers in zip(conditions.stocks, abundance, strict=True):
+        mean, survivors = stock.population.survive(numbers, zeros[:1, :1], stock.month)
+        stocks.append(StockHarvest(mean, mean, survivors, zeros, zeros, zeros, zeros, zeros, zeros))
+    return Harvest(zeros, stocks, zeros)
+
+
 def _harvest_stock(
     stock: StockConditions, abundance: Floats, power: Floats, price_weights: float
 ) -> StockHarvest:

@@ -9,7 +9,7 @@ from fleetsim.agents.accounts import SKILL_SUM, tally
 from fleetsim.agents.columns import SKILL, Vessels
 from fleetsim.agents.prospects import VALUE, WEIGHT, prospects
 from fleetsim.environment.arrays import TINY, Flags, Floats
-from fleetsim.environment.harvest import Harvest, harvest
+from fleetsim.environment.harvest import Harvest, fallow, harvest
 from fleetsim.sim.brackets import last_below_zero
 from fleetsim.sim.terms import Terms
 
@@ -107,8 +107,12 @@ class Grounds:
 
     def fish_for(self, chosen: Floats, share: Floats) -> Fished:
         """The month if each fleet fished for this share of it, caps aside."""
-        fished = self._catch(chosen, share, self.terms.no_top_skill)
-        limits = self.terms.conditions.trip_limits
+        terms = self.terms
+        if not terms.is_open:
+            caught = fallow(terms.conditions, self.abundance, terms.open)
+            return Fished(terms, caught, terms.no_levy, terms.no_sums, share, terms.no_top_skill)
+        fished = self._catch(chosen, share, terms.no_top_skill)
+        limits = terms.conditions.trip_limits
         if not limits:
             return fished
         # Vessels that stop early leave more for the rest, who then stop earlier still. Aim a
@@ -133,11 +137,6 @@ class Grounds:
 
     def _catch(self, chosen: Floats, share: Floats, top_skill: Floats) -> Fished:
         conditions = self.terms.conditions
-        if not self.terms.is_open:
-            caught = harvest(conditions, self.abundance, share)
-            return Fished(
-                self.terms, caught, self.terms.no_levy, self.terms.no_sums, share, top_skill
-            )
         sums = tally(self.vessels.data, self.vessels.active, chosen, top_skill)
         caught = harvest(conditions, self.abundance, sums[SKILL_SUM] * share * self.terms.effort)
         rates = np.empty(self.tax.shape)

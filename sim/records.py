@@ -1,8 +1,8 @@
 """What each month leaves behind, and the columns of the result tables that follow from it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from fleetsim.agents.accounts import OPPORTUNITY_SUM, SAILING, TERM_NAMES, TRIP_SUM, balances
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.environment.conditions import StockConditions
+from fleetsim.environment.harvest import Harvest, harvest
 from fleetsim.sim.grounds import Fished
 
 Columns = dict[str, Floats]  # each (months, replicates, items), or 1 wide where all are alike
@@ -155,10 +156,7 @@ class Records:
         price_weights = self._months[0].fished.terms.conditions.price_weights_per_weight
         names = ("consumer_surplus", "wholesale_revenue", "processor_margin")
         columns = {name: np.zeros(stock["sales"].shape) for name in names}
-        alike: dict[int, list[int]] = {}
-        for step, each in enumerate(conditions):
-            alike.setdefault(id(each), []).append(step)
-        for steps in alike.values():
+        for steps in _alike(conditions):
             market, processors = conditions[steps[0]].market, conditions[steps[0]].processors
             if market.demand:
                 size_price = _mean(market.size_price(counts[steps]), sales[steps], sales[steps])
@@ -171,13 +169,28 @@ class Records:
                 columns["processor_margin"][steps] = _total(margin)
         return columns
 
+    @cached_property
+    def _closed_months(self) -> list[tuple[list[int], Harvest]]:
+        """What a first vessel would have got in them, found for months that are alike at once."""
+        each = [month.fished.terms for month in self._months]
+        found = []
+        for steps in _alike(each):
+            if not (terms := each[steps[0]]).is_open:
+                by_stock = zip(*(self._months[step].abundance for step in steps), strict=True)
+                abundance = [np.concatenate(months) for months in by_stock]
+                nobody = np.zeros((len(abundance[0]), self._power.shape[2]))
+                found.append((steps, harvest(terms.conditions, abundance, nobody)))
+        return found
+
     def _stack(self, of: Callable[[Month], Floats]) -> Floats:
         return np.array([of(month) for month in self._months])
 
     def _rate(self, stock: int, name: str) -> Floats:
         if (stock, name) not in self._rates:
             rates = [getattr(month.fished.harvest.stocks[stock], name) for month in self._months]
-            self._rates[stock, name] = np.array(rates)
+            self._rates[stock, name] = stacked = np.array(rates)
+            for steps, caught in self._closed_months:
+                stacked[steps] = getattr(caught.stocks[stock], name).reshape(-1, *stacked.shape[1:])
         return self._rates[stock, name]
 
     def _sparse(self, months: list[dict[str, Any]], width: int) -> Columns:
@@ -192,6 +205,14 @@ class Records:
 
 
 NOTHING = np.zeros((1, 1, 1))  # a column of zeros, which costs no time
+
+
+def _alike(months: Sequence[object]) -> Iterable[list[int]]:
+    """The steps that share each object."""
+    steps: dict[int, list[int]] = {}
+    for step, each in enumerate(months):
+        steps.setdefault(id(each), []).append(step)
+    return steps.values()
 
 
 def _product(column: Floats, rate: Floats) -> Floats:

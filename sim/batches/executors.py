@@ -1,12 +1,17 @@
 """Where work runs: in this process, in several, or on a Dask cluster."""
 
 import os
+import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
+from multiprocessing import get_context
 from typing import Any, Protocol
 
 from fleetsim.scenarios.errors import InputError
@@ -59,7 +64,7 @@ class InProcess:
 
 @dataclass(frozen=True)
 class Processes:
-    """loky's workers take classes defined in a notebook, and need no `__main__` guard."""
+    """Workers take classes defined in a notebook, and need no `__main__` guard."""
 
     workers: int
 
@@ -72,40 +77,66 @@ class Processes:
 
     def _until_a_worker_dies(self, tasks: Mapping[int, Task], waiting: Iterator[int]) -> Any:
         """Yields as `completed` does. Returns the tasks that were under way if a worker died."""
-        from loky import get_reusable_executor
-
-        pool = get_reusable_executor(
-            self.workers, timeout=60, initializer=_leave_with, initargs=(os.getpid(),)
-        )
         running: dict[Future[Any], int] = {}
         number = None
         try:
-            while True:
-                for number in islice(waiting, 2 * self.workers - len(running)):
-                    running[pool.submit(_attempt, tasks[number])] = number
-                number = None
-                if not running:
-                    return []
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    result = future.result()
-                    yield running.pop(future), result
+            with _pool(self.workers, tasks) as submit:
+                while True:
+                    for number in islice(waiting, 2 * self.workers - len(running)):
+                        running[submit(number)] = number
+                    number = None
+                    if not running:
+                        return []
+                    for future in wait(running, return_when=FIRST_COMPLETED).done:
+                        result = future.result()
+                        yield running.pop(future), result
         except BrokenExecutor:
             return sorted({*running.values(), *([] if number is None else [number])})
-        except BaseException:
-            pool.shutdown(wait=False, kill_workers=True)
-            raise
 
 
-def _leave_with(parent: int) -> None:
-    """A worker whose parent is killed would otherwise wait for it for ever."""
+@contextmanager
+def _pool(workers: int, tasks: Mapping[int, Task]) -> Iterator[Callable[[int], Future[Any]]]:
+    """Gives a function that starts a task by its number.
 
-    def watch() -> None:
-        while os.getppid() == first_parent:
+    Forked workers start at once, with the imports and compiled loops in place. That is safe only
+    on Linux and with no other thread running; elsewhere loky starts new interpreters.
+    """
+    if sys.platform == "linux" and threading.active_count() == 1:
+        forked = ProcessPoolExecutor(workers, get_context("fork"), _start_worker, (tasks,))
+        try:
+            yield partial(forked.submit, _attempt_inherited)
+        finally:
+            forked.shutdown(cancel_futures=True)
+        return
+    from loky import get_reusable_executor
+
+    pool = get_reusable_executor(workers, timeout=60, initializer=_start_worker)
+    try:
+        yield lambda number: pool.submit(_attempt, tasks[number])
+    except BaseException:
+        pool.shutdown(wait=False, kill_workers=True)
+        raise
+
+
+_inherited: dict[int, Task] = {}  # filled in forked workers only
+
+
+def _attempt_inherited(number: int) -> Any:
+    return _attempt(_inherited[number])
+
+
+def _start_worker(tasks: Mapping[int, Task] | None = None) -> None:
+    _inherited.update(tasks or {})
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C ends it without a traceback
+    parent = os.getppid()
+
+    def leave_with_parent() -> None:
+        """A worker whose parent is killed would otherwise wait for it for ever."""
+        while os.getppid() == parent:
             time.sleep(1)
         os._exit(1)
 
-    first_parent = parent if os.name == "posix" else os.getppid()
-    threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=leave_with_parent, daemon=True).start()
 
 
 @dataclass(frozen=True)

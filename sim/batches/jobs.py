@@ -108,6 +108,10 @@ def _progress(total: int, done: int) -> Iterator[Callable[[], None]]:
     from rich.console import Console
     from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    # It is redrawn by hand: a thread of its own would keep workers from being forked.
+    console = Console(stderr=True)
+    with Progress(
+        console=console, transient=True, auto_refresh=False, redirect_stdout=False
+    ) as bar:
         task = bar.add_task("Running", total=total, completed=done)
-        yield lambda: bar.advance(task)
+        yield lambda: bar.update(task, advance=1, refresh=True)

@@ -87,7 +87,10 @@ def test_replicates_resume_to_the_same_tables(tmp_path):
         pd.testing.assert_frame_equal(table, again.table(name), check_exact=True)
 
 
-def test_a_task_that_kills_its_worker_does_not_sink_the_rest():
+@pytest.mark.parametrize("threads", [1, 2], ids=["forked", "new interpreters"])
+def test_a_task_that_kills_its_worker_does_not_sink_the_rest(threads, monkeypatch):
+    monkeypatch.setattr(threading, "active_count", lambda: threads)
+
     def task(number):
         if number == 1:
             os._exit(1)
