@@ -1,7 +1,6 @@
 # Each target sets up what it needs, in a virtual environment.
 PYTHON ?= python3
 VENV ?= .venv
-INSTALL ?= --editable
 BIN := $(VENV)/bin
 LAYERS := scenarios environment agents sim analysis
 
@@ -34,9 +33,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.product: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet $(INSTALL) .
+	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
 $(VENV)/.tools: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet $(INSTALL) ".[app,cluster,lint,test]"
+	$(BIN)/python -m pip install --quiet --editable ".[app,cluster,lint,test]"
 	touch $@ $(VENV)/.product

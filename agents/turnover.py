@@ -174,7 +174,7 @@ def _review(
 
             pool = max(count, int(terms[_MIN_POOL, fleet]))
             rate, least = terms[_ENTRY_RATE, fleet], terms[_LEAST_MOVES, fleet] / pool
-            keen = np.int64(0)  # only those whose draw could bring them in need work out their rent
+            keen = 0  # only those whose draw could bring them in need work out their rent
             for outsider in range(pool):
                 draws[outsider] = uniform(entry_key, outsider)
             for outsider in range(pool):

@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
 from itertools import islice
 from multiprocessing import get_context
 from typing import Any, Protocol
@@ -104,7 +103,7 @@ def _pool(workers: int, tasks: Mapping[int, Task]) -> Iterator[Callable[[int], F
     if sys.platform == "linux" and threading.active_count() == 1:
         forked = ProcessPoolExecutor(workers, get_context("fork"), _start_worker, (tasks,))
         try:
-            yield partial(forked.submit, _attempt_inherited)
+            yield lambda number: forked.submit(_attempt_inherited, number)
         finally:
             forked.shutdown(cancel_futures=True)
         return
