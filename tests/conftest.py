@@ -33,6 +33,7 @@ class Finished:
 def cli(capsys, tmp_path, monkeypatch):
     """Run a command in this process, in an empty folder."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("FLEETSIM_TRACEBACK", "1")
 
     def call(*arguments):
         with pytest.raises(SystemExit) as stop:

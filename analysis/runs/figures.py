@@ -160,7 +160,8 @@ def _entries_and_exits(result: "RunResult", ax: "Axes") -> None:
     reach = 1.08 * max(1.0, *np.abs(ax.get_ylim()))
     ax.set_ylim(-reach, reach)
     _by_year(ax, "Exits and entries (vessels a year)", from_zero=False)
-    whole_ticks(ax.yaxis)
+    if result.replicates == 1:
+        whole_ticks(ax.yaxis)
     legend(ax)
 
 
@@ -253,5 +254,6 @@ def _policies(result: "RunResult", ax: "Axes") -> None:
         months = rows.groupby("year")["binding"].sum().reindex(years, fill_value=0)
         _line(ax, years, months, color=colour(index), label=name, drawstyle="steps-mid")
     _by_year(ax, "Months binding (a year)")
-    whole_ticks(ax.yaxis)
+    if result.replicates == 1:
+        whole_ticks(ax.yaxis)
     legend(ax)

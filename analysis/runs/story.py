@@ -80,11 +80,11 @@ def _fleets(result: "RunResult") -> list[str]:
 def _stocks(result: "RunResult") -> list[str]:
     lines, units = [], result.scenario.units
     for name, years in result.stock_years.groupby("stock", sort=False):
-        biomass = years["biomass"]
+        biomass = years["mean_biomass"]
         lowest = years["year"].iloc[int(biomass.argmin())]
         lines.append(
-            f"The {name} stock began the first year at {weight(biomass.iloc[0], units)} and the "
-            f"last at {weight(biomass.iloc[-1], units)}. It was lowest in year {lowest}, at "
+            f"The {name} stock averaged {weight(biomass.iloc[0], units)} in the first year and "
+            f"{weight(biomass.iloc[-1], units)} in the last. It was lowest in year {lowest}, at "
             f"{weight(biomass.min(), units)}."
         )
     return lines

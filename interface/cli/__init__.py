@@ -3,7 +3,9 @@
 These modules import only typer at the top, so that `--help` answers at once.
 """
 
+import os
 import sys
+from typing import Annotated
 
 import typer
 
@@ -21,6 +23,23 @@ for group in (running, page, equilibria, optimal, experiments, fitting, papers):
     app.add_typer(group.commands)
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"fleetsim {version('fleetsim')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0; 1 when a check fails or a solver finds no answer; 2 for bad input."""
     try:
@@ -28,3 +47,12 @@ def main(arguments: list[str] | None = None) -> None:
     except (InputError, SolverError) as error:
         print(f"fleetsim: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except Exception as error:
+        if os.environ.get("FLEETSIM_TRACEBACK"):
+            raise
+        print(
+            f"fleetsim: stopped by a fault of its own or of the machine ({type(error).__name__}: "
+            f"{error}). Set FLEETSIM_TRACEBACK=1 to see where.",
+            file=sys.stderr,
+        )
+        sys.exit(70)

@@ -5,6 +5,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 from contextlib import contextmanager
@@ -102,8 +103,14 @@ def _pool(workers: int, tasks: Mapping[int, Task]) -> Iterator[Callable[[int], F
     """
     if sys.platform == "linux" and threading.active_count() == 1:
         forked = ProcessPoolExecutor(workers, get_context("fork"), _start_worker, (tasks,))
+
+        def submit(number: int) -> Future[Any]:
+            # Python 3.12 also counts the idle threads of BLAS, which is ready for a fork.
+            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+                return forked.submit(_attempt_inherited, number)
+
         try:
-            yield lambda number: forked.submit(_attempt_inherited, number)
+            yield submit
         finally:
             forked.shutdown(cancel_futures=True)
         return

@@ -68,3 +68,14 @@ def test_bad_input_gets_one_line_and_status_2(cli, arguments, message):
     assert (finished.status, finished.out) == (2, "")
     assert message in finished.err
     assert finished.err.count("\n") == 1
+
+
+def test_an_unforeseen_fault_gets_one_line_too(cli, monkeypatch):
+    def exhausted():
+        raise MemoryError
+
+    monkeypatch.delenv("FLEETSIM_TRACEBACK")
+    monkeypatch.setattr(fleetsim, "list_scenarios", exhausted)
+    finished = cli("scenarios")
+    assert (finished.status, finished.err.count("\n")) == (70, 1)
+    assert "MemoryError" in finished.err
