@@ -47,14 +47,7 @@ def calibrate(
     trials: Annotated[
         int | None, typer.Option(metavar="N", help="Trials in the search; 100 a key if not given.")
     ] = None,
-    file_options: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--file-option",
-            metavar="KEY=VALUE",
-            help="How to read each FILE, such as decimal=, or columns.trips=Fahrten. Repeatable.",
-        ),
-    ] = None,
+    file_options: common.FileOptions = None,
     assignments: common.Assignments = None,
     seed: common.Seed = None,
     out: common.Out = None,

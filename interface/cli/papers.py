@@ -86,14 +86,7 @@ def per_recruit(
         bool | None,
         typer.Option("--plus-group/--no-plus-group", help="Whether the oldest age stays on."),
     ] = None,
-    file_options: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--file-option",
-            metavar="KEY=VALUE",
-            help="How to read a table, such as decimal=, or columns.weight=Gewicht. Repeatable.",
-        ),
-    ] = None,
+    file_options: common.FileOptions = None,
     assignments: common.Assignments = None,
     seed: common.Seed = None,
     out: common.Out = None,

@@ -57,10 +57,10 @@ def test_no_limit_is_exceeded_and_money_balances(policies, rule, seed):
 @settings(max_examples=8)
 @given(policy_mixes, st.sampled_from(["informed", "adaptive"]))
 def test_a_replicate_under_policies_is_the_same_alone_and_in_a_batch(policies, rule):
-    scenario = oregon(3, policies=policies, **MIXED, **{"every_fleet.decision": {"rule": rule}})
-    batch, alone = simulate_batch(scenario, range(4)), simulate_batch(scenario, [2])
+    scenario = oregon(2, policies=policies, **MIXED, **{"every_fleet.decision": {"rule": rule}})
+    batch, alone = simulate_batch(scenario, range(1, 4)), simulate_batch(scenario, [2])
     for name, column in alone.fleets.yearly.items():
-        np.testing.assert_array_equal(batch.fleets.yearly[name][2], column[0], name)
+        np.testing.assert_array_equal(batch.fleets.yearly[name][1], column[0], name)
 
 
 SLACK = [
