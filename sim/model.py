@@ -11,7 +11,7 @@ from fleetsim.agents.rules import DecisionRule
 from fleetsim.agents.vessel import Vessel
 from fleetsim.environment.arrays import Flags, Floats, row_sums
 from fleetsim.environment.chance import Chance
-from fleetsim.scenarios.errors import InputError
+from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.loading import ScenarioLike, load
 from fleetsim.scenarios.schema.stocks import CohortStock
 from fleetsim.sim.decisions import Decisions
@@ -55,10 +55,11 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
         self.fishery = fishery = load(scenario, seed=seed)  # Mesa keeps `scenario` for itself
         super().__init__(rng=(fishery.seed + replicate * 2**63))
         single = replicates is None
-        if not single and (vessel_class is not Vessel or replicate or not len(replicates or ())):
+        numbered = isinstance(replicates, Sequence) and len(replicates) > 0
+        if not single and (vessel_class is not Vessel or replicate or not numbered):
             raise InputError(
-                "replicates: a batch needs one or more replicate numbers, and has no agents. "
-                "Leave out vessel_class and replicate, or leave out replicates."
+                "replicates: a batch needs replicate numbers, such as range(100), and has no "
+                "agents. Leave out vessel_class and replicate, or leave out replicates."
             )
         self._calendar = fishery.calendar
         self._fleet_index = {name: index for index, name in enumerate(fishery.fleets)}
@@ -111,7 +112,10 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
 
     def biomass(self, stock: str) -> float:
         """The stock's weight now; in a batch, its mean."""
-        return float(self._stocks.biomass(list(self.fishery.stocks).index(stock)).mean())
+        names = list(self.fishery.stocks)
+        if stock not in names:
+            raise InputError(f"There is no stock '{stock}'. {suggest(stock, names)}")
+        return float(self._stocks.biomass(names.index(stock)).mean())
 
     def step(self) -> None:
         """Run one month."""
