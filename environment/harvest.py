@@ -29,7 +29,6 @@ class StockHarvest:
 class Harvest:
     power: Floats
     stocks: list[StockHarvest]
-    revenue: Floats  # (replicates, fleets), per unit of power
 
 
 def harvest(conditions: Conditions, abundance: list[Floats], power: Floats) -> Harvest:
@@ -37,10 +36,7 @@ def harvest(conditions: Conditions, abundance: list[Floats], power: Floats) -> H
         _harvest_stock(stock, numbers, power, conditions.price_weights_per_weight)
         for stock, numbers in zip(conditions.stocks, abundance, strict=True)
     ]
-    revenue = stocks[0].revenue
-    for caught in stocks[1:]:
-        revenue = revenue + caught.revenue
-    return Harvest(power, stocks, revenue)
+    return Harvest(power, stocks)
 
 
 def fallow(conditions: Conditions, abundance: list[Floats], zeros: Floats) -> Harvest:
@@ -49,7 +45,7 @@ def fallow(conditions: Conditions, abundance: list[Floats], zeros: Floats) -> Ha
     for stock, numbers in zip(conditions.stocks, abundance, strict=True):
         mean, survivors = stock.population.survive(numbers, zeros[:1, :1], stock.month)
         stocks.append(StockHarvest(mean, mean, survivors, zeros, zeros, zeros, zeros, zeros, zeros))
-    return Harvest(zeros, stocks, zeros)
+    return Harvest(zeros, stocks)
 
 
 def _harvest_stock(

@@ -18,6 +18,11 @@ _ROUGHLY = 1e-4
 _MOST_ROUNDS = 1000
 
 
+def mark_binding(binding: dict[str, Flags], policy: str, where: Flags) -> None:
+    """Add to the replicates in which a policy is known to have bound."""
+    binding[policy] = binding.get(policy, False) | where
+
+
 @dataclass(slots=True)
 class Fished:
     """A month's fishing. Arrays are (replicates, fleets) unless they say otherwise."""
@@ -93,7 +98,7 @@ class Grounds:
             first = self._excesses(fished, live).argmax(axis=0)
             for index, cap in enumerate(self.caps):
                 reached = stopping & (first == index)
-                binding[cap.policy] = binding.get(cap.policy, False) | reached
+                mark_binding(binding, cap.policy, reached)
                 running = running & ~(reached[:, None] & cap.fleets)
             if running[stopping].any():
                 fished = self.fish_for(chosen, np.where(running, 1.0, fished.share))

@@ -11,7 +11,7 @@ from fleetsim.agents.accounts import OPPORTUNITY_SUM, SAILING, TERM_NAMES, TRIP_
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.environment.conditions import StockConditions
 from fleetsim.environment.harvest import Harvest, harvest
-from fleetsim.sim.grounds import Fished
+from fleetsim.sim.grounds import Fished, mark_binding
 
 Columns = dict[str, Floats]  # each (months, replicates, items), or 1 wide where all are alike
 
@@ -34,7 +34,7 @@ class Month:
     def add(self, flows: dict[str, Floats], binding: dict[str, Flags]) -> None:
         self.flows.update(flows)
         for name, where in binding.items():
-            self.binding[name] = self.binding.get(name, False) | where
+            mark_binding(self.binding, name, where)
 
 
 class Records:

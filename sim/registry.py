@@ -15,6 +15,7 @@ from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.limits import MAX_VESSEL_YEARS, MAX_VESSELS
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.sim.grounds import mark_binding
 from fleetsim.sim.policies.permits import Buyback, PermitLimit, grant, permit_limits
 from fleetsim.sim.timeline import Era, Timeline
 
@@ -33,7 +34,7 @@ class Moves:
         self.flows[name] = self.flows[name] + flow if name in self.flows else flow * 1.0
 
     def bind(self, name: str, where: Flags) -> None:
-        self.binding[name] = self.binding.get(name, False) | where
+        mark_binding(self.binding, name, where)
 
 
 def starting_vessels(scenario: Scenario, chance: Chance, *, accounts: bool) -> Vessels:

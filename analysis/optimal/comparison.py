@@ -78,12 +78,6 @@ class OptimaComparison(Outcome):
     headline: ClassVar[tuple[str, ...]] = ("side_by_side",)
     columns: ClassVar[Mapping[str, Column]] = tables.COLUMNS | CV_COLUMNS | _COLUMNS
 
-    def column(self, name: str) -> Column:
-        column = super().column(name)
-        if name == "catch_rate":
-            return column._replace(unit=tables.per(self.scenario.units, "price weight", "effort"))
-        return column
-
     def summary(self) -> list[str]:
         cases, units = self.cases.set_index("case").to_dict("index"), self.scenario.units
         best, key = (

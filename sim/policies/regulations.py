@@ -12,7 +12,7 @@ from fleetsim.environment.arrays import Flags, Floats, dot, row_sums
 from fleetsim.environment.chance import Chance
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.schema.scenario import Scenario
-from fleetsim.sim.grounds import Cap, Fished, Grounds
+from fleetsim.sim.grounds import Cap, Fished, Grounds, mark_binding
 from fleetsim.sim.stocks import Stocks
 
 Names = str | Iterable[str] | None
@@ -114,7 +114,7 @@ class Regulations:
 
     def _bind(self, where: Flags) -> None:
         in_season = np.asarray((where & self._grounds.terms.conditions.open).any(axis=1))
-        self._binding[self._policy] = self._binding.get(self._policy, False) | in_season
+        mark_binding(self._binding, self._policy, in_season)
 
     def _cap(self, remaining: Floats, fleets: Flags, use: Use, others_count: bool = False) -> None:
         spent = remaining <= 0
