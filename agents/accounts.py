@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from fleetsim.agents import columns as c
-from fleetsim.environment.arrays import Floats, Ints, compiled
+from fleetsim.environment.arrays import Floats, Ints
+from fleetsim.environment.compiling import compiled
 from fleetsim.environment.conditions import Conditions
 
 # Sums over a fleet's vessels of the share of the month that each chose to fish, times:

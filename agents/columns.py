@@ -7,7 +7,8 @@ being built. Loops stop at those counts, so no result depends on how wide a batc
 
 import numpy as np
 
-from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
+from fleetsim.environment.arrays import Flags, Floats, Ints
+from fleetsim.environment.compiling import compiled
 
 # The four multipliers, in the order of a trait table.
 SKILL, TRIP_FACTOR, OPPORTUNITY_FACTOR, FIXED_FACTOR = range(4)

@@ -8,7 +8,8 @@ import numpy as np
 
 from fleetsim.agents.columns import EXPECTED_GAIN, HABITS, SKILL, SURPRISE, Vessels
 from fleetsim.agents.prospects import SHARE, VALUE, month_cost, month_take, parts_of
-from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
+from fleetsim.environment.arrays import Flags, Floats, Ints
+from fleetsim.environment.compiling import compiled
 from fleetsim.scenarios.schema.fleets import AdaptiveDecision, Decision, ForecastDecision
 
 _LEARNING_RATE, _PERSISTENCE, _OWN_WEIGHT = range(3)

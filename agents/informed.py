@@ -10,8 +10,9 @@ import numpy as np
 
 from fleetsim.agents.columns import Vessels
 from fleetsim.agents.prospects import takes_and_costs
-from fleetsim.environment.arrays import TINY, Flags, Floats, Ints, compiled
+from fleetsim.environment.arrays import TINY, Flags, Floats, Ints
 from fleetsim.environment.chance import Chance
+from fleetsim.environment.compiling import compiled
 from fleetsim.environment.conditions import Conditions
 
 Foresight = Callable[[Floats], Floats]

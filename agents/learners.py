@@ -9,8 +9,9 @@ import numpy as np
 
 from fleetsim.agents.columns import EXPECTED_GAIN, HABITS, Vessels
 from fleetsim.agents.prospects import SHARE, month_cost, parts_of
-from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
+from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.environment.chance import Chance, Keys, branch, uniform
+from fleetsim.environment.compiling import compiled
 from fleetsim.scenarios.schema.fleets import AdaptiveDecision, LogitDecision
 
 

@@ -8,7 +8,8 @@ power. A levy has the same shape: money per weight, and a share of value. A pros
 import numpy as np
 
 from fleetsim.agents.columns import OPPORTUNITY_FACTOR, SKILL, TRIP_FACTOR
-from fleetsim.environment.arrays import Floats, Ints, compiled
+from fleetsim.environment.arrays import Floats, Ints
+from fleetsim.environment.compiling import compiled
 from fleetsim.environment.conditions import Conditions
 
 WEIGHT, VALUE = range(2)

@@ -11,8 +11,9 @@ import numpy as np
 
 from fleetsim.agents.columns import EXPECTED_RENT, FIXED_FACTOR, SKILL, Vessels
 from fleetsim.agents.prospects import LOSS_SHARE, PARTS, SHARE, month_cost, month_take, parts_of
-from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
+from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.environment.chance import Keys, branch, uniform
+from fleetsim.environment.compiling import compiled
 from fleetsim.scenarios.schema.fleets import Entry
 
 _ENTRY_RATE, _EXIT_RATE, _LEAST_MOVES, _MIN_POOL, _ENTRY_BAR, _EXIT_BAR = range(6)

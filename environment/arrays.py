@@ -3,25 +3,18 @@
 The optimizer passes arrays of casadi symbols (dtype object) through the same equations.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from fleetsim.environment.compiling import compiled
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 TINY = 1e-200  # added to a divisor that may be zero, where the quotient has a limit
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-def compiled(function: _Function) -> _Function:
-    """Compile a loop with numba, and keep the machine code for later processes."""
-    return cast(_Function, numba.njit(cache=True, error_model="numpy")(function))
 
 
 def dot(rows: Floats, matrix: Floats) -> Floats:

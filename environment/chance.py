@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from fleetsim.environment.arrays import Floats, compiled
+from fleetsim.environment.arrays import Floats
+from fleetsim.environment.compiling import compiled
 
 Keys = NDArray[np.uint64]
 

@@ -10,8 +10,9 @@ from fleetsim.agents.informed import sail_informed
 from fleetsim.agents.learners import Learners
 from fleetsim.agents.prospects import SHARE, allow_for_mistakes, takes_and_costs
 from fleetsim.agents.rules import Choice, DecisionRule
-from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
+from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.environment.chance import Chance
+from fleetsim.environment.compiling import compiled
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.schema.fleets import InformedDecision
 from fleetsim.sim.grounds import Fished, Grounds

@@ -9,7 +9,8 @@ import numpy as np
 
 from fleetsim.agents import columns as c
 from fleetsim.agents.accounts import balances, open_accounts
-from fleetsim.environment.arrays import Flags, Floats, Ints, compiled
+from fleetsim.environment.arrays import Flags, Floats, Ints
+from fleetsim.environment.compiling import compiled
 
 Rows = dict[str, np.ndarray]
 

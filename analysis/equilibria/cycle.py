@@ -11,7 +11,8 @@ import numpy as np
 
 from fleetsim.analysis.equilibria.month import Book, fish, inner, narrowed, start_month
 from fleetsim.analysis.equilibria.records import BEVERTON_HOLT, GIVEN, LOGISTIC, RICKER, Year
-from fleetsim.environment.arrays import Flags, Floats, compiled
+from fleetsim.environment.arrays import Flags, Floats
+from fleetsim.environment.compiling import compiled
 
 TRACE = 1e-13  # share of its highest level at which a stock counts as lost
 

@@ -20,7 +20,8 @@ from fleetsim.analysis.equilibria.records import (
     Year,
     record_type,
 )
-from fleetsim.environment.arrays import Floats, compiled
+from fleetsim.environment.arrays import Floats
+from fleetsim.environment.compiling import compiled
 
 _CATCH = record_type("landings discards revenue tax price size_price")
 _FLEET = record_type("vessels sailing towing gain earnings")

@@ -6,8 +6,9 @@ import numpy as np
 
 from fleetsim.agents.columns import EXPECTED_RENT, FIXED_FACTOR, SKILL, Vessels
 from fleetsim.agents.turnover import Temperaments
-from fleetsim.environment.arrays import TINY, Flags, Floats, Ints, compiled
+from fleetsim.environment.arrays import TINY, Flags, Floats, Ints
 from fleetsim.environment.chance import Keys, branch, uniform
+from fleetsim.environment.compiling import compiled
 from fleetsim.environment.conditions import Conditions
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
