@@ -1,131 +1,112 @@
 """Each vessel's own accounts, and the sums over vessels from which a fleet's follow."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from fleetsim.agents import columns as c
-from fleetsim.environment.arrays import Floats, Ints
-from fleetsim.environment.compiling import compiled
-from fleetsim.environment.conditions import Conditions
-
-# Sums over a fleet's vessels of the share of the month that each chose to fish, times:
-SAILING = 0  # 1
-SKILL_SUM = 1  # skill, up to what a trip limit lets it use
-TRIP_SUM = 2  # its multiplier on trip costs
-OPPORTUNITY_SUM = 3  # and that on opportunity cost
+from fleetsim.agents.state import Vessels, places, traits_at
+from fleetsim.environment.arrays import Floats
+from fleetsim.environment.compiling import cells, compiled, compiled_sums
+from fleetsim.environment.conditions import FleetCosts
 
 
-@compiled
-def tally(data: Floats, active: Ints, chosen: Floats, top_skill: Floats) -> Floats:
-    """(4, replicates, fleets)."""
-    sums = np.empty((4, data.shape[0], data.shape[1]))
-    for replicate in range(data.shape[0]):
-        for fleet in range(data.shape[1]):
-            columns, choices = data[replicate, fleet], chosen[replicate, fleet]
-            top = top_skill[replicate, fleet]
-            sailing, skill, trip, opportunity = 0.0, 0.0, 0.0, 0.0
-            for place in range(active[replicate, fleet]):
-                sailing += choices[place]
-                skill += choices[place] * min(columns[c.SKILL, place], top)
-                trip += choices[place] * columns[c.TRIP_FACTOR, place]
-                opportunity += choices[place] * columns[c.OPPORTUNITY_FACTOR, place]
-            sums[SAILING, replicate, fleet], sums[SKILL_SUM, replicate, fleet] = sailing, skill
-            sums[TRIP_SUM, replicate, fleet] = trip
-            sums[OPPORTUNITY_SUM, replicate, fleet] = opportunity
-    return sums
+class Accounts(NamedTuple):
+    """One vessel's, for a month or a year."""
+
+    months_present: float
+    months_fished: float
+    trips: float
+    landings: float
+    revenue: float
+    crew_income: float
+    trip_costs: float
+    opportunity_costs: float
+    fixed_costs: float
+    taxes: float
+    fees: float
+    subsidies: float
+    lease_paid: float
+    lease_income: float
 
 
-@compiled
-def fixed_factor_sums(data: Floats, active: Ints) -> Floats:
-    sums = np.zeros(active.shape)
-    for replicate in range(data.shape[0]):
-        for fleet in range(data.shape[1]):
-            for place in range(active[replicate, fleet]):
-                sums[replicate, fleet] += data[replicate, fleet, c.FIXED_FACTOR, place]
-    return sums
+class Turnout(NamedTuple):
+    """Sums over the vessels that chose to fish. Arrays are (replicates, fleets)."""
+
+    vessels: Floats
+    skill: Floats  # up to what a trip limit lets each use
+    trip_cost: Floats  # this and the next are their multipliers
+    opportunity_cost: Floats
 
 
-@compiled
-def open_accounts(data: Floats, active: Ints) -> None:
-    for replicate in range(data.shape[0]):
-        for fleet in range(data.shape[1]):
-            for account in range(c.ACCOUNTS, data.shape[2]):
-                for place in range(active[replicate, fleet]):
-                    data[replicate, fleet, account, place] = 0.0
+class Proceeds(NamedTuple):
+    """Of a unit of effort at a skill of 1. Arrays are (replicates, fleets)."""
+
+    landings: Floats
+    revenue: Floats
+    taxes: Floats
+    lease_paid: Floats
 
 
-def account_terms(conditions: Conditions) -> Floats:
-    """The conditions that `settle` needs, as one array of (9, fleets)."""
-    return np.array([getattr(conditions, name) for name in TERM_NAMES])
+def turnout_of(vessels: Vessels, chosen: Floats, skill_limit: Floats) -> Turnout:
+    turnout = Turnout(*np.empty((4, *skill_limit.shape)))
+    _count_turnout(vessels, chosen, skill_limit, turnout)
+    return turnout
 
 
-TERM_NAMES = (
-    "trips", "effort", "crew_share", "trip_costs", "subsidy", "opportunity_cost", "fixed_cost",
-    "device_cost", "licence_fee",
-)  # fmt: skip
+@compiled_sums
+def _count_turnout(vessels: Vessels, chosen: Floats, skill_limit: Floats, sums: Turnout) -> None:
+    for replicate, fleet in cells(skill_limit.shape):
+        at = replicate, fleet
+        sailing = skill = trip_cost = opportunity_cost = 0.0
+        for place in places(vessels, replicate, fleet):
+            vessel, fished = traits_at(vessels, (replicate, place)), chosen[replicate, place]
+            sailing += fished
+            skill += fished * min(vessel.skill, skill_limit[at])
+            trip_cost += fished * vessel.trip_cost
+            opportunity_cost += fished * vessel.opportunity_cost
+        sums.vessels[at], sums.skill[at] = sailing, skill
+        sums.trip_cost[at], sums.opportunity_cost[at] = trip_cost, opportunity_cost
 
 
 @compiled
 def settle(
-    data: Floats,
-    active: Ints,
+    vessels: Vessels,
     chosen: Floats,
-    share: Floats,
-    top_skill: Floats,
-    rates: Floats,
-    tax: Floats,
-    lease: Floats,
-    terms: Floats,
+    open_share: Floats,
+    skill_limit: Floats,
+    proceeds: Proceeds,
+    costs: FleetCosts,
+    months_fished: Floats,
+    accounts: Floats,
 ) -> None:
-    """Add a month to each vessel's accounts. `tax` and `lease` are levies on the catch rates."""
-    ones, scaled = np.ones(data.shape[3]), np.empty(data.shape[3])
-    for replicate in range(data.shape[0]):
-        for fleet in range(data.shape[1]):
-            columns, choices = data[replicate, fleet], chosen[replicate, fleet]
-            trips, effort, crew, trip_cost, subsidy, opportunity, fixed, device, fee = terms[
-                :, fleet
-            ]
-            count, fished = active[replicate, fleet], share[replicate, fleet]
-            for place in range(count):
-                columns[c.ACTIVITY, place] = choices[place] * fished
-            _add(columns, c.MONTHS_PRESENT, 1.0, ones, count)
-            _add(columns, c.FIXED_COSTS, fixed / 12, columns[c.FIXED_FACTOR], count)
-            _add(columns, c.FIXED_COSTS, device / 12, ones, count)
-            _add(columns, c.FEES, fee / 12, ones, count)
-            if not fished:
-                continue
-            weight, value, taxed, leased = 0.0, 0.0, 0.0, 0.0
-            for stock in range(rates.shape[2]):
-                weight += rates[replicate, fleet, stock, 0]
-                value += rates[replicate, fleet, stock, 1]
-                for part in range(2):
-                    at = (replicate, fleet, stock, part)
-                    taxed += rates[at] * tax[at]
-                    leased += rates[at] * lease[at]
-            top, activity = top_skill[replicate, fleet], columns[c.ACTIVITY]
-            _add(columns, c.MONTHS_FISHED, 1.0, activity, count)
-            _add(columns, c.TRIPS, trips, activity, count)
-            for place in range(count):
-                scaled[place] = activity[place] * effort * min(columns[c.SKILL, place], top)
-            _add(columns, c.LANDINGS, weight, scaled, count)
-            _add(columns, c.REVENUE, value, scaled, count)
-            _add(columns, c.CREW_INCOME, value * crew, scaled, count)
-            _add(columns, c.TAXES, taxed, scaled, count)
-            _add(columns, c.LEASE_PAID, leased, scaled, count)
-            for place in range(count):
-                scaled[place] = activity[place] * columns[c.TRIP_FACTOR, place]
-            _add(columns, c.TRIP_COSTS, trip_cost, scaled, count)
-            _add(columns, c.SUBSIDIES, subsidy, scaled, count)
-            for place in range(count):
-                scaled[place] = activity[place] * columns[c.OPPORTUNITY_FACTOR, place]
-            _add(columns, c.OPPORTUNITY_COSTS, opportunity, scaled, count)
-
-
-@compiled
-def _add(columns: Floats, account: int, rate: float, amounts: Floats, count: int) -> None:
-    for place in range(count if rate else 0):
-        columns[account, place] += rate * amounts[place]
+    """Add a month to `accounts`, which is (columns, replicates, places), and note who fished."""
+    for replicate, fleet in cells(skill_limit.shape):
+        of = replicate, fleet
+        for place in places(vessels, replicate, fleet):
+            at = replicate, place
+            vessel, fished = traits_at(vessels, at), chosen[at] * open_share[of]
+            effort = fished * costs.effort[fleet] * min(vessel.skill, skill_limit[of])
+            fixed_costs = vessel.fixed_cost * costs.fixed_cost[fleet] + costs.device_cost[fleet]
+            month = Accounts(
+                months_present=1.0,
+                months_fished=fished,
+                trips=fished * costs.trips[fleet],
+                landings=effort * proceeds.landings[of],
+                revenue=effort * proceeds.revenue[of],
+                crew_income=effort * proceeds.revenue[of] * costs.crew_share[fleet],
+                trip_costs=fished * vessel.trip_cost * costs.trip_costs[fleet],
+                opportunity_costs=fished * vessel.opportunity_cost * costs.opportunity_cost[fleet],
+                fixed_costs=fixed_costs / 12,
+                taxes=effort * proceeds.taxes[of],
+                fees=costs.licence_fee[fleet] / 12,
+                subsidies=fished * vessel.trip_cost * costs.subsidy[fleet],
+                lease_paid=effort * proceeds.lease_paid[of],
+                lease_income=0.0,  # the market pays it
+            )
+            months_fished[at] = fished
+            for column in range(len(month)):
+                accounts[column, replicate, place] += month[column]
 
 
 def balances(sums: Mapping[str, Floats]) -> dict[str, Floats]:

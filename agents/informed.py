@@ -1,108 +1,105 @@
 """The informed rule: vessels go out in order of break-even until the next would lose money.
 
-They know the stock and foresee crowding. `foresee` tells them the prospect if a given set of
+They know the stock and foresee crowding. `foresee` tells them the returns if a given set of
 vessels sails; it knows nothing of entry, exit or equilibrium.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from fleetsim.agents.columns import Vessels
-from fleetsim.agents.prospects import takes_and_costs
+from fleetsim.agents.gains import Returns, revenues_and_costs
+from fleetsim.agents.register import Register
 from fleetsim.environment.arrays import TINY, Flags, Floats, Ints
 from fleetsim.environment.chance import Chance
-from fleetsim.environment.compiling import compiled
-from fleetsim.environment.conditions import Conditions
 
-Foresight = Callable[[Floats], Floats]
+Foresight = Callable[[Floats], Returns[Floats]]
 
-_MOST_ROUNDS = 30  # of replies between queues; unlike gears settle in two or three
+_MOST_ROUNDS = 30  # of replies between queues; different gears settle in two or three
 
 
-def queues(conditions: Conditions, fleets: Flags) -> list[Flags]:
-    """Group fleets whose revenues rise and fall together: each group makes one queue."""
-    groups: dict[bytes, Flags] = {}
-    for fleet in np.flatnonzero(fleets):
-        gear = np.concatenate([stock.landing_rate[fleet] for stock in conditions.stocks])
-        values = [stock.own_value[fleet] for stock in conditions.stocks]
-        pattern = np.append(np.round(gear / (gear.max() or 1.0), 12), values).tobytes()
-        groups.setdefault(pattern, np.zeros_like(fleets))[fleet] = True
-    return list(groups.values())
+class _Queue(NamedTuple):
+    """Vessels with the same gear, by rising break-even. Arrays are (replicates, places)."""
+
+    waiting: Flags
+    order: Ints  # the place of the first in line, the second, and so on
+    position: Ints  # of each place in the line
+
+    def sail(self, chosen: Floats, count: Ints) -> Floats:
+        """The choices with the first `count` of the queue at sea, and the rest of it in port."""
+        return np.where(self.waiting, self.position < count[:, None], chosen)
 
 
 def sail_informed(
-    vessels: Vessels,
+    register: Register,
     others: Floats,
     may_sail: Flags,
-    groups: list[Flags],
+    gears: Ints,
     foresee: Foresight,
     chance: Chance,
     step: int,
 ) -> Floats:
-    """Add the informed vessels' choices to the `others`. `may_sail` is (replicates, fleets)."""
-    counts = [vessels.active * (may_sail & group) for group in groups]
-    everyone = sum(counts[1:], counts[0])
-    chosen = others + vessels.below(everyone)
-    takes, costs = takes_and_costs(vessels.data, everyone, foresee(chosen))
-    crowded = np.asarray((takes < costs).any(axis=(1, 2)))
+    """Add the informed vessels' choices to the `others`.
+
+    `may_sail` is (replicates, fleets). `gears` is (fleets,): those with the same make one queue.
+    """
+    everyone = register.first(register.active * may_sail)
+    chosen = others + everyone
+    revenues, costs = revenues_and_costs(register.vessels, foresee(chosen))
+    crowded = np.asarray(((revenues < costs) & everyone).any(axis=1))
     if not crowded.any():
         return chosen
-    takes, costs = takes_and_costs(vessels.data, everyone, foresee(others))
-    ties = chance.lots("queue", takes.shape, step)
-    lines = [_line_up(takes, costs, vessels.below(count), ties) for count in counts]
-    for reply in range(_MOST_ROUNDS if len(groups) > 1 else 1):
+    break_even = _break_even(*revenues_and_costs(register.vessels, foresee(others)))
+    ties = register.lots(chance, "queue", step)
+    queues = [
+        _line_up(break_even, everyone & (gears[register.fleet] == gear), ties)
+        for gear in dict.fromkeys(gears[gears >= 0])
+    ]
+    for reply in range(_MOST_ROUNDS if len(queues) > 1 else 1):
         before = chosen
-        for count, line in zip(counts, lines, strict=True):
+        for queue in queues:
             # In a poor month nobody goes, and a later reply seldom differs from the last.
-            guess = (chosen * vessels.below(count)).sum(axis=(1, 2)).astype(np.int64) * (reply > 0)
-            chosen = _longest_paying(vessels, chosen, count, line, crowded, foresee, guess)
+            guess = (chosen * queue.waiting).sum(axis=1).astype(np.int64) * (reply > 0)
+            chosen = _most_that_pay(register, chosen, queue, crowded, foresee, guess)
         if np.array_equal(before, chosen):
             break
     return chosen
 
 
-def _longest_paying(
-    vessels: Vessels,
+def _break_even(revenues: Floats, costs: Floats) -> Floats:
+    """The share of its revenue at which each vessel would just cover its costs."""
+    hopeless = np.where(costs > revenues, np.finfo(float).max, -np.inf)
+    return np.divide(costs, revenues, out=hopeless, where=revenues > TINY)
+
+
+def _line_up(break_even: Floats, waiting: Flags, ties: Floats) -> _Queue:
+    order = np.lexsort((ties, np.where(waiting, break_even, np.inf)))
+    position = np.empty_like(order)
+    position[np.arange(len(order))[:, None], order] = np.arange(order.shape[1])
+    return _Queue(waiting, order, position)
+
+
+def _most_that_pay(
+    register: Register,
     chosen: Floats,
-    count: Ints,
-    line: Ints,
+    queue: _Queue,
     crowded: Flags,
     foresee: Foresight,
     guess: Ints,
 ) -> Floats:
-    """Bisect for the longest head of the line whose last vessel does not lose."""
-    length = count.sum(axis=1)
+    """Bisect for the longest head of the queue whose last vessel does not lose."""
+    length = queue.waiting.sum(axis=1)
     pays, loses = np.where(crowded, 0, length), length + 1
-    rows = np.arange(len(length))
+    replicates = np.arange(len(length))
     first_trials = [guess, guess + 1]
     while (searching := loses - pays > 1).any():
         middle = (pays + loses) // 2
         trial = first_trials.pop() if first_trials else middle
         trial = np.where((pays < trial) & (trial < loses), trial, middle)
-        offered = foresee(_head_sails(chosen, line, length, trial))
-        takes, costs = takes_and_costs(vessels.data, count, offered)
-        last = line[rows, np.maximum(trial - 1, 0)]
-        paying = (takes >= costs).reshape(len(rows), -1)[rows, last]
+        revenues, costs = revenues_and_costs(register.vessels, foresee(queue.sail(chosen, trial)))
+        last = replicates, queue.order[replicates, np.maximum(trial - 1, 0)]
+        paying = revenues[last] >= costs[last]
         pays = np.where(searching & paying, trial, pays)
         loses = np.where(searching & ~paying, trial, loses)
-    return _head_sails(chosen, line, length, pays)
-
-
-def _line_up(takes: Floats, costs: Floats, waiting: Flags, ties: Floats) -> Ints:
-    """The `waiting` vessels, as flat places, by cost over take. Ties fall at random."""
-    hopeless = np.where(costs > takes, np.finfo(float).max, -np.inf)
-    break_even = np.where(
-        waiting, np.divide(costs, takes, out=hopeless, where=takes > TINY), np.inf
-    )
-    return np.lexsort((ties.reshape(len(ties), -1), break_even.reshape(len(ties), -1)))
-
-
-@compiled
-def _head_sails(chosen: Floats, line: Ints, length: Ints, head: Ints) -> Floats:
-    changed, places = chosen.copy(), chosen.shape[2]
-    for replicate in range(len(line)):
-        for rank in range(length[replicate]):
-            fleet, place = divmod(line[replicate, rank], places)
-            changed[replicate, fleet, place] = rank < head[replicate]
-    return changed
+    return queue.sail(chosen, pays)

@@ -5,8 +5,9 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fleetsim.agents.columns import EXPECTED_GAIN, HABITS, SKILL, Vessels
-from fleetsim.agents.prospects import takes_and_costs
+from fleetsim.agents.gains import Returns, revenues_and_costs
+from fleetsim.agents.register import Register
+from fleetsim.agents.state import FISHED
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.environment.chance import Chance
 from fleetsim.scenarios.calendar import Calendar
@@ -21,15 +22,15 @@ class Choice:
 
     def __init__(
         self,
-        vessels: Vessels,
-        usual: Floats,
+        register: Register,
+        usual: Returns[Floats],
         index: int,
         fleet: str,
         calendar: Calendar,
         step: int,
         chance: Chance,
     ) -> None:
-        self._vessels, self._usual, self._index = vessels, usual, index
+        self._register, self._usual, self._places = register, usual, register.of_fleet(index)
         self._calendar, self._chance = calendar, chance
         self.fleet = fleet
         self.step = step
@@ -47,35 +48,35 @@ class Choice:
     @property
     def present(self) -> Flags:
         """Which places hold a vessel."""
-        return self._vessels.present()[:, self._index]
+        return self._own(self._register.present())
 
     @property
     def skill(self) -> Floats:
         """Each vessel's multiplier on catchability."""
-        return self._column(SKILL)
+        return self._own(self._register.vessels.skill)
 
     @property
     def expected_gain(self) -> Floats:
         """Forecast margin less opportunity cost from fishing all month, after any transfers."""
-        return self._column(EXPECTED_GAIN)
+        return self._own(self._register.columns["expected_gain"])
 
     @property
     def costs(self) -> Floats:
         """Trip and opportunity costs of fishing all month."""
-        costs = takes_and_costs(self._vessels.data, self._vessels.active, self._usual)[1]
-        return costs[:, self._index]
+        return self._own(revenues_and_costs(self._register.vessels, self._usual)[1])
 
     @property
     def fished_last_year(self) -> Flags:
         """Whether each vessel chose to fish when this month last brought landings."""
-        return (self._column(HABITS).astype(np.int64) >> self.step % 12) & 1 > 0
+        return self._own(self._register.habits[self.step % 12] == FISHED)
 
     def draws(self) -> Floats:
         """A uniform random number for each vessel, from the run's seed."""
-        return self._chance.uniforms(f"choice:{self.fleet}", self._vessels.data.shape[3], self.step)
+        count = self._places.stop - self._places.start
+        return self._chance.uniforms(f"choice:{self.fleet}", count, self.step)
 
-    def _column(self, index: int) -> Floats:
-        return self._vessels.column(index)[:, self._index].copy()
+    def _own(self, values: np.ndarray) -> np.ndarray:
+        return values[:, self._places].copy()
 
 
 class DecisionRule(Protocol):

@@ -1,31 +1,44 @@
-"""The rules of `oregon` as an ordinary Mesa model, with one Python object for each vessel.
+"""The rules of `oregon` as an ordinary Mesa model, with one Python object for each owner.
 
 It is the yardstick for the engine's speed, and a check on its results: it takes a scenario's
 values, but shares no code with the engine. It covers one cohort stock with a linear price,
-adaptive vessels, yearly entry and exit, and a permit limit.
+adaptive vessels, a finite population of owners who enter and leave yearly, and a permit limit.
 """
 
 import math
 from collections import deque
+from statistics import NormalDist, fmean
 
 import mesa
 
 
 class Vessel(mesa.Agent):
+    """An owner, whose vessel is in the fishery or out of it."""
+
     def __init__(self, model, fleet, skill):
         super().__init__(model)
         self.fleet = fleet
         self.skill = skill
+        self.inside = self.fishing = False
+
+    def enter(self):
+        self.inside = True
+        self.fleet.vessels[self] = None
         self.habits = {}  # by month: whether it fished when that month last brought landings
         self.surprise = 1.0
         self.expected_gain = 0.0
-        self.fishing = False
         self.open_accounts()
+
+    def leave(self):
+        self.inside = self.fishing = False
+        del self.fleet.vessels[self]
 
     def open_accounts(self):
         self.trips = self.landings = self.revenue = self.margin = self.opportunity_costs = 0.0
 
     def decide(self):
+        if not self.inside:
+            return
         fleet = self.fleet
         outlook = 1 + fleet.lasting * (self.surprise - 1)
         self.expected_gain = outlook * self.skill * fleet.usual_take - fleet.month_cost
@@ -56,19 +69,12 @@ class Vessel(mesa.Agent):
         self.habits[self.model.month] = self.fishing
 
     def close_accounts(self):
+        if not self.inside:
+            return
         rent = self.margin - self.opportunity_costs - self.fleet.values.fixed_cost
         sums = (self.trips, self.landings, self.revenue, self.margin, rent)
         self.model.accounts.append((self.model.year, self.fleet.name, self.unique_id, *sums))
         self.open_accounts()
-
-    def review(self):
-        fleet = self.fleet
-        rent, costs = fleet.expected_rent(self.skill)
-        chance = fleet.chance_to_move(-rent, costs, fleet.values.entry.exit_rate, fleet.size)
-        if self.random.random() < chance:
-            self.model.events.append((self.model.year, fleet.name, self.unique_id, "exit", rent))
-            del fleet.vessels[self]
-            self.remove()
 
 
 class Fleet:
@@ -83,15 +89,23 @@ class Fleet:
         self.month_cost = self.trip_costs + values.opportunity_cost
         self.usual, self.latest, self.last_seen = {}, None, 0
         self.months = deque(maxlen=values.entry.memory // 12 * len(model.season))
-        self.spread = math.sqrt(math.log(1 + values.variation.skill**2))
-        roster = values.roster
-        skills = roster.skill if roster else [self.draw_skill() for _ in range(values.vessels)]
-        self.vessels = dict.fromkeys(
-            Vessel(model, self, skill) for skill in skills
-        )  # an ordered set
+        inside, outside = (values.roster.skill, []) if values.roster else self.owners_skills()
+        self.owners = [Vessel(model, self, skill) for skill in (*inside, *outside)]
+        self.vessels = {}  # an ordered set
+        for owner in self.owners[: values.vessels]:
+            owner.enter()
 
-    def draw_skill(self):
-        return self.model.random.lognormvariate(-(self.spread**2) / 2, self.spread)
+    def owners_skills(self):
+        """Those of the starting vessels, which are evenly spread, and those of the rest."""
+        values, owners = self.values, self.values.entry.owners
+        log_skill = NormalDist(0, math.sqrt(math.log(1 + values.variation.skill**2)))
+        skills = [math.exp(log_skill.inv_cdf((rank + 0.5) / owners)) for rank in range(owners)]
+        mean = fmean(skills)
+        starters = {int((k + 0.5) * owners / values.vessels) for k in range(values.vessels)}
+        return (
+            [skill / mean for rank, skill in enumerate(skills) if (rank in starters) == inside]
+            for inside in (True, False)
+        )
 
     def take(self, revenue_rate):
         return revenue_rate * self.effort * (1 - self.values.crew_share)
@@ -145,22 +159,19 @@ class Fleet:
         years, fixed = len(self.months) / len(self.model.season), self.values.fixed_cost
         return total / years - fixed, fixed + fished * self.month_cost / years
 
-    def chance_to_move(self, gap, costs, rate, owners):
-        if gap <= 0:
-            return 0.0
-        chance = rate * min(1.0, gap / costs)
-        return max(chance, min(10 * chance, self.values.entry.least_moves / owners))
-
-    def applicants(self):
-        entry = self.values.entry
-        pool = max(self.size, entry.min_pool)
-        for _ in range(pool):
-            skill = self.draw_skill()
-            rent, costs = self.expected_rent(skill)
-            if self.model.random.random() < self.chance_to_move(
-                rent, costs, entry.entry_rate, pool
-            ):
-                yield self, skill, rent
+    def movers(self, inside, rate):
+        """Each incumbent or outsider who moves, with its expected rent."""
+        gaps = {}
+        for owner in self.owners:
+            if owner.inside == inside:
+                rent, costs = self.expected_rent(owner.skill)
+                if rent < 0 if inside else rent > 0:
+                    gaps[owner] = rent, costs
+        for owner, (rent, costs) in gaps.items():
+            chance = rate * min(1.0, abs(rent) / costs)
+            chance = max(chance, min(10 * chance, self.values.entry.least_moves / len(gaps)))
+            if self.model.random.random() < chance:
+                yield owner, rent
 
 
 class OregonModel(mesa.Model):
@@ -244,18 +255,17 @@ class OregonModel(mesa.Model):
     def enter_and_exit(self):
         if not self.fleets[0].values.entry.enabled:
             return
+        applicants = []
         for fleet in self.fleets:
-            fleet.size = len(fleet.vessels)
-        applicants = [applicant for fleet in self.fleets for applicant in fleet.applicants()]
-        self.agents.do("review")
+            applicants += fleet.movers(False, fleet.values.entry.entry_rate)
+            for owner, rent in fleet.movers(True, fleet.values.entry.exit_rate):
+                owner.leave()
+                self.events.append((self.year, fleet.name, owner.unique_id, "exit", rent))
         self.random.shuffle(applicants)
-        permits = self.values.permits
-        for fleet, skill, rent in applicants[
-            : None if permits is None else permits - len(self.agents)
-        ]:
-            vessel = Vessel(self, fleet, skill)
-            fleet.vessels[vessel] = None
-            self.events.append((self.year, fleet.name, vessel.unique_id, "entry", rent))
+        permits, held = self.values.permits, sum(len(fleet.vessels) for fleet in self.fleets)
+        for owner, rent in applicants[: None if permits is None else permits - held]:
+            owner.enter()
+            self.events.append((self.year, owner.fleet.name, owner.unique_id, "entry", rent))
 
 
 def run_baseline(scenario, seed):

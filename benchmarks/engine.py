@@ -1,8 +1,8 @@
 """The engine's speed against the plain Mesa baseline, and how its time and memory scale.
 
 Every figure is a ratio within this one run, for `oregon` over 22 years. Both sides keep their
-records as they go, and neither is charged for making pandas tables. Times are the best of several,
-after the loops are compiled.
+records as they go, and neither is charged for making pandas tables. The jobs of a ratio take turns,
+and the figure is the median over the turns, after the loops are compiled.
 """
 
 import gc
@@ -19,11 +19,11 @@ from baseline import run_baseline
 import fleetsim
 
 OREGON = fleetsim.load("oregon", {"years": 22})
-SEEDS = range(8)  # fleets differ by seed, so single runs are timed over several
+SEEDS = range(16)  # fleets differ by seed, so single runs are timed over several
 
 
-def seconds(*jobs, repeats=5):
-    """The best time of each job. They take turns, so that a slow spell falls on all alike."""
+def seconds(*jobs, repeats):
+    """(repeats, jobs). The jobs take turns, so that a slow spell falls on neighbours alike."""
     times = np.empty((repeats, len(jobs)))
     for repeat in range(repeats):
         for index, job in enumerate(jobs):
@@ -31,13 +31,25 @@ def seconds(*jobs, repeats=5):
             start = time.perf_counter()
             job()
             times[repeat, index] = time.perf_counter() - start
-    return times.min(axis=0)
+    return times
+
+
+def ratio(first, second, repeats):
+    """The median of the first job's time over the second's."""
+    times = seconds(first, second, repeats=repeats)
+    return np.median(times[:, 0] / times[:, 1])
 
 
 def scaled(vessels):
     """The same fishery for each vessel: the stock grows with the fleet, over wider grounds."""
     times, stock = vessels / 110, OREGON.stocks["shrimp"]
-    sizes = {f"fleets.{n}.vessels": round(f.vessels * times) for n, f in OREGON.fleets.items()}
+    sizes = {
+        f"fleets.{name}": {
+            "vessels": round(fleet.vessels * times),
+            "entry": {"owners": round(fleet.owners * times)},
+        }
+        for name, fleet in OREGON.fleets.items()
+    }
     return fleetsim.load(
         OREGON,
         sizes
@@ -60,24 +72,22 @@ def baseline(scenario):
 
 
 def speed():
-    replicates = partial(fleetsim.run, OREGON, replicates=2049)
-    plain, single, batch = seconds(
-        over_seeds(baseline, OREGON), over_seeds(fleetsim.run, OREGON), replicates
-    ) / [len(SEEDS), len(SEEDS), 2049]
-    yield "Baseline, one run", f"{1e3 * plain:.1f} ms", ""
-    yield "A replicate in a batch", f"{plain / batch:.0f} times faster", "50"
-    yield "A single run", f"{plain / single:.1f} times faster", "2"
+    plain, batch = over_seeds(baseline, OREGON), partial(fleetsim.run, OREGON, replicates=2049)
+    each = np.median(seconds(plain, repeats=3)) / len(SEEDS)
+    yield "Baseline, one run", f"{1e3 * each:.0f} ms", ""
+    times = ratio(plain, batch, 15) * 2049 / len(SEEDS)
+    yield "A replicate in a batch", f"{times:.0f} times faster", "100"
+    times = ratio(plain, over_seeds(fleetsim.run, OREGON), 15)
+    yield "A single run", f"{times:.1f} times faster", "2"
     large = scaled(10_000)
-    plain, engine = seconds(
-        over_seeds(baseline, large, range(3)), over_seeds(fleetsim.run, large, range(3)), repeats=2
-    )
-    yield "A single run of 10,000 vessels", f"{plain / engine:.0f} times faster", "40"
+    times = ratio(over_seeds(baseline, large, [0]), over_seeds(fleetsim.run, large, [0]), 5)
+    yield "A single run of 10,000 vessels", f"{times:.0f} times faster", "40"
 
 
 def workers():
     job = partial(fleetsim.run, OREGON, replicates=10_000)
-    one, two = seconds(job, partial(job, workers=2), repeats=3)
-    yield "Two workers, their start included", f"{one / two:.2f} times one", "1.7"
+    times = ratio(job, partial(job, workers=2), 5)
+    yield "Two workers, their start included", f"{times:.2f} times one", "1.7"
 
 
 def scaling():
@@ -90,9 +100,8 @@ def scaling():
             partial(fleetsim.run, OREGON, replicates=count) for count in (1000, 10_000)
         ],
     }
-    for name, jobs in pairs.items():
-        small, large = seconds(*jobs, repeats=3)
-        yield f"Ten times the {name}", f"{large / small:.1f} times the time", "at most 12"
+    for name, (small, large) in pairs.items():
+        yield f"Ten times the {name}", f"{ratio(large, small, 5):.1f} times the time", "at most 12"
 
 
 def peak_megabytes(code):

@@ -19,37 +19,27 @@ TINY = 1e-200  # added to a divisor that may be zero, where the quotient has a l
 
 def dot(rows: Floats, matrix: Floats) -> Floats:
     """rows @ matrix, with each row's rounding the same whatever the number of rows."""
-    return rows @ matrix if rows.dtype == object else _dot(rows, matrix)
-
-
-@compiled
-def _dot(rows: Floats, matrix: Floats) -> Floats:
-    product = np.empty((rows.shape[0], matrix.shape[1]))
-    _multiply(rows, matrix, product)
-    return product
-
-
-@compiled
-def _multiply(rows: Floats, matrix: Floats, product: Floats) -> None:
-    for row in range(rows.shape[0]):
-        for column in range(matrix.shape[1]):
-            total = 0.0
-            for inner in range(matrix.shape[0]):
-                total += rows[row, inner] * matrix[inner, column]
-            product[row, column] = total
+    return dots(rows, matrix[None])[0]  # type: ignore[no-any-return]
 
 
 def dots(rows: Floats, matrices: Floats) -> Floats:
     """`dot` with each of several matrices."""
-    return np.matmul(rows, matrices) if rows.dtype == object else _dots(rows, matrices)
+    if rows.dtype.hasobject:
+        return cast(Floats, np.matmul(rows, matrices))
+    products = np.empty((len(matrices), len(rows), matrices.shape[2]))
+    _multiply(rows, matrices, products)
+    return products
 
 
 @compiled
-def _dots(rows: Floats, matrices: Floats) -> Floats:
-    products = np.empty((len(matrices), rows.shape[0], matrices.shape[2]))
+def _multiply(rows: Floats, matrices: Floats, products: Floats) -> None:
     for index in range(len(matrices)):
-        _multiply(rows, matrices[index], products[index])
-    return products
+        for row in range(len(rows)):
+            for column in range(matrices.shape[2]):
+                total = 0.0
+                for inner in range(matrices.shape[1]):
+                    total += rows[row, inner] * matrices[index, inner, column]
+                products[index, row, column] = total
 
 
 def row_sums(rows: Floats) -> Floats:

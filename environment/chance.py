@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from fleetsim.environment.arrays import Floats
-from fleetsim.environment.compiling import compiled
+from fleetsim.environment.arrays import Floats, Ints
+from fleetsim.environment.compiling import compiled, inlined
 
 Keys = NDArray[np.uint64]
 
 
-@compiled
+@inlined
 def branch(key: Any, position: Any) -> Any:
     """The key of one position within a stream."""
     bits = np.uint64(key) + (np.uint64(position) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
@@ -27,28 +27,24 @@ def branch(key: Any, position: Any) -> Any:
     return bits ^ (bits >> np.uint64(31))
 
 
-@compiled
+@inlined
 def uniform(key: Any, position: Any) -> float:
     """A draw strictly between 0 and 1."""
     return (float(np.int64(branch(key, position) >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
 @compiled
-def _keys(stream: Any, replicates: NDArray[np.int64]) -> Keys:
-    keys = np.empty(len(replicates), dtype=np.uint64)
+def _branch_each(stream: Any, replicates: Ints, keys: Keys) -> None:
     for row in range(len(replicates)):
         keys[row] = branch(stream, replicates[row])
-    return keys
 
 
 @compiled
-def _uniforms(keys: Keys, step: int, count: int) -> Floats:
-    draws = np.empty((len(keys), count))
+def _draw(keys: Keys, step: int, positions: Ints, draws: Floats) -> None:
     for row in range(len(keys)):
         key = branch(keys[row], step)
-        for position in range(count):
-            draws[row, position] = uniform(key, position)
-    return draws
+        for column in range(len(positions)):
+            draws[row, column] = uniform(key, positions[column])
 
 
 class Chance:
@@ -63,17 +59,18 @@ class Chance:
         """A stream's key in each replicate, for compiled loops to draw from."""
         if name not in self._keys:
             digest = blake2b(f"{self.seed}:{name}".encode(), digest_size=8).digest()
-            self._keys[name] = _keys(np.uint64(int.from_bytes(digest, "little")), self.replicates)
+            self._keys[name] = keys = np.empty(len(self.replicates), dtype=np.uint64)
+            _branch_each(np.uint64(int.from_bytes(digest, "little")), self.replicates, keys)
         return self._keys[name]
 
     def uniforms(self, name: str, count: int, step: int = 0) -> Floats:
         """(replicates, count) draws. Asking for more leaves the first ones as they were."""
-        return _uniforms(self.keys(name), step, count)
+        return self.uniforms_at(name, np.arange(count), step)
 
-    def lots(self, name: str, shape: tuple[int, ...], step: int) -> Floats:
-        """A draw for each (replicate, fleet, place), the same however many places there are."""
-        _, fleets, places = shape
-        return self.uniforms(name, places * fleets, step).reshape(-1, places, fleets).swapaxes(1, 2)
+    def uniforms_at(self, name: str, positions: Ints, step: int) -> Floats:
+        draws = np.empty((len(self.replicates), len(positions)))
+        _draw(self.keys(name), step, positions, draws)
+        return draws
 
     def normals(self, name: str, count: int, step: int = 0) -> Floats:
         return ndtri(self.uniforms(name, count, step))

@@ -8,30 +8,73 @@ import os
 import re
 import shutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, wraps
 from hashlib import blake2b
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-_OPTIONS = {"error_model": "numpy"}
+# Counting references to arrays costs more than a small loop does, so callers allocate.
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_fingerprint: Any = getattr(getattr(numba, "_dispatcher", None), "compute_fingerprint", None)
 _IMPORT = re.compile(r"^from (fleetsim[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
+# Each row and column of a table's shape, as loops over replicates and fleets take them.
+cells = cast(Callable[[tuple[int, ...]], Iterator[tuple[int, int]]], np.ndindex)
 
-def compiled(function: _Function) -> _Function:
-    """A loop that Python calls."""
+
+def compiled(function: _Function, **options: Any) -> _Function:
+    """A loop that Python calls. It cannot make arrays, so it fills those that it is given."""
     folder, usual = _cache_folder(function.__module__), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or usual)
     try:
-        return cast(_Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
+        loop = numba.njit(cache=bool(folder), **_OPTIONS, **options)(function)
     finally:
         numba.config.CACHE_DIR = usual
+    return cast(
+        _Function, _quick_to_call(loop) if _fingerprint and not numba.config.DISABLE_JIT else loop
+    )
+
+
+def _quick_to_call(loop: Any) -> Any:
+    """numba reads a named tuple's names at every call, which takes longer than a small loop does.
+
+    So the machine code is looked up by the types of the same values in plain tuples.
+    """
+    by_types: dict[bytes, Any] = {}
+
+    @wraps(loop, updated=())
+    def call(*arguments: Any) -> Any:
+        types = _fingerprint(tuple([(*a,) if isinstance(a, tuple) else a for a in arguments]))
+        if types not in by_types:
+            by_types[types] = loop.compile(tuple(map(numba.typeof, arguments)))
+        return by_types[types](*arguments)
+
+    call._numba_type_ = numba.typeof(loop)  # type: ignore[attr-defined]  # for other loops
+    return call
+
+
+def compiled_sums(function: _Function) -> _Function:
+    """As `compiled`, but it may add several terms at once. The order depends only on how many."""
+    return compiled(function, fastmath={"reassoc"})
+
+
+def inlined(function: _Function) -> _Function:
+    """A function that is compiled into the loops that call it. From Python it runs as written."""
+    return cast(_Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def subroutine(function: _Function) -> _Function:
+    """As `inlined`, for one that is too long to repeat at each call."""
+    return cast(_Function, register_jitable(**_OPTIONS)(function))
 
 
 @cache

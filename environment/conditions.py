@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from fleetsim.environment.arrays import Flags, Floats
+from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.environment.prices import Market, market_at
 from fleetsim.environment.processing import Processors
 from fleetsim.environment.stocks import Population
@@ -52,10 +53,6 @@ class StockConditions:
     def has_anglers(self) -> bool:
         return not self.sold.all()
 
-    @cached_property
-    def is_taxed(self) -> bool:
-        return bool(self.tax_rate.any() or self.tax_per_weight.any())
-
 
 @dataclass(frozen=True)
 class TripLimit:
@@ -63,6 +60,20 @@ class TripLimit:
     fleets: Flags
     stocks: tuple[int, ...]
     weight: float
+
+
+class FleetCosts(NamedTuple):
+    """The fields of `Conditions` that go into a vessel's accounts, as compiled loops take them."""
+
+    trips: Floats
+    effort: Floats
+    crew_share: Floats
+    trip_costs: Floats
+    subsidy: Floats
+    opportunity_cost: Floats
+    fixed_cost: Floats
+    device_cost: Floats
+    licence_fee: Floats
 
 
 @dataclass
@@ -84,6 +95,46 @@ class Conditions:
     device_cost: Floats
     licence_fee: Floats
     trip_limits: list[TripLimit] = field(default_factory=list)
+    binding: list[str] = field(default_factory=list)  # the policies that made a difference to them
+
+    @cached_property
+    def is_open(self) -> bool:
+        return bool(self.open.any())
+
+    @cached_property
+    def is_taxed(self) -> bool:
+        return any(stock.tax_rate.any() or stock.tax_per_weight.any() for stock in self.stocks)
+
+    @cached_property
+    def costs(self) -> FleetCosts:
+        return FleetCosts._make(getattr(self, name) for name in FleetCosts._fields)
+
+    @cached_property
+    def owner_effort(self) -> Floats:
+        """A month's effort, less the part whose catch goes to the crew."""
+        return (1 - self.crew_share) * self.effort
+
+    @cached_property
+    def net_trip_costs(self) -> Floats:
+        return self.trip_costs - self.subsidy
+
+    @cached_property
+    def lands_alike(self) -> Floats:
+        """(fleets, fleets): above 0 where two fleets land the same stock."""
+        lands = np.array([stock.landing_rate.any(axis=1) for stock in self.stocks], dtype=float)
+        return np.asarray(lands.T @ lands)
+
+    @cached_property
+    def gears(self) -> Ints:
+        """(fleets,): the same number for fleets whose revenues rise and fall together."""
+        rates = np.hstack([stock.landing_rate for stock in self.stocks])
+        values = np.column_stack([stock.own_value for stock in self.stocks])
+        seen: dict[bytes, int] = {}
+        patterns = (
+            np.append(np.round(rate / (rate.max() or 1.0), 12), value).tobytes()
+            for rate, value in zip(rates, values, strict=True)
+        )
+        return np.array([seen.setdefault(pattern, len(seen)) for pattern in patterns])
 
 
 def conditions_at(scenario: Scenario, populations: list[Population], step: int) -> Conditions:

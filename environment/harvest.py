@@ -4,7 +4,7 @@
 per unit of power, so they also say what a first vessel would get when nobody fishes.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from fleetsim.environment.arrays import TINY, Floats, dot, dots, row_sums
 from fleetsim.environment.conditions import Conditions, StockConditions
@@ -12,21 +12,19 @@ from fleetsim.environment.conditions import Conditions, StockConditions
 _FEWEST = 1e-12  # share of the reference abundance below which catchability stops changing
 
 
-@dataclass(slots=True)
-class StockHarvest:
+class StockHarvest(NamedTuple):
     exposed: Floats  # (replicates, ages): times a rate and power, the animals caught
     mean: Floats  # (replicates, ages): mean abundance over the month
     survivors: Floats  # (replicates, ages)
     landings: Floats  # this and the rest: (replicates, fleets)
     discards: Floats
     animals_landed: Floats
-    count: Floats  # the mean of the ages' counts, weighted by landed weight
+    count: Floats  # type: ignore[assignment]  # the ages' mean, weighted by landed weight
     price: Floats
     revenue: Floats
 
 
-@dataclass(slots=True)
-class Harvest:
+class Harvest(NamedTuple):
     power: Floats
     stocks: list[StockHarvest]
 
@@ -37,15 +35,6 @@ def harvest(conditions: Conditions, abundance: list[Floats], power: Floats) -> H
         for stock, numbers in zip(conditions.stocks, abundance, strict=True)
     ]
     return Harvest(power, stocks)
-
-
-def fallow(conditions: Conditions, abundance: list[Floats], zeros: Floats) -> Harvest:
-    """A closed month, without the work of finding what a first vessel would have got."""
-    stocks = []
-    for stock, numbers in zip(conditions.stocks, abundance, strict=True):
-        mean, survivors = stock.population.survive(numbers, zeros[:1, :1], stock.month)
-        stocks.append(StockHarvest(mean, mean, survivors, zeros, zeros, zeros, zeros, zeros, zeros))
-    return Harvest(zeros, stocks)
 
 
 def _harvest_stock(

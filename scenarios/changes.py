@@ -12,7 +12,7 @@ from fleetsim.scenarios.schema.scenario import Scenario
 
 # These set up the run, or the shape of its arrays, so a later date cannot alter them.
 _FIXED_KEYS = frozenset({
-    "vessels", "roster", "variation", "memory", "initial_numbers", "initial_biomass",
+    "vessels", "roster", "variation", "memory", "owners", "initial_numbers", "initial_biomass",
     "initial_recruits", "age_unit", "first_age", "recruit_month", "spawning_month",
     "spawner_measure",
 })  # fmt: skip
@@ -63,6 +63,9 @@ def _changed(scenario: Scenario, layer: Mapping[str, Mapping[str, Any]]) -> Scen
                 )
     check_removals(layer, [values], [Scenario])
     values = merge(values, layer)
+    for name, fleet in scenario.fleets.items():  # owners outlast the removal of an entry table
+        if fleet.entry.owners:
+            values["fleets"][name].setdefault("entry", {"owners": fleet.entry.owners})
     try:
         changed = Scenario.model_validate(values)
     except ValidationError as error:

@@ -63,6 +63,18 @@ def idle_settings(scenario: Scenario) -> list[str]:
         for name, fleet in scenario.fleets.items()
         if fleet.entry != Entry() and not any(era.fleets[name].entry.enabled for era in stretches)
     ]
+    notes += [
+        f"Fleet '{name}' starts with more vessels than its {fleet.entry.owners:,} entry.owners, so "
+        f"it has {fleet.vessels:,} owners: one for each vessel."
+        for name, fleet in scenario.fleets.items()
+        if fleet.entry.owners and fleet.entry.owners < fleet.vessels
+    ]
+    notes += [
+        f"The entry.min_pool of fleet '{name}' does nothing, as entry.owners says who can enter."
+        for name, fleet in scenario.fleets.items()
+        if fleet.owners
+        and any(e.fleets[name].entry.min_pool != Entry().min_pool for e in stretches)
+    ]
     for key, series in schedules_in(scenario):
         covered = series.years_covered(calendar)
         if series.by_year and (covered[-1] < calendar.start_year or covered[0] > last_year):
@@ -109,6 +121,10 @@ def _check_fleet_size(scenario: Scenario) -> None:
             f"fleets: {vessels:,} vessels for {scenario.years:,} years is past the limit of "
             f"{MAX_VESSELS:,} vessels or {MAX_VESSEL_YEARS:,} vessel-years. Use fewer, larger "
             "vessels, or fewer years."
+        )
+    if (owners := sum(fleet.owners or 0 for fleet in scenario.fleets.values())) > MAX_VESSELS:
+        raise InputError(
+            f"fleets: {owners:,} owners is past the limit of {MAX_VESSELS:,}. Lower entry.owners."
         )
     if scenario.permits is not None and vessels > scenario.permits:
         raise InputError(

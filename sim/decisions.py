@@ -4,18 +4,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fleetsim.agents.columns import EXPECTED_GAIN, Vessels
-from fleetsim.agents.expectations import Expectations, learning_terms
+from fleetsim.agents.forecasts import Forecasts, learning_of
+from fleetsim.agents.gains import Returns, revenues_and_costs
 from fleetsim.agents.informed import sail_informed
-from fleetsim.agents.learners import Learners
-from fleetsim.agents.prospects import SHARE, allow_for_mistakes, takes_and_costs
+from fleetsim.agents.learners import choose, learners_of
+from fleetsim.agents.memory import Turnouts, turnouts_of
+from fleetsim.agents.register import Register
 from fleetsim.agents.rules import Choice, DecisionRule
 from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.environment.chance import Chance
-from fleetsim.environment.compiling import compiled
+from fleetsim.environment.compiling import cells, compiled
 from fleetsim.scenarios.errors import InputError, suggest
-from fleetsim.scenarios.schema.fleets import InformedDecision
-from fleetsim.sim.grounds import Fished, Grounds
+from fleetsim.sim.fishing import Fished, FishingMonth
 from fleetsim.sim.timeline import Era, Timeline
 
 
@@ -25,108 +25,118 @@ class Decisions:
     def __init__(
         self,
         timeline: Timeline,
-        vessels: Vessels,
+        register: Register,
         chance: Chance,
         own_rules: Mapping[str, DecisionRule],
     ) -> None:
-        self._timeline, self._vessels, self._chance = timeline, vessels, chance
+        self._timeline, self._register, self._chance = timeline, register, chance
         scenario = timeline.era(0).scenario
         self._calendar = scenario.calendar
         _check_rules(own_rules, list(scenario.fleets))
         self._own_rules = own_rules
         self._own_fleets = {i: name for i, name in enumerate(scenario.fleets) if name in own_rules}
-        self._expectations: Expectations | None = None
+        self._forecasts: Forecasts | None = None
         self._enter(timeline.era(0))
 
     def _enter(self, era: Era) -> None:
-        self._era = era
-        fleets = era.scenario.fleets.values()
-        learners = {
-            index: (name, fleet.decision)
-            for index, (name, fleet) in enumerate(era.scenario.fleets.items())
-            if name not in self._own_rules and not isinstance(fleet.decision, InformedDecision)
-        }
-        self._learners = Learners(learners, self._chance) if learners else None
-        self._forecasting = bool(learners or self._own_rules)
-        self._informed = np.ones(len(fleets), dtype=np.bool_)
-        self._informed[[*learners, *self._own_fleets]] = False
-        self._any_informed = bool(self._informed.any())
-        self._scouts = np.array([getattr(fleet.decision, "scouts", 0) for fleet in fleets])
-        self._learning = learning_terms([fleet.decision for fleet in fleets])
+        self._era, decisions = era, [fleet.decision for fleet in era.scenario.fleets.values()]
+        self._learners = learners_of(era.scenario, self._chance, apart=self._own_rules)
+        self._learning = learning_of(decisions)
+        self._informed = np.array([decision.rule == "informed" for decision in decisions])
+        self._informed[list(self._own_fleets)] = False
+        self._any_informed, self._any_forecast = self._informed.any(), not self._informed.all()
 
-    def decide(self, grounds: Grounds, step: int) -> Floats:
+    def decide(self, fishing: FishingMonth, step: int) -> Floats:
         """The share of the month that each vessel means to fish."""
         if (era := self._timeline.era(step)) is not self._era:
             self._enter(era)
-        vessels = self._vessels
-        chosen = vessels.blank()
-        if self._forecasting:
-            if self._expectations is None:
-                self._expectations = Expectations(grounds.fish_for(chosen, grounds.open).rates)
-            self._usual = grounds.prospect(self._expectations.usual(step), grounds.open)
-            self._expectations.forecast(vessels, self._usual, self._learning, step)
-            if self._learners:
-                self._learners.choose(vessels, self._usual, step, chosen)
+        register, chosen, is_open = self._register, self._register.blank(), fishing.open > 0
+        if self._any_forecast:
+            if self._forecasts is None:
+                self._forecasts = Forecasts(register, fishing.fish_for(chosen, fishing.open).rates)
+            self._usual = usual = fishing.returns(self._forecasts.usual(step))
+            choose(
+                register.vessels, register.columns["surprise"], register.habits[step % 12], usual,
+                self._forecasts.lasting(self._learning, step), is_open, self._learners, step,
+                register.columns["expected_gain"], chosen,
+            )  # fmt: skip
             for index, name in self._own_fleets.items():
-                if grounds.terms.conditions.open[index]:
+                if fishing.conditions.open[index]:
                     choice = Choice(
-                        vessels, self._usual, index, name, self._calendar, step, self._chance
+                        register, usual, index, name, self._calendar, step, self._chance
                     )
                     answer = _checked(self._own_rules[name].decide(choice), choice)
-                    chosen[:, index] = answer * grounds.open[:, index, None]
+                    chosen[:, register.of_fleet(index)] = answer * is_open[:, index, None]
         if self._any_informed:
+            gears = np.where(self._informed, fishing.conditions.gears, -1)
             chosen = sail_informed(
-                vessels, chosen, grounds.open > 0, grounds.terms.queues(self._informed),
-                grounds.foresee, self._chance, step,
-            )  # fmt: skip
+                register,
+                chosen,
+                is_open & self._informed,
+                gears,
+                fishing.foresee,
+                self._chance,
+                step,
+            )
         return chosen
 
-    def note_gains(self, offered: Floats) -> None:
-        """What informed vessels expect is what the month offers."""
-        vessels = self._vessels
-        takes, costs = takes_and_costs(vessels.data, vessels.active, offered)
-        np.copyto(vessels.column(EXPECTED_GAIN), takes - costs, where=self._informed[:, None])
+    def note_gains(self, returns: Returns[Floats]) -> None:
+        """What informed vessels expect is what the month pays."""
+        register = self._register
+        revenues, costs = revenues_and_costs(register.vessels, returns)
+        informed = self._informed[register.fleet]
+        np.subtract(revenues, costs, out=register.columns["expected_gain"], where=informed)
 
-    def learn(self, grounds: Grounds, chosen: Floats, fished: Fished, step: int) -> Floats:
-        """Learn from the month. Returns its prospect as each fleet's owners now see it."""
-        vessels = self._vessels
-        offered = hindsight = grounds.prospect(fished.rates, fished.share)
-        if grounds.usual_lease is not grounds.lease:
-            hindsight = grounds.prospect(fished.rates, fished.share, long_run=True)
-        if self._any_informed and vessels.has_accounts:
-            self.note_gains(offered)
-        allow_for_mistakes(hindsight, offered, vessels.data, vessels.active, chosen, self._scouts)
-        if self._forecasting:
-            assert self._expectations
-            seen = _see(
-                hindsight, self._usual, fished.harvest.power, grounds.terms.same_catch,
-                vessels.active, self._informed,
-            )  # fmt: skip
-            self._expectations.learn(vessels, chosen, fished.rates, seen, self._learning, step)
-        return hindsight
+    def learn(
+        self, fishing: FishingMonth, chosen: Floats, fished: Fished, step: int
+    ) -> tuple[Returns[Floats], Turnouts]:
+        """Learn from the month. Returns it as each fleet's owners will remember it."""
+        vessels, scouts = self._register.vessels, self._learners.scouts
+        returns = fishing.returns(fished.rates)
+        if self._any_informed and self._register.has_accounts:
+            self.note_gains(returns)
+        turnouts = turnouts_of(vessels, chosen, returns, fished.share, scouts)
+        if fishing.usual_lease:
+            returns = fishing.returns(fished.rates, long_run=True)
+        if self._any_forecast:
+            assert self._forecasts
+            seen, unseen = np.empty((2, *fishing.open.shape), dtype=np.bool_)
+            news = fished.harvest.power, fished.conditions.lands_alike, self._register.active
+            any_unseen = _who_sees(*news, self._informed, fishing.open, seen, unseen)
+            self._forecasts.learn(chosen, fished.rates, seen, self._learning, step)
+            if any_unseen:  # for them, the usual returns stand in
+                returns = returns._replace(
+                    owner_revenue=np.where(
+                        unseen, self._usual.owner_revenue, returns.owner_revenue
+                    ),
+                    skill_limit=np.where(unseen, self._usual.skill_limit, returns.skill_limit),
+                )
+        return returns, turnouts
 
 
 @compiled
-def _see(
-    offered: Floats, usual: Floats, power: Floats, same_catch: Floats, active: Ints, informed: Flags
-) -> Flags:
-    """Which fleets saw the month's catch rates. For the rest, the usual prospect stands in.
+def _who_sees(
+    power: Floats,
+    lands_alike: Floats,
+    vessels: Ints,
+    informed: Flags,
+    is_open: Floats,
+    seen: Flags,
+    unseen: Flags,
+) -> int:
+    """An open fleet sees its catch rates in the landings of any fleet that lands the same stock.
 
-    A fleet sees them in the landings of any fleet that lands the same stock. Once it has no
-    vessels left, outsiders see them in test hauls, so that it can be entered again.
+    Once it has no vessels left, outsiders see them in test hauls, so that it can be entered again.
     """
-    seen = np.zeros(power.shape, dtype=np.bool_)
-    for replicate in range(power.shape[0]):
-        for fleet in range(power.shape[1]):
-            if not usual[replicate, fleet, SHARE]:
-                continue
-            sees = informed[fleet] or active[replicate, fleet] == 0
-            for other in range(power.shape[1]):
-                sees = sees or power[replicate, other] * same_catch[fleet, other] > 0
-            seen[replicate, fleet] = sees
-            for part in range(0 if sees else SHARE):
-                offered[replicate, fleet, part] = usual[replicate, fleet, part]
-    return seen
+    missed = 0
+    for replicate, fleet in cells(power.shape):
+        at = replicate, fleet
+        sees = informed[fleet] | (vessels[at] == 0)
+        for other in range(len(informed)):
+            sees |= power[replicate, other] * lands_alike[fleet, other] > 0
+        seen[at], unseen[at] = (is_open[at] > 0) & sees, (is_open[at] > 0) & (not sees)
+        missed += unseen[at]
+    return missed
 
 
 def _check_rules(rules: Mapping[str, DecisionRule], fleets: list[str]) -> None:

@@ -1,4 +1,4 @@
-"""Keeping a single run's Mesa agents in step with the columns."""
+"""Keeping a single run's Mesa agents in step with the register."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import mesa
 import numpy as np
 
-from fleetsim.agents.columns import NUMBER, Vessels
+from fleetsim.agents.register import Register
 from fleetsim.agents.vessel import Vessel
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.scenarios.errors import InputError, suggest
@@ -25,45 +25,52 @@ def classes_by_fleet(classes: VesselClasses, fleets: list[str]) -> list[type[Ves
 
 
 class MesaAgents:
-    def __init__(self, model: Any, vessels: Vessels, classes: list[type[Vessel]]) -> None:
-        self._model, self._vessels = model, vessels
-        self._fleets = list(model._fleet_index)
-        self._classes = classes
-        self.own_minds = [
+    def __init__(self, model: Any, register: Register, classes: list[type[Vessel]]) -> None:
+        self._model, self._register, self._classes = model, register, classes
+        self._fleets = list(model.fishery.fleets)
+        self.deciding = [
             index for index, kind in enumerate(self._classes) if kind.decide is not Vessel.decide
         ]
-        self._agents: dict[int, Vessel] = {}
+        self._agents: dict[int, Vessel] = {}  # with the owners who may come back
 
     def join(self, who: Flags) -> None:
-        for fleet, number in self._identities(who):
-            self._agents[number] = self._classes[fleet](self._model, self._fleets[fleet], number)
+        for _, fleet, number in self._identities(who):
+            if agent := self._agents.get(number):
+                self._model.register_agent(agent)
+                agent._parting, agent.unique_id = None, number
+            else:
+                self._agents[number] = self._classes[fleet](
+                    self._model, self._fleets[fleet], number
+                )
         # Mesa 3.3 numbers agents in a class-wide table, which would keep the model alive for ever.
         getattr(mesa.Agent, "_ids", {}).pop(self._model, None)
 
     def leave(self, who: Flags) -> None:
-        who = who & self._vessels.present()
-        partings = self._vessels.data[0].transpose(0, 2, 1)[who[0]]
-        for (_, number), parting in zip(self._identities(who), partings, strict=True):
-            agent = self._agents.pop(number)
-            agent._parting = parting
+        columns, finite = self._register.columns, self._register.owners.finite
+        for place, fleet, number in self._identities(who):
+            agent = self._agents[number] if finite[fleet] else self._agents.pop(number)
+            agent._parting = {name: column[0, place] for name, column in columns.items()}
             agent.remove()
 
     def reconsider(self, chosen: Floats, may_sail: Floats) -> None:
         """Let the vessels that have a `decide` of their own overrule their fleet's rule."""
-        for fleet in self.own_minds:
+        for fleet in self.deciding:
             if not may_sail[0, fleet]:
                 continue
-            numbers = self._vessels.column(NUMBER)[0, fleet, : self._vessels.active[0, fleet]]
-            agents = [self._agents[int(number)] for number in numbers]
-            for agent, planned in zip(agents, chosen[0, fleet].tolist(), strict=False):
+            first = self._register.layout.first[fleet]
+            places = range(first, first + self._register.active[0, fleet])
+            agents = [self._agents[n] for n in self._register.columns["vessel"][0, places].tolist()]
+            for agent, planned in zip(agents, chosen[0, places].tolist(), strict=True):
                 agent.planned = planned > 0
-            for place, agent in enumerate(agents):
+            for place, agent in zip(places, agents, strict=True):
                 if (answer := agent.decide()) not in (True, False):
                     raise InputError(
                         f"{type(agent).__name__}.decide returned {answer!r}. Return True or False."
                     )
-                chosen[0, fleet, place] = answer
+                chosen[0, place] = answer
 
-    def _identities(self, who: Flags) -> list[tuple[int, int]]:
-        numbers = self._vessels.column(NUMBER)[who].astype(np.int64)
-        return list(zip(np.nonzero(who)[1].tolist(), numbers.tolist(), strict=True))
+    def _identities(self, who: Flags) -> list[list[int]]:
+        """The place, fleet and number of each."""
+        places, register = np.flatnonzero(who[0]), self._register
+        rows = np.column_stack([places, register.fleet[places], register.columns["vessel"][who]])
+        return list(rows.tolist())

@@ -1,31 +1,31 @@
 """The Mesa model: a fishery, a month at a time, for one replicate or a batch of them."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import mesa
 
 from fleetsim.agents.accounts import settle
+from fleetsim.agents.register import Register
 from fleetsim.agents.rules import DecisionRule
 from fleetsim.agents.vessel import Vessel
-from fleetsim.environment.arrays import Flags, Floats, row_sums
+from fleetsim.environment.arrays import Floats
 from fleetsim.environment.chance import Chance
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.loading import ScenarioLike, load
-from fleetsim.scenarios.schema.stocks import CohortStock
 from fleetsim.sim.decisions import Decisions
-from fleetsim.sim.grounds import Fished, Grounds
-from fleetsim.sim.logbooks import Logbooks
+from fleetsim.sim.fishing import Fished, FishingMonth
 from fleetsim.sim.mesa_agents import MesaAgents, VesselClasses, classes_by_fleet
 from fleetsim.sim.policies.manager import Manager
 from fleetsim.sim.policies.regulations import Policy
-from fleetsim.sim.records import Month, Records
-from fleetsim.sim.registry import Registry, starting_vessels
-from fleetsim.sim.results import Results, collect
+from fleetsim.sim.records.fleets import FleetRecords
+from fleetsim.sim.records.logbooks import Event, Logbooks
+from fleetsim.sim.records.policies import PolicyRecords
+from fleetsim.sim.records.stocks import StockRecords
+from fleetsim.sim.results import Results
 from fleetsim.sim.stocks import Stocks
-from fleetsim.sim.terms import Almanac
 from fleetsim.sim.timeline import Timeline
+from fleetsim.sim.turnover import Turnover
 
 
 class FisheryModel(mesa.Model):  # type: ignore[misc]
@@ -62,26 +62,25 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
                 "agents. Leave out vessel_class and replicate, or leave out replicates."
             )
         self._calendar = fishery.calendar
-        self._fleet_index = {name: index for index, name in enumerate(fishery.fleets)}
         self._chance = chance = Chance(fishery.seed, replicates or (replicate,))
         timeline = Timeline(fishery)
         accounts = accounts or single or trace
-        self._vessels = vessels = starting_vessels(fishery, chance, accounts=accounts)
+        self._register = register = Register(fishery, chance, accounts=accounts)
         self._stocks = Stocks(timeline, chance)
-        almanac = Almanac(timeline, len(chance.replicates))
-        self._manager = Manager(fishery, policies, almanac, vessels, chance)
-        self._decisions = Decisions(timeline, vessels, chance, rules or {})
+        self._manager = Manager(fishery, policies, timeline, register, chance)
+        self._decisions = Decisions(timeline, register, chance, rules or {})
         traced = [trace and month in fishery.season for month in self._calendar.months]
-        self._logbooks = Logbooks(vessels, traced) if accounts else None
+        self._logbooks = Logbooks(register, traced) if accounts else None
         self._classes = classes_by_fleet(vessel_class, list(fishery.fleets)) if single else None
         self._fleet_agents: MesaAgents | None = None
-        self._registry = Registry(
-            fishery, timeline, vessels, chance, self._witness if accounts else None
+        self._turnover = Turnover(
+            fishery, timeline, register, chance, self._log if accounts else None
         )
-        self._months: list[Month] = []
-        self._recruits: list[list[Floats]] = []
-        self._step = 0
-        self._coming = self._registry.prepare(0)[1]
+        self._fleet_records = FleetRecords(fishery.years, *register.active.shape)
+        self._stock_records = StockRecords(fishery, register.replicates, cohorts=accounts)
+        self._policy_records = PolicyRecords(fishery.years, register.replicates)
+        self._step = self._months_run = 0
+        self._coming = self._turnover.prepare(0)[1]
         if vessel_class is not Vessel:
             self._wake_agents()
 
@@ -120,13 +119,12 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
     def step(self) -> None:
         """Run one month."""
         self._begin()
-        grounds = self._manager.regulate(self._stocks)
-        chosen = self._decide(grounds)
-        fished = grounds.fish(chosen)  # and sell
-        flows = self._settle(grounds, chosen, fished)
-        self._learn(grounds, chosen, fished)
-        month = self._record(grounds, fished, flows)
-        self._enter_and_exit(month)
+        fishing = self._manager.regulate(self._stocks)
+        chosen = self._decide(fishing)
+        fished = fishing.fish(chosen)  # and sell
+        self._settle(fishing, chosen, fished)
+        self._learn(fishing, chosen, fished)
+        self._enter_and_exit(fished)
         self._stocks.grow([stock.survivors for stock in fished.harvest.stocks])
 
     def run_model(self) -> None:
@@ -136,89 +134,81 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
 
     def results(self) -> Results:
         """The numbers of the months so far. `fleetsim.RunResult.of(model)` makes tables of them."""
-        if not self._months:
+        if not (months := self._months_run):
             raise InputError("The model has no results yet. Call step() or run_model() first.")
-        records, replicates = Records(self._months), self._chance.replicates
-        results = collect(self.fishery, replicates, records, self._stocks.spawners, self._recruits)
-        if self._logbooks:
-            results.logs = self._logbooks.records()
-            results.cohorts = {
-                name: partial(records.cohorts, index)
-                for index, (name, stock) in enumerate(self.fishery.stocks.items())
-                if isinstance(stock, CohortStock)
-            }
-        return results
+        return Results(
+            self.fishery,
+            self._chance.replicates,
+            self._fleet_records.panel(months),
+            self._stock_records.stocks(months, self._stocks.spawners),
+            self._stock_records.catches(months),
+            self._policy_records.panels(months),
+            self._logbooks.records() if self._logbooks else {},
+            self._stock_records.cohorts(),
+        )
 
     def _wake_agents(self) -> None:
         """Plain vessels become objects when first asked for, which spares most runs the cost."""
         if self._classes and not self._fleet_agents:
-            self._fleet_agents = MesaAgents(self, self._vessels, self._classes)
-            self._fleet_agents.join(self._vessels.present())
+            self._fleet_agents = MesaAgents(self, self._register, self._classes)
+            self._fleet_agents.join(self._register.present())
 
     def _begin(self) -> None:
-        if len(self._months) == self._calendar.steps:
+        if self._months_run == self._calendar.steps:
             raise InputError(
                 f"{self.fishery.title}: all {self._calendar.steps} months have run. Step while "
                 "model.running is true, or raise years."
             )
-        self._step = len(self._months)
+        self._step = self._months_run
         self.running = self._step + 1 < self._calendar.steps
-        if self._step % 12 == 0:
-            self._recruits.append(self._stocks.recruits)
         if self._logbooks:
             self._logbooks.open_month(self._step)
 
-    def _decide(self, grounds: Grounds) -> Floats:
-        if not grounds.terms.is_open:
-            return self._vessels.idle()
-        chosen = self._decisions.decide(grounds, self._step)
-        if self._fleet_agents and self._fleet_agents.own_minds:
-            self._decisions.note_gains(grounds.foresee(chosen))
-            self._fleet_agents.reconsider(chosen, grounds.open)
+    def _decide(self, fishing: FishingMonth) -> Floats:
+        if not fishing.conditions.is_open:
+            return self._register.nobody
+        chosen = self._decisions.decide(fishing, self._step)
+        if self._fleet_agents and self._fleet_agents.deciding:
+            self._decisions.note_gains(fishing.foresee(chosen))
+            self._fleet_agents.reconsider(chosen, fishing.open)
         return chosen
 
-    def _settle(self, grounds: Grounds, chosen: Floats, fished: Fished) -> dict[str, Floats]:
-        vessels, terms = self._vessels, grounds.terms
-        if vessels.has_accounts:
+    def _settle(self, fishing: FishingMonth, chosen: Floats, fished: Fished) -> None:
+        """Enter the month in the accounts of vessels, fleets and stocks, and against each limit."""
+        register, step, proceeds = self._register, self._step, fishing.proceeds(fished.rates)
+        if register.has_accounts:
             settle(
-                vessels.data, vessels.active, chosen, fished.share, fished.top_skill,
-                fished.rates, grounds.tax, grounds.lease, terms.for_accounts,
+                register.vessels, chosen, fished.share, fished.skill_limit, proceeds,
+                fishing.conditions.costs, register.columns["fished"], register.accounts,
             )  # fmt: skip
-        flows = self._manager.observe(fished)
-        if grounds.tax is not terms.no_levy:
-            power = fished.harvest.power
-            due = row_sums((fished.rates * grounds.tax).reshape(power.size, -1))
-            flows["taxes"] = due.reshape(power.shape) * power
-        return flows
+        fixed_cost_sums = self._turnover.fixed_cost_sums
+        self._fleet_records.add_month(step, register.active, fixed_cost_sums, fished, proceeds)
+        taxes = {"taxes": proceeds.taxes * fished.harvest.power} if fishing.tax else {}
+        self._fleet_records.add_flows(step, taxes | self._manager.observe(fished))
+        self._stock_records.add_month(self._stocks, fished)
+        self._months_run += 1
 
-    def _learn(self, grounds: Grounds, chosen: Floats, fished: Fished) -> None:
-        prospect = None
-        if grounds.terms.is_open:
-            prospect = self._decisions.learn(grounds, chosen, fished, self._step)
-        self._registry.memory.add(prospect)
+    def _learn(self, fishing: FishingMonth, chosen: Floats, fished: Fished) -> None:
+        if fishing.conditions.is_open:
+            self._turnover.memory.add(*self._decisions.learn(fishing, chosen, fished, self._step))
+        else:
+            self._turnover.memory.add_closed()
 
-    def _record(self, grounds: Grounds, fished: Fished, flows: dict[str, Floats]) -> Month:
-        registry, manager = self._registry, self._manager
-        month = Month(
-            grounds.abundance, fished, registry.fleet_sizes, registry.fixed_factors,
-            flows, dict(manager.binding), manager.lease_prices,
-        )  # fmt: skip
-        if fished.binding:
-            month.add({}, fished.binding)
-        if self._coming:
-            month.add(self._coming.flows, self._coming.binding)
-        self._months.append(month)
+    def _enter_and_exit(self, fished: Fished) -> None:
+        step, manager, begun = self._step, self._manager, self._coming
         if self._logbooks:
             self._logbooks.close_month(fished.share)
-        return month
+        ending, self._coming = self._turnover.prepare(step + 1)
+        binding = [manager.binding, fished.binding]
+        for moves in filter(None, (begun, ending)):
+            self._fleet_records.add_flows(step, moves.flows)
+            binding.append(moves.binding)
+        self._policy_records.add_month(
+            step, fished.conditions.binding, binding, manager.lease_prices
+        )
 
-    def _enter_and_exit(self, month: Month) -> None:
-        ending, self._coming = self._registry.prepare(self._step + 1)
-        if ending:
-            month.add(ending.flows, ending.binding)
-
-    def _witness(self, who: Flags, joining: bool, reason: str, bar: Floats) -> None:
+    def _log(self, event: Event) -> None:
         assert self._logbooks
-        self._logbooks.witness(who, joining, reason, bar)
+        self._logbooks.log(event)
         if self._fleet_agents:
-            (self._fleet_agents.join if joining else self._fleet_agents.leave)(who)
+            (self._fleet_agents.join if event.is_entry else self._fleet_agents.leave)(event.who)

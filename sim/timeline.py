@@ -42,7 +42,7 @@ class Timeline:
             if isinstance(policy, STANDING)
         ]
         self._standing = sorted(standing, key=lambda entry: STANDING.index(type(entry[1])))
-        self._months: dict[object, tuple[Conditions, list[str]]] = {}
+        self._months: dict[object, Conditions] = {}
 
     def era(self, step: int) -> Era:
         if len(self._eras) == 1:
@@ -50,10 +50,6 @@ class Timeline:
         return self._eras[bisect_right(self._starts, step) - 1]
 
     def conditions(self, step: int) -> Conditions:
-        return self.month(step)[0]
-
-    def month(self, step: int) -> tuple[Conditions, list[str]]:
-        """The month's conditions, and the standing policies that make a difference to them."""
         era = self.era(step)
         key: tuple[object, ...] = (id(era), step % 12)
         if self._standing or era.series:
@@ -61,10 +57,10 @@ class Timeline:
             key += tuple(value_at(series, self._calendar, step) for series in era.series)
         if key not in self._months:
             conditions = conditions_at(era.scenario, era.populations, step)
-            binding = [
+            conditions.binding = [
                 name
                 for name, policy, steps in self._standing
                 if step in steps and apply_standing(name, policy, era.scenario, step, conditions)
             ]
-            self._months[key] = conditions, binding
+            self._months[key] = conditions
         return self._months[key]

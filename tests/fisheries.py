@@ -1,5 +1,6 @@
 """Small fisheries and policy mixes that several test modules share."""
 
+import numpy as np
 from hypothesis import strategies as st
 
 import fleetsim
@@ -61,3 +62,43 @@ policy_mixes = st.lists(
     max_size=6,
     unique_by=lambda policy: policy["kind"],
 )
+
+
+def heterogeneous_fishery(seed):
+    """One to three types of owner on a biomass or a cohort stock, under either monthly rule."""
+    rng = np.random.default_rng(seed)
+    uniform, pick = rng.uniform, lambda *options: options[rng.integers(len(options))]
+    if pick(True, False):
+        growth, price = uniform(0.4, 1), {"model": "constant", "price": uniform(1.5, 3)}
+        if pick(True, False, False):
+            price["demand"] = {"model": "linear", "landings": 6000, "elasticity": -uniform(2, 5)}
+        stock = {"model": "logistic", "growth_rate": growth, "capacity": 50_000, "price": price}
+        values = {
+            "years": 60,
+            "units": {"weight": "t", "price_weight": "kg"},
+            "season": pick(list(range(1, 13)), [4, 5, 6, 7, 8, 9]),
+            "stocks": {"shrimp": stock | {"initial_biomass": 30_000}},
+            "every_fleet": {"trips_per_month": 4, "crew_share": 0.3},
+        }
+        catchability, trip_cost, fixed_cost = 9e-5, 1000, 60_000
+    else:
+        values = {
+            "base": "oregon-base",
+            "stocks": {"shrimp": {"recruitment": {"recruits": uniform(2.5e9, 9e9)}}},
+        }
+        catchability, trip_cost, fixed_cost = 1.5e-5, 300, 16_000
+    fleets, rule = {}, pick("informed", "adaptive")
+    for name in ("specialist", "generalist", "part-timer")[: rng.integers(1, 4)]:
+        owners = int(rng.integers(20, 200))
+        costs = {trait: pick(0, 0, uniform(0.1, 0.3)) for trait in ("trip_cost", "fixed_cost")}
+        fleets[name] = {
+            "vessels": int(owners * uniform(0.1, 0.8)),
+            "gear": {"shrimp": {"catchability": catchability * uniform(0.8, 1.25)}},
+            "supplies_per_trip": trip_cost * uniform(0.5, 1.5),
+            "opportunity_cost": pick(0, uniform(500, 4000)),
+            "fixed_cost": fixed_cost * uniform(0.6, 1.4),
+            "variation": {"skill": uniform(0.1, 0.5), **costs},
+            "decision": {"rule": rule},
+            "entry": {"enabled": True, "owners": owners, "memory": pick(12, 36)},
+        }
+    return fleetsim.load(values | {"fleets": fleets}, seed=seed)

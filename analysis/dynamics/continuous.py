@@ -3,7 +3,8 @@
     dN/dt = rate * N * profit / costs
 
 Profit and costs are a vessel's, over the months that owners remember. The model keeps owners'
-reviews, building lags, sunk costs and permits. It has no chance and no whole vessels.
+reviews, building lags, sunk costs and permits. It has no chance and no whole vessels. In a
+finite population each class of owners moves by its own profit, and only those outside can enter.
 """
 
 from collections.abc import Mapping
@@ -14,8 +15,9 @@ import numpy as np
 from fleetsim.analysis.equilibria.cycle import count_spawners, recruits_from
 from fleetsim.analysis.equilibria.fishery import PermitLimit, permit_limits, within_limits
 from fleetsim.analysis.equilibria.holding import stretches
-from fleetsim.analysis.equilibria.month import Book, fish, new_book, start_month
-from fleetsim.analysis.equilibria.records import GIVEN, LOGISTIC, Year, year_records
+from fleetsim.analysis.equilibria.month import Fishing, fish, no_fishing, start_month
+from fleetsim.analysis.equilibria.population import Population, populations
+from fleetsim.analysis.equilibria.year import GIVEN, LOGISTIC, Year, year_records
 from fleetsim.environment.arrays import Floats
 from fleetsim.environment.recruitment import first_recruits
 from fleetsim.scenarios.changes import eras
@@ -26,36 +28,42 @@ from fleetsim.sim.timeline import Timeline
 
 
 class Owners:
-    """How each fleet's owners move. Rates are per review."""
+    """How each class of owners moves. Rates are per review."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, classes: list[Population]) -> None:
         entries = [fleet.entry for fleet in scenario.fleets.values()]
+        self.fleet_of = np.arange(len(entries)).repeat([len(each.owners) for each in classes])
+        self.owners = np.concatenate([each.owners for each in classes])
 
-        def each(key: str) -> Floats:
-            return np.array([float(getattr(entry, key)) for entry in entries])
+        def each(key: str) -> np.ndarray:
+            return np.array([getattr(entry, key) for entry in entries])[self.fleet_of]
 
-        self.interval = np.array([1 if entry.review == "month" else 12 for entry in entries])
-        self.memory, self.lag = each("memory").astype(int), each("building_lag").astype(int)
+        self.interval = np.where(each("review") == "month", 1, 12)
+        self.memory, self.lag, self.pool = each("memory"), each("building_lag"), each("min_pool")
         self.entry_rate = each("entry_rate") * each("enabled") * self.interval / 12
         self.exit_rate = each("exit_rate") * each("enabled") * self.interval / 12
-        self.pool = each("min_pool")
-        annuities = [entry.annuity(scenario.discount_rate) for entry in entries]
-        self.entry_bar, self.exit_bar = (
-            each("sunk_cost") * annuities,
-            each("scrap_value") * annuities,
-        )
+        annuity = np.array([entry.annuity(scenario.discount_rate) for entry in entries])
+        self.entry_bar = each("sunk_cost") * annuity[self.fleet_of]
+        self.exit_bar = each("scrap_value") * annuity[self.fleet_of]
+        self.monthly = bool((self.interval == 1).any())
 
-    def moves(self, fleet: int, vessels: float, profit: float, costs: float) -> tuple[float, float]:
+    def moves(
+        self, vessels: Floats, building: Floats, profit: Floats, costs: Floats
+    ) -> tuple[Floats, Floats]:
         """The vessels that are ordered at one review, and those that leave."""
 
-        def chance(rate: float, gap: float) -> float:
-            return min(rate * min(max(gap, 0.0) / costs, 1.0), 1.0)
+        def moving(owners: Floats, rate: Floats, gap: Floats) -> Floats:
+            return owners * np.minimum(rate * np.minimum(np.maximum(gap, 0.0) / costs, 1.0), 1.0)
 
-        outsiders = min(max(vessels, self.pool[fleet]), MAX_VESSELS)
+        outsiders = self.outsiders(vessels, building)
         return (
-            outsiders * chance(self.entry_rate[fleet], profit - self.entry_bar[fleet]),
-            vessels * chance(self.exit_rate[fleet], self.exit_bar[fleet] - profit),
+            moving(outsiders, self.entry_rate, profit - self.entry_bar),
+            moving(vessels, self.exit_rate, self.exit_bar - profit),
         )
+
+    def outsiders(self, vessels: Floats, building: Floats) -> Floats:
+        fresh = np.minimum(np.maximum(vessels, self.pool), MAX_VESSELS)
+        return np.where(np.isinf(self.owners), fresh, self.owners - vessels - building)
 
 
 @dataclass
@@ -65,42 +73,47 @@ class State:
     numbers: Floats  # by age
     recruits: Floats  # this year's, by stock
     spawners: Floats  # (years, stocks): this year's count, then earlier ones
-    vessels: Floats
-    building: Floats  # (months until they join, fleets)
-    gains: Floats  # (months, fleets): of one vessel
+    vessels: Floats  # by class
+    building: Floats  # (months until they join, classes)
+    gains: Floats  # (months, classes): of one vessel
     costs: Floats  # likewise, of the months that paid
     step: int = 0
 
-    def fish(self, year: Year, book: Book) -> None:
+    def fish(self, year: Year, fishing: Fishing) -> None:
         month = self.step % 12
         count_spawners(year, month, self.numbers, self.spawners[0])
-        fish(year, book, month, self.numbers, self.vessels)
-        terms, gain = year.fleets[month], book.fleets["gain"][month]
-        pays = terms["open"] * (gain >= 0)
+        fish(year, fishing, month, self.numbers, self.vessels)
+        owners = fishing.owners[month]
         self.gains[1:], self.costs[1:] = self.gains[:-1], self.costs[:-1]
-        self.gains[0] = book.fleets["earnings"][month]
-        self.costs[0] = pays * (terms["trip_costs"] + terms["opportunity_cost"] - terms["subsidy"])
+        self.gains[0], self.costs[0] = owners["earnings"], owners["spending"]
         self.step += 1
 
     def move(self, year: Year, owners: Owners, limits: list[PermitLimit]) -> None:
         """Entry and exit, on the terms of the month that is coming."""
-        terms, orders = year.fleets[self.step % 12], np.zeros(len(self.vessels))
-        for fleet, memory in enumerate(owners.memory):
-            months = memory if self.step >= memory else self.step - self.step % 12
-            if self.step % owners.interval[fleet] or not months:
-                continue
-            fixed = 12 * (terms[fleet]["fixed_cost"] + terms[fleet]["licence_fee"])
-            profit = 12 * self.gains[:months, fleet].sum() / months - fixed
-            costs = max(12 * self.costs[:months, fleet].sum() / months + fixed, 1e-100)
-            orders[fleet], exits = owners.moves(fleet, self.vessels[fleet], profit, costs)
-            self.vessels[fleet] -= exits
-        for limit in limits:
-            idle = max(limit.permits - (self.vessels + self.building.sum(axis=0)) @ limit.fleets, 0)
-            if (wanted := orders @ limit.fleets) > idle:
-                orders[limit.fleets] *= idle / wanted
-        self.building[owners.lag, np.arange(len(orders))] += orders
+        if owners.monthly or self.step % 12 == 0:
+            orders = self._review(year, owners, limits)
+            self.building[owners.lag, np.arange(len(orders))] += orders
         self.vessels += self.building[0]
         self.building[:-1], self.building[-1] = self.building[1:], 0.0
+
+    def _review(self, year: Year, owners: Owners, limits: list[PermitLimit]) -> Floats:
+        """Take out those who leave, and return the vessels that are ordered."""
+        terms, building = year.fleets[self.step % 12], self.building.sum(axis=0)
+        months = np.where(self.step >= owners.memory, owners.memory, self.step - self.step % 12)
+        weights = (np.arange(len(self.gains))[:, None] < months) * (12 / np.maximum(months, 1))
+        dues = (terms["device_cost"] + terms["licence_fee"])[owners.fleet_of]
+        fixed = 12 * (terms["fixed_cost"][owners.fleet_of] * year.owners["fixed_cost"] + dues)
+        profit = (weights * self.gains).sum(axis=0) - fixed
+        costs = np.maximum((weights * self.costs).sum(axis=0) + fixed, 1e-100)
+        due = (self.step % owners.interval == 0) & (months > 0)
+        orders, exits = (due * each for each in owners.moves(self.vessels, building, profit, costs))
+        self.vessels -= exits
+        for limit in limits:
+            under = limit.fleets[owners.fleet_of]
+            idle = max(limit.permits - (self.vessels + building) @ under, 0)
+            if (wanted := orders @ under) > idle:
+                orders[under] *= idle / wanted
+        return np.asarray(orders)
 
     def recruit(self, year: Year, lags: list[int]) -> None:
         """On a year's first day: its recruits, from the spawners of earlier years."""
@@ -143,16 +156,18 @@ def integrate(
     those whose recruitment has chance or a series in it.
     """
     timeline, given = Timeline(scenario), recruits or {}
-    years = _years(timeline, scenario.years)
-    state = _first_state(scenario, timeline, years[0], given)
+    classes = populations(scenario)
+    years = _years(timeline, scenario.years, classes)
+    state = _first_state(scenario, timeline, years[0], given, classes)
     dates = {steps.start for steps in stretches(scenario)}
     rows = []
     for step in range(scenario.calendar.steps):
         year = years[step // 12]
         if step in dates:
             era = timeline.era(step).scenario
-            owners, lags, limits = Owners(era), recruitment_lags(era), permit_limits(scenario, step)
-            state.vessels = within_limits(state.vessels, limits)
+            owners, lags = Owners(era, classes), recruitment_lags(era)
+            limits = permit_limits(scenario, step)
+            state.vessels = within_limits(state.vessels, owners.fleet_of, limits)
         if step:
             state.move(year, owners, limits)
             if step % 12 == 0:
@@ -161,17 +176,16 @@ def integrate(
                     state.recruits[index] = series[step // 12]
             state.age(year)
         if step % 12 == 0:
-            book, vessels = new_book(year), state.vessels.copy()
-
-        state.fish(year, book)
+            fishing, vessels = no_fishing(year), np.bincount(owners.fleet_of, state.vessels)
+        state.fish(year, fishing)
         if step % 12 == 11:
-            effort = (book.fleets["sailing"] * year.fleets["effort"]).sum(axis=0)
-            rows.append((vessels, effort, book.stocks["mean_biomass"].mean(axis=0)))
+            effort = (fishing.fleets["sailing"] * year.fleets["effort"]).sum(axis=0)
+            rows.append((vessels, effort, fishing.stocks["mean_biomass"].mean(axis=0)))
     columns = map(np.array, zip(*rows, strict=True))
     return dict(zip(("vessels", "effort", "mean_biomass"), columns, strict=True))
 
 
-def _years(timeline: Timeline, count: int) -> list[Year]:
+def _years(timeline: Timeline, count: int, classes: list[Population]) -> list[Year]:
     """Each year's records, made once for years whose conditions are alike."""
     alike: dict[tuple[int, ...], Year] = {}
     years = []
@@ -179,13 +193,17 @@ def _years(timeline: Timeline, count: int) -> list[Year]:
         steps = range(first, first + 12)
         key = tuple(id(timeline.conditions(step)) for step in steps)
         if key not in alike:
-            alike[key] = year_records(timeline, steps)
+            alike[key] = year_records(timeline, steps, classes)
         years.append(alike[key])
     return years
 
 
 def _first_state(
-    scenario: Scenario, timeline: Timeline, year: Year, given: Mapping[int, Floats]
+    scenario: Scenario,
+    timeline: Timeline,
+    year: Year,
+    given: Mapping[int, Floats],
+    classes: list[Population],
 ) -> State:
     era = timeline.era(0)
     recruits = np.zeros(len(scenario.stocks))
@@ -201,5 +219,5 @@ def _first_state(
     for index, series in given.items():
         recruits[index] = series[0]
     numbers[year.stocks["first"][0]] += year.stocks["joining"][0] * recruits
-    vessels = np.array([float(fleet.vessels) for fleet in scenario.fleets.values()])
+    vessels = np.concatenate([each.starting for each in classes])
     return blank_state(scenario, numbers, recruits, vessels)

@@ -27,7 +27,7 @@ def charts(scenario: Scenario, tables: Tables) -> dict[str, Chart]:
     if "fleet_paths" in tables:
         found["continuous_model"] = Chart(
             "The agents beside the continuous model",
-            "In the continuous model an informed fleet of mean vessels grows in proportion to its "
+            "In the continuous model informed owners move in fractions, in proportion to their "
             "profit. It has the run's start, recruits and dated changes, and no other chance.",
             partial(_fleet_paths, scenario, tables),
         )

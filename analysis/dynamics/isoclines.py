@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.equilibria.crossings import with_size
 from fleetsim.analysis.equilibria.curves import directed_effort, widest_fleet
-from fleetsim.analysis.equilibria.fishery import SteadyYear
+from fleetsim.analysis.equilibria.fishery import with_size
+from fleetsim.analysis.equilibria.steady import SteadyYear, steady, year_at
 from fleetsim.analysis.output.columns import Column
 from fleetsim.environment.arrays import Floats
 
@@ -20,28 +20,30 @@ def isoclines(year: SteadyYear, stock: int, fleet: int, most_effort: float) -> p
 
     For a cohort stock, biomass varies with the recruits, and its ages are those of a steady year.
     """
-    fishery, sailing = year.fishery, year.book.fleets["sailing"][:, fleet]
+    fishery, sailing = year.fishery, year.fishing.fleets["sailing"][:, fleet]
     is_open = fishery.year.fleets["open"][:, fleet]
     if np.allclose(sailing, is_open * year.vessels[fleet]):
         fishery = fishery.sailing_regardless  # which carries the curves on past the equilibrium
     each = is_open @ fishery.year.fleets["effort"][:, fleet]
     most = max(widest_fleet(year, stock, fleet), 1.3 * most_effort / each)
+    most = min(most, fishery.most[fleet])
 
     def point(state: SteadyYear) -> tuple[float, float, float]:
-        return state.mean_biomass[stock], directed_effort(state, stock), state.payoff[fleet]
+        incentive = state.at_margin(state.incentives)[fleet]
+        return state.mean_biomass[stock], directed_effort(state, stock), incentive
 
     def fleets(count: int) -> list[Floats]:
         return [with_size(year.vessels, fleet, size) for size in np.linspace(0, most, count)]
 
-    unfished = fishery.steady(fleets(2)[0])
+    unfished = steady(fishery, fleets(2)[0])
     highest = fishery.top[stock] if unfished.lost[stock] else unfished.levels[stock]
     levels = np.linspace(0.02, 1, 32) ** 2 * highest * (1 if fishery.logistic[stock] else 3)
     grid = np.array([
-        [point(fishery.at(vessels, with_size(year.levels, stock, level))) for level in levels]
-        for vessels in fleets(21)
+        [point(year_at(fishery, members, with_size(year.levels, stock, level))) for level in levels]
+        for members in map(fishery.members, fleets(21))
     ])  # fmt: skip
-    steady = np.array([point(fishery.steady(vessels))[:2] for vessels in fleets(61)])
-    pieces = [("steady stock", 0, steady)]
+    balanced = np.array([point(steady(fishery, vessels))[:2] for vessels in fleets(61)])
+    pieces = [("steady stock", 0, balanced)]
     pieces += [("zero profit", piece, line) for piece, line in enumerate(_zero_lines(grid))]
     name = fishery.stock_names[stock]
     return pd.DataFrame(

@@ -4,7 +4,6 @@ A year's step is differentiated, with owners' memory, the vessels being built an
 as part of the state. The logarithms of that matrix's eigenvalues are rates per year.
 """
 
-from collections.abc import Mapping
 from copy import deepcopy
 from typing import Any, NamedTuple
 
@@ -12,13 +11,11 @@ import numpy as np
 from scipy.linalg import eig
 
 from fleetsim.analysis.dynamics.continuous import Owners, State, blank_state, recruitment_lags
-from fleetsim.analysis.equilibria.fishery import SteadyYear, places
-from fleetsim.analysis.equilibria.month import new_book
+from fleetsim.analysis.equilibria.fishery import Fishery, places
+from fleetsim.analysis.equilibria.month import no_fishing
 from fleetsim.analysis.equilibria.open_access import OpenAccess
-from fleetsim.analysis.equilibria.records import RICKER
-from fleetsim.analysis.output.numbers import readable
+from fleetsim.analysis.equilibria.steady import SteadyYear
 from fleetsim.environment.arrays import Flags, Floats
-from fleetsim.scenarios.schema.scenario import Scenario
 
 MOST_UNKNOWNS = 800  # past this, the eigenvalues would take many seconds
 _FADED = 0.02  # a mode with less than this left after a year is of no interest
@@ -40,9 +37,14 @@ class Mode(NamedTuple):
 
 
 def moving_fleets(state: OpenAccess) -> Flags:
-    """Fleets that answer to a nudge: present, with entry, and not held by permits."""
+    """Fleets that answer to a nudge: with entry, and held neither by permits nor by owners.
+
+    Of heterogeneous owners only the marginal one would answer, so their fleets count as held.
+    So do those without a fixed cost, which nobody has a reason to leave.
+    """
     fishery = state.year.fishery
-    moving = fishery.with_entry & (state.year.vessels > 0)
+    between = (state.year.vessels > 0) & (state.year.vessels < fishery.most * (1 - 1e-9))
+    moving = fishery.with_entry & between & ~fishery.heterogeneous & (fishery.overheads > 0)
     for limit in fishery.limits:
         if limit.name in state.permit_values:
             moving = moving & ~limit.fleets
@@ -54,18 +56,18 @@ def modes(year: SteadyYear, moving: Flags) -> list[Mode] | None:
     if year.on_price_step:
         return None
     fishery, lags = year.fishery, recruitment_lags(year.fishery.scenario)
-    owners, book = _SmoothOwners(fishery.scenario, moving), new_book(fishery.year)
+    owners, fishing = _SmoothOwners(fishery, moving), no_fishing(fishery.year)
 
     def advance(state: State) -> None:
         for _ in range(12):
-            state.fish(fishery.year, book)
+            state.fish(fishery.year, fishing)
             state.move(fishery.year, owners, [])
             if state.step % 12 == 0:
                 state.recruit(fishery.year, lags)
             state.age(fishery.year)
 
     rest = _at_rest(year)
-    sizes = _sizes(rest, year, owners, moving, lags)
+    sizes = _sizes(rest, year, owners, moving[fishery.fleet_of], lags)
     unknowns = [(part, place) for part in _PARTS for place in places(sizes[part])]
     if len(unknowns) > MOST_UNKNOWNS:
         return None
@@ -95,23 +97,26 @@ def modes(year: SteadyYear, moving: Flags) -> list[Mode] | None:
 class _SmoothOwners(Owners):
     """Without the kink at zero profit: entry and exit each act for half of a small swing."""
 
-    def __init__(self, scenario: Scenario, moving: Flags) -> None:
-        super().__init__(scenario)
-        self._moving = moving
+    def __init__(self, fishery: Fishery, moving: Flags) -> None:
+        super().__init__(fishery.scenario, fishery.populations)
+        self._moving = moving[self.fleet_of]
 
-    def moves(self, fleet: int, vessels: float, profit: float, costs: float) -> tuple[float, float]:
-        gain = profit / costs / 2 if self._moving[fleet] else 0.0
-        orders = self.entry_rate[fleet] * max(vessels, self.pool[fleet]) * gain
-        return orders, -self.exit_rate[fleet] * vessels * gain
+    def moves(
+        self, vessels: Floats, building: Floats, profit: Floats, costs: Floats
+    ) -> tuple[Floats, Floats]:
+        gain = profit / costs / 2 * self._moving
+        return self.outsiders(
+            vessels, building
+        ) * self.entry_rate * gain, -vessels * self.exit_rate * gain
 
 
 def _at_rest(year: SteadyYear) -> State:
     """The equilibrium, with the history that it would have."""
     fishery = year.fishery
-    state = blank_state(fishery.scenario, year.numbers, year.levels, year.vessels)
-    book = new_book(fishery.year)
+    state = blank_state(fishery.scenario, year.numbers, year.levels, year.members)
+    fishing = no_fishing(fishery.year)
     for _ in range(12):
-        state.fish(fishery.year, book)
+        state.fish(fishery.year, fishing)
         state.age(fishery.year)
     # The latest year's months repeat all the way back.
     state.gains[:] = state.gains[np.arange(len(state.gains)) % 12]
@@ -132,35 +137,16 @@ def _sizes(
     )
     abundance = fishery.by_stock(rest.numbers) * ~year.lost
     return {
-        "vessels": year.vessels * moving,
+        "vessels": year.members * moving,
         "numbers": np.repeat(abundance, stocks["stop"] - stocks["first"]) * (rest.numbers > 0),
         "recruits": year.levels * breeding,
         "spawners": rest.spawners * breeding * (years > 0) * (years < np.array(lags)),
-        "building": year.vessels * moving * (waits < owners.lag),
-        "gains": fishery.costs / 12 * moving * (months < owners.memory - owners.interval),
+        "building": year.members * moving * (waits < owners.lag),
+        "gains": fishery.costs[fishery.fleet_of]
+        / 12
+        * moving
+        * (months < owners.memory - owners.interval),
     }
-
-
-def warnings_about(states: Mapping[str, OpenAccess], fixed_fleet: SteadyYear | None) -> list[str]:
-    """A line for each stable steady state that the fishery would circle, and not settle at."""
-    cases = {
-        name: (state.year, moving_fleets(state))
-        for name, state in states.items()
-        if state.stable and not state.at_step
-    }
-    if fixed_fleet:
-        cases["the starting fleet"] = fixed_fleet, fixed_fleet.fishery.with_entry
-    lines = []
-    for name, (year, moving) in cases.items():
-        if not (moving.any() or (year.fishery.year.stocks["renewal"] == RICKER).any()):
-            continue
-        if (found := modes(year, moving)) and found[0].grows and found[0].rate.imag:
-            lines.append(
-                f"A run would circle {name}, every {readable(found[0].period, 2)} years or so, and "
-                "not settle there: "
-                + ("recruitment overshoots." if stocks_cycle(year) else "owners move too fast.")
-            )
-    return lines
 
 
 def stocks_cycle(year: SteadyYear) -> bool:

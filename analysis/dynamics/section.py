@@ -12,8 +12,9 @@ from fleetsim.analysis.dynamics.continuous import integrate
 from fleetsim.analysis.dynamics.periods import MOST_PERIODS, SHORTEST, Course, Period, periods
 from fleetsim.analysis.dynamics.remarks import remarks
 from fleetsim.analysis.equilibria import curves
-from fleetsim.analysis.equilibria.fishery import has_entry, places
+from fleetsim.analysis.equilibria.fishery import places
 from fleetsim.analysis.equilibria.holding import is_followed, stretches
+from fleetsim.analysis.equilibria.population import has_entry
 from fleetsim.analysis.equilibria.solution import BAND_COLUMNS, band_around, band_table
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
@@ -75,8 +76,10 @@ def entry_and_exit(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> Se
         for name in dict(parts)
     }
     if "vessel_years" in tables and "events" in tables:
-        accounts = tables["vessel_years"]
-        found |= tenure.tenures(accounts[accounts["fleet"].isin(moving)], tables["events"])
+        accounts, events = tables["vessel_years"], tables["events"]
+        dates = zip(events["year"], events["month"], strict=True)
+        events = events.assign(months_run=[scenario.calendar.step(*date) + 1 for date in dates])
+        found |= tenure.tenures(accounts[accounts["fleet"].isin(moving)], events)
     lines = list(remarks(found, spans[-1] if spans else None))
     return Section(lines, list(_notes(scenario, spans)), found, figures.charts(scenario, found))
 
@@ -181,6 +184,11 @@ def _notes(scenario: Scenario, spans: list[Period]) -> Iterator[str]:
         yield (
             "There are no eigenvalues for the last period: a disturbance is gone within a year, "
             "the price is at a step, or memories and lags are too long to hold."
+        )
+    if spans and spans[-1].fishery.heterogeneous[spans[-1].fishery.with_entry].any():
+        yield (
+            "The eigenvalues hold heterogeneous fleets fixed, since a small disturbance moves "
+            "only their marginal owner."
         )
     policies = scenario.named_policies()
     if names := [f"'{name}'" for name, policy in policies.items() if not is_followed(policy)]:

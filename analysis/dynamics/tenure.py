@@ -4,6 +4,8 @@ A vessel that is still in the fishery at the end is censored: it counts for as l
 Starting vessels are of unknown age, so their time runs from the start and is kept apart.
 """
 
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 
@@ -11,7 +13,7 @@ from fleetsim.analysis.output.columns import Column
 
 COLUMNS = {
     "group": Column("", "Starting vessels, timed from the start of the run, or entrants."),
-    "observed": Column("vessels", "Vessels of the group that spent time in the fishery."),
+    "observed": Column("vessels", "Stays in the fishery. An owner who comes back counts again."),
     "left": Column("vessels", "Those that left, by choice or under a policy."),
     "median_tenure": Column(
         "years", "The time by which half have left; empty if more than half outlast the record."
@@ -23,15 +25,33 @@ COLUMNS = {
 }
 
 
+def _spells(vessel_years: pd.DataFrame, events: pd.DataFrame) -> pd.DataFrame:
+    """A row for each stay in the fishery. An owner who comes back has several."""
+    months = vessel_years.groupby(["fleet", "vessel"], sort=False)["months_present"].sum()
+    moves: dict[int, list[tuple[int, str]]] = defaultdict(list)
+    for vessel, month, event in events[["vessel", "months_run", "event"]].itertuples(index=False):
+        moves[vessel].append((month, event))
+    rows = []
+    for fleet, vessel, total in months.reset_index().itertuples(index=False):
+        group, since, inside = "starting vessels", 0, True
+        for month, event in moves[vessel]:
+            if event == "exit":
+                rows.append((fleet, group, (month - since) / 12, True))
+                total -= month - since
+            group, since, inside = "entrants", month, event == "entry"
+        if inside and total:
+            rows.append((fleet, group, total / 12, False))
+    return pd.DataFrame(rows, columns=["fleet", "group", "years", "left"])
+
+
 def tenures(vessel_years: pd.DataFrame, events: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """`tenure` has a row for each fleet and group, and `survival` one for each step of a curve."""
+    """`tenure` has a row for each fleet and group, and `survival` one for each step of a curve.
+
+    `events` has the months that had run when each took effect, as `months_run`.
+    """
     from scipy.stats import CensoredData, ecdf
 
-    stays = vessel_years.groupby(["fleet", "vessel"], sort=False)["months_present"].sum() / 12
-    spells = stays.rename("years").reset_index()
-    entered = spells["vessel"].isin(events.loc[events["event"] == "entry", "vessel"])
-    spells["group"] = np.where(entered, "entrants", "starting vessels")
-    spells["left"] = spells["vessel"].isin(events.loc[events["event"] == "exit", "vessel"])
+    spells = _spells(vessel_years, events)
     rows, curves = [], []
     for (fleet, group), some in spells.groupby(["fleet", "group"], sort=False):
         years, left = some["years"].to_numpy(), some["left"].to_numpy()

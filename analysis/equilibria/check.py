@@ -1,8 +1,8 @@
 """`fleetsim.check`: do vessels that were never told the equilibrium find it?"""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -10,30 +10,24 @@ import pandas as pd
 
 from fleetsim.agents.rules import DecisionRule
 from fleetsim.agents.vessel import Vessel
-from fleetsim.analysis.equilibria import comparison
-from fleetsim.analysis.equilibria.comparison import Row, Values
-from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear
-from fleetsim.analysis.equilibria.open_access import open_access
-from fleetsim.analysis.equilibria.solution import band_around
-from fleetsim.analysis.equilibria.trial import Trial, trial_of
+from fleetsim.analysis.equilibria.comparison import simulated
+from fleetsim.analysis.equilibria.holding import steady_twin, stretches
+from fleetsim.analysis.equilibria.trial import Trial, run_trial
+from fleetsim.analysis.equilibria.twins import prolonged, twin_of, with_permits_leased
+from fleetsim.analysis.equilibria.verdict import verdict
 from fleetsim.analysis.output.charts import Chart, colour, legend, whole_ticks
 from fleetsim.analysis.output.columns import Column
-from fleetsim.analysis.output.numbers import readable
 from fleetsim.analysis.output.outcome import Outcome
-from fleetsim.environment.arrays import Floats
-from fleetsim.scenarios.limits import MAX_VESSEL_YEARS
 from fleetsim.scenarios.loading import ScenarioLike, load
 from fleetsim.scenarios.schema.scenario import Scenario
-from fleetsim.sim.batches.replicates import Extensions, simulate_batch
+from fleetsim.sim.batches.replicates import Extensions, batches, simulate_batch
 from fleetsim.sim.mesa_agents import VesselClasses
 from fleetsim.sim.results import Results
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-REPLICATES = 5
-_LEAST_YEARS = {True: 120, False: 40}  # with and without entry
-_MOST_YEARS = 1600
+_REPLICATES_UNDER_CHANCE = 200
 
 
 def check(
@@ -46,98 +40,31 @@ def check(
     """Run the agents until they settle, and set their last quarter beside the equilibrium.
 
     `rules` and `vessel_class` are as for `run`. Where no constant equilibrium applies, a steady
-    twin of the scenario is run, and the summary says how it differs.
+    twin is run as well. The summary then says how it differs, and how far off the scenario is.
     """
-    scenario = load(scenario, seed=seed)
-    trial, own = trial_of(scenario), Extensions(rules or {}, (), vessel_class)
-    fishery = Fishery(trial.scenario)
-    states = open_access(fishery) if fishery.with_entry.any() else []
-
-    def judge(agents: Values) -> list[Row]:
-        target = comparison.target_for(fishery, states, agents["vessels"])
-        return comparison.compare(agents, target.year)
-
-    largest = max(sum(state.year.vessels.sum() for state in states), fishery.start.sum(), 1)
-    # Replicates might end at different equilibria, and their mean at none.
-    alone = sum(state.stable for state in states) > 1 or vessel_class is not Vessel or largest > 2e4
-    runs = _Runs(own, 1 if alone else REPLICATES, largest)
-    results, rows, moving = runs.settle(trial.scenario, judge)
-    target = comparison.target_for(fishery, states, _means(results)["vessels"])
-    remarks = [target.remark] if target.remark else []
-    if trial.with_sunk_costs and fishery.with_entry.sum() == 1:
-        in_band, remark = _check_band(Fishery(trial.with_sunk_costs), target.year, runs)
-        rows, remarks = rows + in_band, [*remarks, remark]
-    if states and not any(state.stable for state in states):
-        remarks.append("No equilibrium is stable, so the agents are not expected to stay at one.")
-    learning = comparison.relative_tolerance(fishery) == comparison.LEARNING
-    if learning and not all(row.passed for row in rows):
-        remarks.append(
-            "Vessels that learn from landings can crowd in and out together, and so miss the "
-            'informed equilibrium. To tell that from a fault, use decision.rule = "informed".'
-        )
-    if moving:
-        remarks.append("The agents had still not settled when the run reached its greatest length.")
-    table = pd.DataFrame(rows).assign(passed=[row.passed for row in rows])
-    return Check(
-        scenario, table, _paths(results, target.year.used("effort")), trial, remarks, results
-    )
+    scenario, own = load(scenario, seed=seed), Extensions(rules or {}, (), vessel_class)
+    trial, own_run = _closest_trial(scenario, own), None
+    if trial.subject.departures:
+        count = len(trial.results.replicates)
+        # Chance needs many replicates to average out, unless each of them is slow.
+        if steady_twin(scenario).varies and not (own or trial.subject.left_out):
+            count = len(batches(scenario, range(_REPLICATES_UNDER_CHANCE))[0])
+        own_run = simulate_batch(scenario, range(count), own)
+    return Check(scenario, trial, own_run)
 
 
-def _check_band(fishery: Fishery, rest: SteadyYear, runs: "_Runs") -> tuple[list[Row], str]:
-    band = band_around("", fishery.at(rest.vessels, rest.levels))
-    assert band
-    _, rows, _ = runs.settle(fishery.scenario, partial(comparison.against_band, band))
-    low, high = (edge.vessels @ fishery.with_entry for edge in (band.entry_stops, band.exit_starts))
-    return rows, (
-        "A second run, with the sunk costs, is set beside their band: "
-        f"{readable(low, 5)} to {readable(high, 5)} vessels."
-    )
-
-
-def _means(results: Results, quarters_back: int = 0) -> Values:
-    years = results.scenario.years
-    stop = years - quarters_back * (years // 4)
-    return comparison.simulated(results, slice(stop - years // 4, stop))
-
-
-@dataclass(frozen=True)
-class _Runs:
-    own: Extensions
-    replicates: int
-    vessels: float  # about the most that a run will hold
-
-    def settle(
-        self, scenario: Scenario, judge: Callable[[Values], list[Row]]
-    ) -> tuple[Results, list[Row], bool]:
-        """Run for twice as long while a quantity misses and is still on the move."""
-        with_entry = any(fleet.entry.enabled for fleet in scenario.fleets.values())
-        most = int(max(min(_MOST_YEARS, MAX_VESSEL_YEARS / (5 * self.vessels)), scenario.years))
-        years = min(max(scenario.years, _LEAST_YEARS[with_entry]), most)
-        while True:
-            longer = scenario.model_copy(update={"years": max(years, 8)})
-            results = simulate_batch(longer, range(self.replicates), self.own)
-            rows, earlier = judge(_means(results)), judge(_means(results, 1))
-            before = {(row.quantity, row.of): row.agents for row in earlier}
-            moving = any(
-                abs(row.agents - before.get((row.quantity, row.of), np.inf))
-                > min(row.tolerance / 4, abs(row.agents - row.equilibrium) / 20)
-                for row in rows
-                if not row.passed
-            )
-            if not moving or 2 * years > most:
-                return results, rows, moving
-            years *= 2
-
-
-def _paths(results: Results, wanted: Floats) -> pd.DataFrame:
-    scenario, effort = results.scenario, results.fleets.yearly["effort"].mean(axis=0)
-    return pd.DataFrame({
-        "year": np.repeat(scenario.start_year + np.arange(len(effort)), len(wanted)),
-        "fleet": list(scenario.fleets) * len(effort),
-        "vessels": results.fleets.yearly["vessels"].mean(axis=0).ravel(),
-        "effort": effort.ravel(),
-        "equilibrium_effort": np.tile(wanted, len(effort)),
-    })  # fmt: skip
+def _closest_trial(scenario: Scenario, own: Extensions) -> Trial:
+    """The first that passes, from the scenario itself to twins further off; or else the first."""
+    twin, trials = twin_of(scenario), []
+    if len(stretches(scenario)) > 1:
+        if not twin.departures:
+            trials.append(run_trial(prolonged(scenario), own))
+        twin = replace(twin, departures=[*twin.departures, "the last year's rules from the start"])
+    if not (trials and trials[-1].passed):
+        trials.append(run_trial(twin, own))
+    if not trials[-1].passed and (state := trials[-1].nearest) and state.permit_values:
+        trials.append(run_trial(with_permits_leased(twin, state), own))
+    return trials[-1] if trials[-1].passed else trials[0]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -145,11 +72,8 @@ class Check(Outcome):
     """`quantities` has each one's two values and tolerance, and `paths` the run that was made."""
 
     scenario: Scenario
-    quantities: pd.DataFrame
-    paths: pd.DataFrame
     _trial: Trial
-    _remarks: list[str]
-    _results: Results
+    _own_run: Results | None
 
     command: ClassVar[str] = "check"
     headline: ClassVar[tuple[str, ...]] = ("quantities",)
@@ -159,33 +83,49 @@ class Check(Outcome):
         "equilibrium": Column("", "The solver's value, in the row's unit."),
         "tolerance": Column("", "The most by which the two may differ, in the row's unit."),
         "passed": Column("", "Whether they differ by no more."),
+        "own_run": Column("", "The same mean in the scenario's own run, where a twin was tested."),
         "equilibrium_effort": Column("effort", "The solver's effort in a year."),
     }
 
     @property
     def passed(self) -> bool:
-        return bool(self.quantities["passed"].all())
+        return self._trial.passed
+
+    @property
+    def as_it_stands(self) -> bool:
+        """Whether the scenario itself was tested, with nothing swapped or left out."""
+        return not self._trial.subject.departures
+
+    @cached_property
+    def quantities(self) -> pd.DataFrame:
+        rows = self._trial.rows
+        table = pd.DataFrame(rows).assign(passed=[row.passed for row in rows])
+        if self._own_run:
+            own = simulated(self._own_run)
+            values = [row.agents for row in self._trial.comparison.beside(own)]
+            if band := self._trial.band:
+                values.append(own["vessels"] @ band.entry_stops.fishery.with_entry)
+            table["own_run"] = values
+        return table
+
+    @cached_property
+    def paths(self) -> pd.DataFrame:
+        fleets, wanted = self._trial.results.fleets.yearly, self._trial.comparison.wanted["effort"]
+        effort = fleets["effort"].mean(axis=0)
+        return pd.DataFrame({
+            "year": np.repeat(self.scenario.start_year + np.arange(len(effort)), len(wanted)),
+            "fleet": list(self.scenario.fleets) * len(effort),
+            "vessels": fleets["vessels"].mean(axis=0).ravel(),
+            "effort": effort.ravel(),
+            "equilibrium_effort": np.tile(wanted, len(effort)),
+        })  # fmt: skip
+
+    @cached_property
+    def _verdict(self) -> list[str]:
+        return verdict(self._trial, self._own_run)
 
     def summary(self) -> list[str]:
-        table, years = self.quantities, self._results.scenario.years
-        missed = table[~table["passed"]]
-        verdict = f"Passed: all {len(table)} quantities are within tolerance."
-        if len(missed):
-            names = ", ".join(missed["quantity"] + " of " + missed["of"])
-            verdict = f"Failed: {len(missed)} of {len(table)} quantities miss ({names})."
-        count = len(self._results.replicates)
-        lines = [
-            verdict,
-            f"The agents' values are means of the last {years // 4} years of {years}"
-            + (f", over {count} replicates" if count > 1 else "")
-            + (", with the last year's conditions from the start." if self._trial.dated else "."),
-        ]
-        if self._trial.departures:
-            lines.append(
-                "No constant equilibrium applies to the scenario as it stands. A steady twin was "
-                f"run and compared instead: {'; '.join(self._trial.departures)}."
-            )
-        return lines + self._remarks
+        return list(self._verdict)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"quantities": self.quantities, "paths": self.paths}
@@ -199,10 +139,11 @@ class Check(Outcome):
     def _json(self) -> dict[str, Any]:
         return {
             "passed": self.passed,
+            "as_it_stands": self.as_it_stands,
             "quantities": self.quantities,
-            "years": self._results.scenario.years,
-            "steady_twin": self._trial.departures,
-            "policies_left_out": self._trial.left_out,
+            "years": self._trial.results.scenario.years,
+            "steady_twin": self._trial.subject.departures,
+            "policies_left_out": self._trial.subject.left_out,
         }
 
 

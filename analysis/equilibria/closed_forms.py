@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsim.analysis.equilibria.fishery import Fishery, places
-from fleetsim.analysis.equilibria.records import ELASTIC, LINEAR
+from fleetsim.analysis.equilibria.year import ELASTIC, LINEAR
 from fleetsim.environment.arrays import Floats
 
 
@@ -79,12 +79,13 @@ def closed_forms(fishery: Fishery) -> list[tuple[int, int, Point]]:
 
 
 def _is_wards(fishery: Fishery) -> bool:
-    """Logistic stocks in months all alike, each landed by free fleets that land nothing else."""
+    """Logistic stocks in months all alike, each landed by endless fleets that land nothing else."""
     year, stocks = fishery.year, fishery.year.stocks[0]
     on_demand = fishery.lands[:, stocks["demand"] == LINEAR].any(axis=1)
     return bool(
         (fishery.logistic & fishery.renewing).all()
-        and all((part == part[0]).all() for part in year)
+        and all((part == part[0]).all() for part in year if part is not year.owners)
+        and np.isinf(fishery.most).all()
         and fishery.free.all()
         and (fishery.lands.sum(axis=1) == 1).all()
         and fishery.lands.any(axis=0).all()

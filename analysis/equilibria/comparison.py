@@ -1,18 +1,17 @@
 """A run's last years beside the steady state that it should have reached, with tolerances."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from fleetsim.analysis.equilibria.crossings import with_size
-from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear, places
-from fleetsim.analysis.equilibria.open_access import OpenAccess, closest, nearest
+from fleetsim.analysis.equilibria.fishery import Fishery, places, with_size
 from fleetsim.analysis.equilibria.solution import Band
-from fleetsim.environment.arrays import Floats
+from fleetsim.analysis.equilibria.steady import SteadyYear, steady
+from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.sim.results import Results
 
 INFORMED, BIOMASS_STOCKS, LEARNING = 0.01, 0.02, 0.05
+TOO_CLOSE = 0.01  # a gain or loss of less than this share of costs takes centuries to move owners
 
 _UNITS = {
     "vessels": "vessels",
@@ -39,10 +38,76 @@ class Row(NamedTuple):
         return bool(abs(self.agents - self.equilibrium) <= self.tolerance)
 
 
-@dataclass(frozen=True)
-class Target:
-    year: SteadyYear
-    remark: str = ""
+class Comparison:
+    """A quantity may miss by the relative tolerance, or by what one whole vessel does to it.
+
+    Where types miss only because their costs are too close to tell apart, their sum is tested.
+    """
+
+    def __init__(self, agents: Values, year: SteadyYear, dues: Floats) -> None:
+        self.year, fishery = year, year.fishery
+        self.wanted, self._relative = solved(year), relative_tolerance(fishery)
+        shifts = _one_vessel(year)
+        self._allowed = allowed = {
+            name: np.maximum(self._relative * np.abs(values), shifts[name])
+            for name, values in self.wanted.items()
+        }
+        # A stock that is lost dwindles for ever, so it is measured against its size when unfished.
+        heaviest = fishery.top * fishery.year.ages["weight"].max() * ~fishery.logistic
+        unfished = np.maximum(steady(fishery, 0 * year.vessels).biomass, heaviest)
+        for name in ("biomass", "landings"):
+            allowed[name] = np.where(year.lost, 1e-3 * unfished, allowed[name])
+        # Without a fixed cost an idle vessel loses nothing, so any larger fleet is at rest too.
+        surplus = agents["vessels"] > year.vessels + allowed["vessels"]
+        self.idle = fishery.with_entry & (fishery.overheads == 0) & surplus
+        self.summed = self._too_close(agents, dues, max(TOO_CLOSE, shifts["incentive"].max()))
+        self.rows = self.beside(agents)
+
+    def beside(self, agents: Values) -> list[Row]:
+        """The same rows for any run."""
+        fishery, rows = self.year.fishery, []
+        for name, unit in _UNITS.items():
+            for of, weights in self._parts(name):
+                run, wanted = (float(weights @ each[name]) for each in (agents, self.wanted))
+                allowed = max((weights * self._allowed[name]).max(), self._relative * abs(wanted))
+                rows.append(Row(name, of, fishery.scenario.units.spell(unit), run, wanted, allowed))
+        return rows
+
+    def _parts(self, quantity: str) -> list[tuple[str, Floats]]:
+        """The name of each row of a quantity, and the weight of each fleet or stock in it."""
+        fishery = self.year.fishery
+        if quantity not in _OF_FLEETS:
+            shown = (self.wanted["landings"] > 0) | (quantity != "price")
+            return [(fishery.stock_names[s], np.eye(len(shown))[s]) for s in places(shown)]
+        shown = (fishery.with_entry & ~self.idle) | (quantity != "vessels")
+        names = np.array(fishery.fleet_names)
+        parts = [(str(names[f]), np.eye(len(names))[f]) for f in places(shown & ~self.summed)]
+        if self.summed.any() and shown[self.summed].all():
+            parts.append((" + ".join(names[self.summed]), self.weights(quantity)))
+        return parts
+
+    def weights(self, quantity: str) -> Floats:
+        """In a sum of types, each counts by its catching power against the first's."""
+        fishery = self.year.fishery
+        terms, power = fishery.year.fleets, 1 / fishery.scale
+        if quantity == "effort":
+            power = power / np.maximum((terms["effort"] * terms["open"]).sum(axis=0), 1e-300)
+        return np.asarray(power / power[self.summed.argmax()] * self.summed)
+
+    def _too_close(self, agents: Values, dues: Floats, resolution: float) -> Flags:
+        """Rival types that have traded places only among owners who all but break even."""
+        year, fishery = self.year, self.year.fishery
+        incentives = year.incentives - (dues / fishery.costs)[fishery.fleet_of]
+        fewest, most = (
+            fishery.by_fleet(np.where(incentives > bar, fishery.owners, 0.0))
+            for bar in (resolution, -resolution)
+        )
+        vessels, slack = agents["vessels"], self._allowed["vessels"]
+        close = fishery.with_entry & (most > fewest)
+        close &= (fewest - slack <= vessels) & (vessels <= most + slack)
+        missing = close & (np.abs(vessels - year.vessels) > slack) & ~self.idle
+        rivals = close & (fishery.lands @ fishery.lands[missing.argmax()]) & missing.any()
+        return np.asarray(rivals & (rivals.sum() > 1))
 
 
 def relative_tolerance(fishery: Fishery) -> float:
@@ -51,9 +116,15 @@ def relative_tolerance(fishery: Fishery) -> float:
     return BIOMASS_STOCKS if fishery.logistic.all() and fishery.with_entry.any() else INFORMED
 
 
-def simulated(results: Results, years: slice) -> Values:
+def simulated(results: Results, quarters_back: int = 0) -> Values:
+    """Means over the run's last quarter, or an earlier one."""
+    quarter = max(results.scenario.years // 4, 1)
+    stop = results.scenario.years - quarters_back * quarter
     panels = {name: results.fleets if name in _OF_FLEETS else results.stocks for name in _UNITS}
-    return {name: panel.yearly[name][:, years].mean(axis=(0, 1)) for name, panel in panels.items()}
+    return {
+        name: panel.yearly[name][:, stop - quarter : stop].mean(axis=(0, 1))
+        for name, panel in panels.items()
+    }
 
 
 def solved(year: SteadyYear) -> Values:
@@ -66,97 +137,37 @@ def solved(year: SteadyYear) -> Values:
     }
 
 
-def target_for(fishery: Fishery, states: list[OpenAccess], vessels: Floats) -> Target:
-    """The steady state for agents that ended with these vessels."""
-    if not states:
-        return Target(
-            fishery.steady(fishery.start),
-            "The fleets are fixed in size, so the agents are set beside the steady year of those "
-            "fleets. Entry and exit are not tested.",
-        )
-    state = closest(states, vessels)
-    if state.permit_values:
-        return _under_permits(fishery, state, vessels)
-    if state.tied and (mix := nearest(fishery, fishery.at(vessels, state.year.levels))):
-        return Target(mix.year, "Fleets tie, so the equilibrium is the mix nearest to the agents'.")
-    idle = fishery.free & (fishery.overheads == 0) & (vessels > state.year.vessels)
-    if idle.any():
-        return Target(
-            fishery.at(np.where(idle, vessels, state.year.vessels), state.year.levels),
-            "Without a fixed cost any larger fleet breaks even too, so the agents' own is taken.",
-        )
-    several = f"Of {len(states)} equilibria, this is the stable one nearest to the agents."
-    return Target(state.year, several if len(states) > 1 else "")
-
-
-def _under_permits(fishery: Fishery, state: OpenAccess, vessels: Floats) -> Target:
-    """Holders keep their permits, so the mix of types is the run's own; their sum is not."""
-    sizes, mixed = state.year.vessels.copy(), False
-    for limit in fishery.limits:
-        holders = limit.fleets & fishery.free
-        if limit.name in state.permit_values and holders.sum() > 1 and vessels[holders].any():
-            sizes[holders] = vessels[holders] * sizes[holders].sum() / vessels[holders].sum()
-            mixed = True
-    names = ", ".join(f"'{name}'" for name in state.permit_values)
-    return Target(
-        fishery.steady(sizes) if mixed else state.year,
-        f"The limit {names} binds, so no zero-profit equilibrium applies. The agents are set "
-        "beside the steady year with every permit in use"
-        + (", shared among the types as in the run." if mixed else "."),
-    )
-
-
-def compare(agents: Values, year: SteadyYear) -> list[Row]:
-    """A quantity may miss by the relative tolerance, or by what one whole vessel does to it."""
-    fishery, wanted = year.fishery, solved(year)
-    allowed = {name: relative_tolerance(fishery) * np.abs(value) for name, value in wanted.items()}
-    for name, amount in _one_vessel(year).items():
-        allowed[name] = np.maximum(allowed[name], amount)
-    # A stock that is lost dwindles for ever, so it is measured against its size when unfished.
-    unfished = fishery.steady(np.zeros(len(year.vessels))).biomass
-    start = np.maximum(
-        unfished, fishery.top * fishery.year.ages["weight"].max() * ~fishery.logistic
-    )
-    for name in ("biomass", "landings"):
-        allowed[name] = np.where(year.lost, 1e-3 * start, allowed[name])
-    return [
-        Row(name, of, fishery.scenario.units.spell(unit), *values)
-        for name, unit in _UNITS.items()
-        for place, of in enumerate(
-            fishery.fleet_names if name in _OF_FLEETS else fishery.stock_names
-        )
-        if name != "vessels" or fishery.with_entry[place]
-        if name != "price" or wanted["landings"][place]
-        for values in [[float(each[name][place]) for each in (agents, wanted, allowed)]]
-    ]
-
-
 def _one_vessel(year: SteadyYear) -> Values:
     """What one vessel more or less does: in a fleet with entry, or in a month fished in part."""
     fishery, here = year.fishery, solved(year)
-    terms, book = fishery.year.fleets, year.book
-    sailing, vessels = book.fleets["sailing"], year.vessels
+    terms, fishing = fishery.year.fleets, year.fishing
+    sailing, vessels = fishing.fleets["sailing"], year.vessels
     partial = (sailing > 0) & (sailing < vessels * (1 - 1e-9))
     scouts = [getattr(fleet.decision, "scouts", 0) for fleet in fishery.scenario.fleets.values()]
     scouting = np.maximum(np.minimum(scouts, vessels) * terms["open"] - sailing, 0)
     odd = np.maximum(partial, scouting)  # (months, fleets)
-    landings = np.einsum("mf,mfs->s", odd, book.catch["landings"])
+    usable = np.minimum(fishing.fleets["skill_limit"], 1.0)
+    landings = np.einsum("mf,mfs->s", odd * usable, fishing.catch["landings"])
+    months = np.maximum(odd, fishery.with_entry * terms["open"])
     shifts = {
         "vessels": fishery.with_entry * 1.0,
-        "effort": (np.maximum(odd, fishery.with_entry * terms["open"]) * terms["effort"]).sum(
-            axis=0
-        ),
+        "effort": (months * terms["effort"]).sum(axis=0),
         "landings": landings,
         "biomass": landings,
         "price": here["price"] * landings / (here["landings"] + 1e-300) * bool(fishery.demand),
+        "incentive": np.zeros(1),
     }
     # A stock that can also rest at a higher level would leap to it, which no one vessel causes.
-    on_top = np.allclose(fishery.steady(vessels).levels, year.levels, rtol=1e-4)
+    on_top = np.allclose(steady(fishery, vessels).levels, year.levels, rtol=1e-4)
     for fleet in places(fishery.with_entry & (vessels > 0) & on_top):
         for size in (vessels[fleet] - 1 if vessels[fleet] >= 2 else 0, vessels[fleet] + 1):
-            there = solved(fishery.steady(with_size(vessels, fleet, size)))
+            other = steady(fishery, with_size(vessels, fleet, size))
+            there = solved(other)
             for name in ("effort", "biomass", "landings", "price"):
                 shifts[name] = np.maximum(shifts[name], np.abs(there[name] - here[name]))
+            felt = np.abs(other.at_margin(other.incentives) - year.at_margin(year.incentives))
+            felt = felt[fleet] * (not fishery.heterogeneous[fleet])
+            shifts["incentive"] = np.maximum(shifts["incentive"], felt)
     return shifts
 
 

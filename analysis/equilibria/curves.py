@@ -3,15 +3,24 @@
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.equilibria.crossings import with_size
-from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear, places
+from fleetsim.analysis.equilibria.fishery import Fishery, places, with_size
+from fleetsim.analysis.equilibria.steady import SteadyYear, steady
 from fleetsim.analysis.output.columns import Column
+from fleetsim.environment.arrays import Floats
 
 COLUMNS = {
     "supply_price": Column(
         "money per price weight",
-        "The price at which the fleet, fishing every open month, would just break even; empty "
-        "where it lands nothing.",
+        "The price at which the fleet's marginal vessel, fishing every open month, would just "
+        "break even; empty where it lands nothing.",
+    ),
+    "break_even_revenue": Column(
+        "money a year",
+        "The mean vessel's revenue at which the last of this many owners would just cover its "
+        "costs, with any permit's value; empty if it could earn nothing.",
+    ),
+    "mean_vessel_revenue": Column(
+        "money a year", "What a vessel of its type's mean skill lands, fishing every open month."
     ),
     "mean_biomass": Column("weight", "Mean weight of the stock over the period."),
 }
@@ -19,11 +28,11 @@ COLUMNS = {
 
 def leading_fleets(year: SteadyYear) -> dict[int, int]:
     """For each stock that a free fleet lands, the fleet that fishes it most, or is nearest to."""
-    fishery, leaders = year.fishery, {}
+    fishery, leaders, gains = year.fishery, {}, year.at_margin(year.incentives)
     for stock in range(len(fishery.top)):
         if fleets := places(fishery.free & fishery.lands[:, stock]):
             ranks = [
-                (year.vessels[fleet] * fishery.pressure[fleet, stock], year.payoff[fleet])
+                (year.vessels[fleet] * fishery.pressure[fleet, stock], gains[fleet])
                 for fleet in fleets
             ]
             leaders[stock] = fleets[ranks.index(max(ranks))]
@@ -49,9 +58,10 @@ def steady_curves(year: SteadyYear, stock: int, fleet: int, most: float = 0.0) -
     """A row for each size of the fleet, whose vessels fish every open month."""
     fishery = year.fishery.sailing_regardless
     most = max(most, widest_fleet(year, stock, fleet), 1.02 * year.vessels[fleet])
+    most = min(most, fishery.most[fleet])
     rows = []
     for share in np.sin(np.linspace(0, np.pi / 2, 61)):  # closer together as the stock gives out
-        state = fishery.steady(with_size(year.vessels, fleet, share * most))
+        state = steady(fishery, with_size(year.vessels, fleet, share * most))
         rows.append({
             "stock": fishery.stock_names[stock],
             "fleet": fishery.fleet_names[fleet],
@@ -72,21 +82,24 @@ def _price_paid(year: SteadyYear, stock: int, fleet: int) -> float:
 
 
 def _supply_price(fishery: Fishery, year: SteadyYear, stock: int, fleet: int) -> float:
-    terms, catch = fishery.year.fleets[:, fleet], year.book.catch[:, fleet, stock]
+    terms, catch = fishery.year.fleets[:, fleet], year.fishing.catch[:, fleet, stock]
     kept = terms["open"] * (
         1 - terms["crew_share"] - fishery.year.sales["tax_rate"][:, fleet, stock]
     )
-    weight = kept @ catch["landings"] * fishery.year.stocks["price_weights"][0, stock]
-    if weight <= 0 or year.lost[stock]:
+    weight, revenue = ((kept * catch[key]) @ year.usable_skill for key in ("landings", "revenue"))
+    if not weight[fishery.classes(fleet)].any() or year.lost[stock]:
         return np.nan
-    return float((kept @ catch["revenue"] - year.profit_per_vessel[fleet]) / weight)
+    prices = (revenue - year.profit) / (
+        weight * fishery.year.stocks["price_weights"][0, stock] + 1e-100
+    )
+    return float(-year.at_margin(-prices)[fleet])
 
 
 def rent_curve(year: SteadyYear, fleet: int, most: float) -> pd.DataFrame:
     """A row for each size of the fleet, whose vessels fish only the months that pay."""
     states = [
-        year.fishery.steady(with_size(year.vessels, fleet, size))
-        for size in np.linspace(0, most, 61)
+        steady(year.fishery, with_size(year.vessels, fleet, size))
+        for size in np.linspace(0, min(most, year.fishery.most[fleet]), 61)
     ]
     return pd.DataFrame({
         "fleet": year.fishery.fleet_names[fleet],
@@ -94,4 +107,27 @@ def rent_curve(year: SteadyYear, fleet: int, most: float) -> pd.DataFrame:
         "revenue": [state.caught("revenue")[fleet].sum() for state in states],
         "rent": [state.rent[fleet] for state in states],
         "profit": [state.vessels[fleet] * state.profit_per_vessel[fleet] for state in states],
+    })  # fmt: skip
+
+
+def vessel_supply(year: SteadyYear, fleet: int, dues: Floats) -> pd.DataFrame:
+    """A fleet's owners in order of break-even, and what a mean vessel earns as they come in."""
+    fishery, classes = year.fishery, year.fishery.classes(fleet)
+
+    def revenue(state: SteadyYear) -> float:
+        by_month = state.fishing.catch["revenue"][:, fleet].sum(axis=1)
+        usable = np.minimum(state.fishing.fleets["skill_limit"][:, fleet], 1.0)
+        return float((by_month * usable) @ fishery.year.fleets["open"][:, fleet])
+
+    break_even = year.break_even(dues)[classes]
+    order = np.argsort(break_even)
+    vessels = np.cumsum(fishery.owners[classes][order])
+    sizes = np.union1d(np.linspace(0, fishery.most[fleet], 25), year.vessels[fleet])
+    earned = [revenue(steady(fishery, with_size(year.vessels, fleet, size))) for size in sizes]
+    needed = np.where(break_even < 1e50, break_even * revenue(year), np.nan)
+    return pd.DataFrame({
+        "fleet": fishery.fleet_names[fleet],
+        "vessels": vessels,
+        "break_even_revenue": needed[order],
+        "mean_vessel_revenue": np.interp(vessels, sizes, earned),
     })  # fmt: skip

@@ -4,17 +4,23 @@ A stock's level is its biomass on the year's first day if it is logistic, and it
 if it has cohorts. `renewal` is how a level would change: above 0 it grows.
 """
 
-from math import exp, log
-from typing import Any
+from math import exp, inf, log
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from fleetsim.analysis.equilibria.month import Book, fish, inner, narrowed, start_month
-from fleetsim.analysis.equilibria.records import BEVERTON_HOLT, GIVEN, LOGISTIC, RICKER, Year
+from fleetsim.analysis.equilibria.month import Fishing, fish, narrowed, start_month
+from fleetsim.analysis.equilibria.year import BEVERTON_HOLT, GIVEN, LOGISTIC, RICKER, Year
 from fleetsim.environment.arrays import Flags, Floats
-from fleetsim.environment.compiling import compiled
+from fleetsim.environment.compiling import compiled, subroutine
 
 TRACE = 1e-13  # share of its highest level at which a stock counts as lost
+
+
+class Stocks(NamedTuple):
+    levels: Floats  # this and the next two: by stock
+    renewal: Floats
+    spawners: Floats
+    numbers: Floats  # this and the next: by age, on the first day of this year and of the next
+    after: Floats
 
 
 @compiled
@@ -40,15 +46,15 @@ def count_spawners(year: Year, month: int, numbers: Floats, spawners: Floats) ->
                 spawners[index] += numbers[age] * year.ages[month, age].spawners
 
 
-@inner
-def _lifetimes(year: Year, book: Book, index: int, recruits: float, numbers: Floats) -> None:
-    """A stock's ages on the first day, were every year's survival that in the book."""
+@subroutine
+def _lifetimes(year: Year, fishing: Fishing, index: int, recruits: float, numbers: Floats) -> None:
+    """A stock's ages on the first day, were every year's survival that in `fishing`."""
     first, last = year.stocks[0, index].first, year.stocks[0, index].stop - 1
     plus_group, oldest_survival = year.stocks[0, index].plus_group, 1.0
     for age in range(first, last + 1):
         numbers[age] = 0.0
     for month in range(12):
-        oldest_survival *= book.ages[month, last].survival
+        oldest_survival *= fishing.ages[month, last].survival
     for joined in range(12):
         alive, age, month = recruits * year.stocks[joined, index].joining, first, joined
         while alive > 0 and age <= last:
@@ -57,30 +63,28 @@ def _lifetimes(year: Year, book: Book, index: int, recruits: float, numbers: Flo
                 break
             if month == 0:
                 numbers[age] += alive
-            alive *= book.ages[month, age].survival
+            alive *= fishing.ages[month, age].survival
             month = (month + 1) % 12
             if year.stocks[month, index].birthday and not (age == last and plus_group):
                 age += 1
 
 
-@compiled
-def _repeat(
-    year: Year, book: Book, numbers: Floats, vessels: Floats, levels: Floats, renewal: Floats
-) -> bool:
+@subroutine
+def _repeat(year: Year, fishing: Fishing, stocks: Stocks, vessels: Floats) -> bool:
     """Settle the cohorts with every level held. Says whether they did settle."""
-    after, spawners = np.empty(len(numbers)), np.zeros(len(levels))
-    leaping, last_change, change = True, np.inf, np.inf
+    levels, renewal, spawners, numbers, after = stocks
+    leaping, last_change, change = True, inf, inf
     for index in range(len(levels)):
         if year.stocks[0, index].renewal == LOGISTIC:
             numbers[year.stocks[0, index].first] = levels[index]
         else:
-            _lifetimes(year, book, index, levels[index], numbers)
+            _lifetimes(year, fishing, index, levels[index], numbers)
     for attempt in range(400):
         for age in range(len(numbers)):
             after[age] = numbers[age]
         for month in range(12):
             count_spawners(year, month, after, spawners)
-            fish(year, book, month, after, vessels)
+            fish(year, fishing, month, after, vessels)
             start_month(year, (month + 1) % 12, after, levels)
         change = 0.0
         for index in range(len(levels)):
@@ -93,7 +97,7 @@ def _repeat(
             renewal[index] = 2 * (recruits - levels[index]) / (recruits + levels[index] + 1e-300)
             # Leaping to whole lifetimes is quick, but can swing when vessels answer to the stock.
             if leaping:
-                _lifetimes(year, book, index, levels[index], after)
+                _lifetimes(year, fishing, index, levels[index], after)
             moved, total = 0.0, 1e-300
             for age in range(stock.first, stock.stop):
                 moved, total = moved + abs(after[age] - numbers[age]), total + after[age]
@@ -105,25 +109,19 @@ def _repeat(
     return change < 1e-8
 
 
-@compiled
+@subroutine
 def _highest_level(
-    year: Year,
-    book: Book,
-    numbers: Floats,
-    vessels: Floats,
-    levels: Floats,
-    renewal: Floats,
-    index: int,
+    year: Year, fishing: Fishing, stocks: Stocks, vessels: Floats, index: int
 ) -> None:
     """Lower one stock's level from its top to where it first renews itself."""
-    stock = year.stocks[0, index]
+    stock, levels, renewal = year.stocks[0, index], stocks.levels, stocks.renewal
     # Where catch rates outlast the stock, it may grow only within a narrow range of levels.
     stride = 0.93 if stock.exponent > 0 else 0.3
     old = new = stock.top
     at_old = at_new = -1.0
     while True:
         levels[index] = new
-        _repeat(year, book, numbers, vessels, levels, renewal)
+        _repeat(year, fishing, stocks, vessels)
         at_new = renewal[index]
         if at_new >= 0 or new <= TRACE * stock.top:
             break
@@ -133,42 +131,27 @@ def _highest_level(
         return
     for _ in range(200):
         levels[index] = new - at_new * (new - old) / (at_new - at_old)
-        _repeat(year, book, numbers, vessels, levels, renewal)
+        _repeat(year, fishing, stocks, vessels)
         old, at_old, new, at_new = narrowed(old, at_old, new, at_new, levels[index], renewal[index])
         if abs(at_new) < 1e-13 or abs(new - old) < 1e-13 * new:
             return
 
 
 @compiled
-def settle(
-    year: Year,
-    book: Book,
-    numbers: Floats,
-    vessels: Floats,
-    levels: Floats,
-    sought: Flags,
-    renewal: Floats,
-    earnings: Floats,
-) -> bool:
-    """Find the levels that are `sought`, the others held. Says whether the year repeats.
-
-    `earnings` gets what a vessel of each fleet gains in a year, before its fixed costs and fee.
-    """
+def settle(year: Year, fishing: Fishing, stocks: Stocks, vessels: Floats, sought: Flags) -> bool:
+    """Find the levels that are `sought`, the others held. Says whether the year repeats."""
+    levels, renewal, numbers = stocks.levels, stocks.renewal, stocks.numbers
     for month in range(12):
         for age in range(len(numbers)):
-            book.ages[month, age].survival = exp(-year.ages[month, age].mortality)
-    settled = _repeat(year, book, numbers, vessels, levels, renewal)
+            fishing.ages[month, age].survival = exp(-year.ages[month, age].mortality)
+    settled = _repeat(year, fishing, stocks, vessels)
     for _ in range(200):
         moved = False
         for index in range(len(levels)):
             if sought[index] and abs(renewal[index]) > 1e-11:
                 before = levels[index]
-                _highest_level(year, book, numbers, vessels, levels, renewal, index)
+                _highest_level(year, fishing, stocks, vessels, index)
                 moved = moved or abs(levels[index] - before) > 1e-11 * before
         if not moved:
             break
-    for fleet in range(len(vessels)):
-        earnings[fleet] = 0.0
-        for month in range(12):
-            earnings[fleet] += book.fleets[month, fleet].earnings
     return settled

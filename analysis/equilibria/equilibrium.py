@@ -8,16 +8,17 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.dynamics.linearized import warnings_about
-from fleetsim.analysis.equilibria import curves, figures
+from fleetsim.analysis.dynamics.cycles import warnings_about
+from fleetsim.analysis.equilibria import curves, figures, owners
 from fleetsim.analysis.equilibria.closed_forms import Point, closed_forms
 from fleetsim.analysis.equilibria.findings import caveats, findings
-from fleetsim.analysis.equilibria.fishery import SteadyYear
-from fleetsim.analysis.equilibria.open_access import OpenAccess
+from fleetsim.analysis.equilibria.fishery import places
 from fleetsim.analysis.equilibria.solution import BAND_COLUMNS, Solution, band_table, solve
+from fleetsim.analysis.equilibria.steady import SteadyYear, year_at
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.outcome import Outcome
+from fleetsim.environment.arrays import Floats
 from fleetsim.scenarios.loading import ScenarioLike, load
 from fleetsim.scenarios.schema.scenario import Scenario
 
@@ -38,14 +39,14 @@ class Equilibrium(Outcome):
     _solution: Solution
 
     command: ClassVar[str] = "equilibrium"
-    headline: ClassVar[tuple[str, ...]] = ("cases", "stocks", "band")
+    headline: ClassVar[tuple[str, ...]] = ("cases", "stocks", "marginal_vessels", "band")
     columns: ClassVar[Mapping[str, Column]] = {
         "stable": Column(
             "", "Whether fleets and stocks return after a nudge, when owners move slowly."
         ),
         "profit": Column("money", "Rent after taxes, fees and subsidies."),
         "profit_per_vessel": Column(
-            "money", "Rent after taxes, fees and subsidies; with no vessels, that of a first one."
+            "money", "Mean rent after taxes, fees and subsidies; with no vessels, a first one's."
         ),
         "vessels_fishing": Column("vessels", "Vessels that fish in the month."),
         "key": Column("", "The key of a landing-tax policy that takes the value."),
@@ -53,28 +54,29 @@ class Equilibrium(Outcome):
         "mey_effort": Column("effort", "The fleet's effort at maximum economic yield."),
         **BAND_COLUMNS,
         **curves.COLUMNS,
+        **owners.COLUMNS,
     }
 
     @property
     def open_access(self) -> list[Case]:
         """Each equilibrium, from the least fishing to the most, as in the JSON."""
-        return [_open_case(state) for state in self._solution.open_access.values()]
+        return [self._case(name) for name in self._solution.open_access]
 
     @property
     def max_rent(self) -> Case:
-        return _case(self._solution.max_rent)
+        return self._case("max rent")
 
     @property
     def mey(self) -> Case:
         """Maximum economic yield: the most rent and consumer surplus together."""
-        return _case(self._solution.mey)
+        return self._case("MEY")
 
     @property
     def msy(self) -> dict[str, Case]:
         """Maximum sustainable yield, by stock."""
         return {
-            stock: {**_case(year), "peaks": peaks}
-            for stock, (year, peaks) in self._solution.msy.items()
+            stock: {**self._case(self._solution.msy_case(stock)), "peaks": peaks}
+            for stock, (_, peaks) in self._solution.msy.items()
         }
 
     @cached_property
@@ -98,7 +100,7 @@ class Equilibrium(Outcome):
     def months(self) -> pd.DataFrame:
         """The vessels of each fleet that fish in each month, in each case."""
         rows = [
-            (case, month, fleet, year.book.fleets["sailing"][place, index])
+            (case, month, fleet, year.fishing.fleets["sailing"][place, index])
             for case, year in self._solution.cases().items()
             for place, month in enumerate(self.scenario.calendar.months)
             for index, fleet in enumerate(self.scenario.fleets)
@@ -134,11 +136,29 @@ class Equilibrium(Outcome):
         ]
         return pd.DataFrame(rows, columns=["stock", "fleet", *Point._fields])
 
+    @cached_property
+    def owners(self) -> pd.DataFrame:
+        """Who is in, and what each earns or would. Empty where outsiders never run out."""
+        return owners.owner_table(self._solution)
+
+    @cached_property
+    def marginal_vessels(self) -> pd.DataFrame:
+        """The least profitable vessel of each type that is in, and what the better ones earn."""
+        return owners.marginal_table(self._solution, self.owners)
+
+    def _case(self, name: str) -> Case:
+        solution = self._solution
+        case = _case(solution.cases()[name], solution.inframarginal_rent(name))
+        if state := (solution.open_access | solution.unlimited).get(name):
+            tied = [solution.fishery.fleet_names[fleet] for fleet in state.tied]
+            case |= {"stable": state.stable, "permit_values": state.permit_values, "tied": tied}
+        return case
+
     def _rows(self, kind: str) -> pd.DataFrame:
         return pd.DataFrame(
             {"case": case, kind: name, **values}
-            for case, year in self._solution.cases().items()
-            for name, values in _case(year)[f"{kind}s"].items()
+            for case in self._solution.cases()
+            for name, values in self._case(case)[f"{kind}s"].items()
         )
 
     @cached_property
@@ -156,21 +176,37 @@ class Equilibrium(Outcome):
                 )
                 for fleet in sorted(set(leaders.values()))
             ],
+            "vessel_supply": [
+                curves.vessel_supply(year, fleet, states[0].dues)
+                for fleet in places(year.fishery.free & year.fishery.heterogeneous)
+            ],
         }
         return {
             name: pd.concat(parts, ignore_index=True) for name, parts in tables.items() if parts
         }
 
     @cached_property
-    def _notes(self) -> list[str]:
-        solution = self._solution
-        return caveats(solution) + warnings_about(solution.open_access, solution.fixed_fleet)
+    def _warnings(self) -> list[str]:
+        return warnings_about(self._solution.open_access, self._solution.fixed_fleet)
 
     def summary(self) -> list[str]:
-        return findings(self._solution) + self._notes
+        return (
+            self._warnings
+            + findings(self._solution, self.marginal_vessels)
+            + caveats(self._solution)
+        )
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        names = ("cases", "fleets", "stocks", "months", "mey_tax", "band", "closed_forms")
+        names: tuple[str, ...] = (
+            "cases",
+            "fleets",
+            "stocks",
+            "months",
+            "mey_tax",
+            "band",
+            "closed_forms",
+        )
+        names += ("owners", "marginal_vessels")
         tables = {name: table for name in names if len(table := getattr(self, name))}
         return tables | self._curves
 
@@ -185,8 +221,11 @@ class Equilibrium(Outcome):
             "mey": self.mey,
             "msy": self.msy,
             "mey_tax": self.mey_tax,
-            "starting_fleet": solution.fixed_fleet and _case(solution.fixed_fleet),
-            "without_permit_limit": [_open_case(state) for state in solution.unlimited.values()],
+            "starting_fleet": solution.fixed_fleet and self._case("starting fleet"),
+            "without_permit_limit": [self._case(name) for name in solution.unlimited],
+            "marginal_vessels": self.marginal_vessels,
+            "owners": self.owners,
+            "run_settles": not self._warnings,
             "band": self.band,
             "closed_forms": self.closed_forms,
             "held_constant": solution.twin.held,
@@ -195,13 +234,7 @@ class Equilibrium(Outcome):
         }
 
 
-def _open_case(state: OpenAccess) -> Case:
-    tied = [state.year.fishery.fleet_names[fleet] for fleet in state.tied]
-    extra = {"stable": state.stable, "permit_values": state.permit_values, "tied": tied}
-    return _case(state.year) | extra
-
-
-def _case(year: SteadyYear) -> Case:
+def _case(year: SteadyYear, inframarginal_rent: Floats) -> Case:
     fishery = year.fishery
     revenue = year.caught("revenue").sum(axis=1)
     fleets = {
@@ -211,6 +244,7 @@ def _case(year: SteadyYear) -> Case:
         "revenue": revenue,
         "rent": _without_dust(year.rent, year.vessels * fishery.costs),
         "profit_per_vessel": _without_dust(year.profit_per_vessel, fishery.costs),
+        "inframarginal_rent": _without_dust(inframarginal_rent, year.vessels * fishery.costs),
     }
     stocks = {
         "biomass": year.biomass,
@@ -232,7 +266,7 @@ def _case(year: SteadyYear) -> Case:
 def _stocks_recover(year: SteadyYear) -> bool:
     """Whether each stock grows back from a little below its level, under the same fleets."""
     present = year.fishery.renewing & ~year.lost
-    thinned = year.fishery.at(year.vessels, year.levels * np.where(present, 1 - 1e-5, 1.0))
+    thinned = year_at(year.fishery, year.members, year.levels * np.where(present, 1 - 1e-5, 1.0))
     return year.repeats and bool((thinned.renewal >= year.renewal - 1e-12)[present].all())
 
 

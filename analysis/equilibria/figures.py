@@ -3,6 +3,7 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from fleetsim.analysis.equilibria.solution import Solution
@@ -17,11 +18,21 @@ def charts(outcome: Outcome, solution: Solution) -> dict[str, Chart]:
     tables, found = outcome.tables(), {}
     if "rent_curves" not in tables:
         return {}
+    if "vessel_supply" in tables:
+        found["vessel_supply"] = Chart(
+            "The supply of vessels, against what they earn",
+            "Solid steps are the owners of each type, from the best: each enters once a vessel of "
+            "mean skill would land this much. Dashes are what it does land as that type grows, "
+            "with the other types at equilibrium. The marginal vessel is at the dot, and those to "
+            "its left earn inframarginal rent.",
+            partial(_vessel_supply, outcome, solution, tables["vessel_supply"]),
+            (8.0, 4.4),
+        )
     for fleet, curve in tables["rent_curves"].groupby("fleet", sort=False):
         found[f"rent.{fleet}"] = Chart(
             f"Revenue and costs of {fleet} vessels",
             "A steady year at each size of this fleet, with the others as under open access. Rent "
-            "is the gap between revenue and costs, and open access closes it.",
+            "is the gap between revenue and costs. Open access closes it for the marginal vessel.",
             partial(_rent, outcome, solution, curve),
         )
     for stock, curve in tables["supply_curves"].groupby("stock", sort=False):
@@ -33,6 +44,25 @@ def charts(outcome: Outcome, solution: Solution) -> dict[str, Chart]:
                 partial(_supply, outcome, solution, curve),
             )
     return found
+
+
+def _vessel_supply(outcome: Outcome, solution: Solution, table: pd.DataFrame, ax: "Axes") -> None:
+    year = next(iter(solution.open_access.values())).year
+    for name, curve in table.groupby("fleet", sort=False):
+        fleet = solution.fishery.fleet_names.index(str(name))
+        vessels, earned = curve["vessels"], curve["mean_vessel_revenue"]
+        needed, shade = curve["break_even_revenue"], colour(fleet)
+        ax.step([0, *vessels], [needed.iloc[0], *needed], color=shade, label=f"{name}, supply")
+        ax.plot(vessels, earned, "--", color=shade, linewidth=1.2, label=f"{name}, earnings")
+        there = np.interp(year.vessels[fleet], vessels, earned)
+        ax.plot(year.vessels[fleet], there, "o", color=REFERENCE, label="equilibrium")
+    unit = outcome.column("mean_vessel_revenue").unit
+    ax.set(xlabel="Vessels of the type", ylabel=f"Revenue of a mean vessel ({unit})")
+    highest = max(
+        table["mean_vessel_revenue"].max(), table["break_even_revenue"].fillna(0).median()
+    )
+    ax.set(xlim=(0, None), ylim=(0, 1.15 * highest or 1.0))
+    legend(ax)
 
 
 def _rent(outcome: Outcome, solution: Solution, curve: pd.DataFrame, ax: "Axes") -> None:

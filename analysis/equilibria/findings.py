@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
-from fleetsim.analysis.equilibria.fishery import SteadyYear, places
+from fleetsim.analysis.equilibria.fishery import places
 from fleetsim.analysis.equilibria.open_access import OpenAccess
 from fleetsim.analysis.equilibria.solution import Solution
+from fleetsim.analysis.equilibria.steady import SteadyYear
 from fleetsim.analysis.equilibria.taxes import Tax
 from fleetsim.analysis.output.numbers import money, readable, weight
 from fleetsim.environment.arrays import Flags
@@ -16,13 +18,14 @@ def listed(words: list[str]) -> str:
     return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
 
 
-def findings(solution: Solution) -> list[str]:
+def findings(solution: Solution, marginal: pd.DataFrame) -> list[str]:
     lines = []
     if year := solution.fixed_fleet:
         lines.append(
             f"No fleet has entry or exit. Once settled, {_doing(year)}, for a rent of "
             f"{_rent(year)}. Below, every fleet is free to change in size."
         )
+        lines += _margins(solution, marginal, "starting fleet")
     if len(solution.open_access) > 1:
         lines.append(
             f"There are {len(solution.open_access)} open-access equilibria. Where the fishery "
@@ -30,8 +33,9 @@ def findings(solution: Solution) -> list[str]:
         )
     for name, state in solution.open_access.items():
         lines += _open_access(name, state, len(solution.open_access) > 1)
+        lines += _margins(solution, marginal, name)
     lines += [f"With {name}, {_doing(state.year)}." for name, state in solution.unlimited.items()]
-    return [*lines, *_bands(solution), *_optima(solution)]
+    return [*lines, *_bands(solution), *_optima(solution, marginal)]
 
 
 def caveats(solution: Solution) -> list[str]:
@@ -40,6 +44,13 @@ def caveats(solution: Solution) -> list[str]:
     fleets = fishery.scenario.fleets
     if held := _named(fishery.fleet_names, ~fishery.free):
         lines.append(f"Without entry, and so held at the starting size in every case: {held}.")
+    listed_only = [not fleet.owners for fleet in fleets.values()] & fishery.heterogeneous
+    if names := _named(fishery.fleet_names, listed_only):
+        drawn = any(fleets[fishery.fleet_names[f]].roster is None for f in places(listed_only))
+        lines.append(
+            f"The only owners are the starting vessels{', as this seed draws them' * drawn}: "
+            f"{names}. Set entry.owners for more."
+        )
     if any(fleet.decision.rule != "informed" for fleet in fleets.values()):
         lines.append("The solver's vessels are informed; the scenario's learn from landings.")
     one_way = [bool(f.entry.entry_rate) != bool(f.entry.exit_rate) for f in fleets.values()]
@@ -107,14 +118,33 @@ def _open_access(name: str, state: OpenAccess, several: bool) -> Iterator[str]:
             "That fleet is at a step in the price: one a little smaller gains and one a little "
             "larger loses, so a run hovers about it."
         )
+    full = fishery.free & (year.vessels > fishery.most * (1 - 1e-9))
+    if names := _named(fishery.fleet_names, full):
+        yield f"Every owner of these types is in, so it is their number that stops entry: {names}."
     if state.tied:
         names = listed([fishery.fleet_names[fleet] for fleet in state.tied])
         yield f"Fleets {names} tie, so any mix of them holds. The first listed has first access."
     for limit, value in state.permit_values.items():
         line = f"The limit '{limit}' binds: a permit earns {money(value, units)} a year."
-        if fishery.free.sum() > 1:
-            line += " Permits go here to the type that earns most; in a run, holders keep them."
+        if fishery.free.sum() > 1 or fishery.heterogeneous.any():
+            line += " Permits go here to the owners who earn most; in a run, holders keep them."
         yield line
+
+
+def _margins(solution: Solution, marginal: pd.DataFrame, case: str) -> Iterator[str]:
+    fishery, units = solution.fishery, solution.fishery.scenario.units
+    parts = [
+        f"{row['fleet']}, {money(row['inframarginal_rent'], units)} (marginal skill "
+        f"{readable(row['skill'], 3)})"
+        for row in marginal.to_dict("records")
+        if row["case"] == case and fishery.heterogeneous[fishery.fleet_names.index(row["fleet"])]
+    ]
+    if parts:
+        where = {"starting fleet": "In that fleet", "MEY": "At MEY"}.get(case, "There")
+        yield (
+            f"{where}, vessels that are better than the marginal one earn this inframarginal rent "
+            f"a year: {'; '.join(parts)}."
+        )
 
 
 def _bands(solution: Solution) -> Iterator[str]:
@@ -129,7 +159,7 @@ def _bands(solution: Solution) -> Iterator[str]:
         )
 
 
-def _optima(solution: Solution) -> Iterator[str]:
+def _optima(solution: Solution, marginal: pd.DataFrame) -> Iterator[str]:
     best, units = solution.max_rent, solution.fishery.scenario.units
     same = solution.mey is best
     if not best.vessels[best.fishery.free].any():
@@ -143,18 +173,20 @@ def _optima(solution: Solution) -> Iterator[str]:
             "Rent and consumer surplus together are greatest (maximum economic yield, MEY), at "
             f"{money(total, units)} a year, when {_doing(solution.mey)}."
         )
+    yield from _margins(solution, marginal, "MEY")
     yield from _taxes(solution)
+    of_mean_skill = " of mean skill" * bool(best.fishery.heterogeneous.any())
     for stock, (year, peaks) in solution.msy.items():
         most = year.caught("landings")[:, best.fishery.stock_names.index(stock)].sum()
         if peaks:
             yield (
                 f"Maximum sustainable yield (MSY) of {stock} is {weight(most, units)} a year, "
-                f"with {_fleets(year)} fishing every open month."
+                f"with {_fleets(year)}{of_mean_skill} fishing every open month."
             )
         else:
             yield (
                 f"Landings of {stock} have no peak: they still rise at {weight(most, units)} a "
-                f"year, with {_fleets(year)}, which is given as MSY."
+                f"year, with {_fleets(year)}{of_mean_skill}, which is given as MSY."
             )
 
 
@@ -173,14 +205,16 @@ def _taxes(solution: Solution) -> Iterator[str]:
             return amount(tax, max(values.values()))
         return listed([f"{amount(tax, v)} on {fishery.fleet_names[f]}" for f, v in values.items()])
 
-    exact = [
-        tax for tax in solution.taxes if np.abs(tax.effort - wanted).max() < wanted.max() / 500
-    ]
+    # Heterogeneous owners come and go one at a time, so no tax need hit the effort exactly.
+    one_vessel = (fishery.year.fleets["effort"] * fishery.year.fleets["open"]).sum(axis=0)
+    near = np.maximum(wanted.max() / 500, one_vessel * fishery.heterogeneous)
+    exact = [tax for tax in solution.taxes if (np.abs(tax.effort - wanted) <= near).all()]
     if exact:
         taxed = fishery.year.sales["tax_rate"].any() or fishery.year.sales["tax_per_weight"].any()
         forms = ", or of ".join(map(amounts, exact if fishery.free.sum() == 1 else exact[:1]))
         instead = " in place of the present one" if taxed else ""
         start = ", if the stock starts near its level" if len(solution.open_access) > 1 else ""
-        yield f"A landing tax of {forms}{instead} brings open access to the effort of MEY{start}."
+        to = "to within a vessel of" if fishery.heterogeneous.any() else "to"
+        yield f"A landing tax of {forms}{instead} brings open access {to} the effort of MEY{start}."
     elif wanted[fishery.free].any():
         yield "No landing tax was found that brings each fleet to its effort at MEY; see mey_tax."

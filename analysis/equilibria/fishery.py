@@ -1,4 +1,4 @@
-"""A fishery under constant conditions, and its steady year for any size of fleet."""
+"""A fishery under constant conditions, as the solver sees it."""
 
 from collections import defaultdict
 from copy import copy
@@ -8,20 +8,22 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fleetsim.analysis.equilibria.cycle import TRACE, settle
-from fleetsim.analysis.equilibria.month import Book, new_book
-from fleetsim.analysis.equilibria.records import GIVEN, LOGISTIC, Year, mark_alike, year_records
-from fleetsim.environment.arrays import Flags, Floats
+from fleetsim.analysis.equilibria.cycle import TRACE
+from fleetsim.analysis.equilibria.population import has_entry, mean_vessels, populations
+from fleetsim.analysis.equilibria.year import (
+    GIVEN,
+    LOGISTIC,
+    Year,
+    with_owners,
+    with_queues,
+    year_records,
+)
+from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.environment.prices import DemandCurve
-from fleetsim.scenarios.schema.fleets import Fleet
 from fleetsim.scenarios.schema.policies import LimitedEntry
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.policies.standing import fleet_flags
 from fleetsim.sim.timeline import Timeline
-
-# With no fixed cost, idle vessels lose nothing. This share of its other costs is charged to a
-# vessel instead, which picks out the smallest of the fleets that earn no rent.
-_LEAST_FIXED_COST = 1e-7
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,12 @@ class PermitLimit:
 
 def places(flags: ArrayLike) -> list[int]:
     return [int(place) for place in np.flatnonzero(flags)]
+
+
+def with_size(vessels: Floats, fleet: int, size: float) -> Floats:
+    vessels = vessels.copy()
+    vessels[fleet] = size
+    return vessels
 
 
 def permit_limits(scenario: Scenario, step: int = 0) -> list[PermitLimit]:
@@ -47,37 +55,30 @@ def permit_limits(scenario: Scenario, step: int = 0) -> list[PermitLimit]:
     ]
 
 
-def within_limits(vessels: Floats, limits: list[PermitLimit]) -> Floats:
-    """The fleets, cut in proportion wherever they are more than their permits."""
-    vessels = vessels.copy()
+def within_limits(members: Floats, fleet_of: Ints, limits: list[PermitLimit]) -> Floats:
+    """The vessels of each class, cut in proportion wherever they are more than their permits."""
+    members = members.copy()
     for limit in limits:
-        if (total := vessels[limit.fleets].sum()) > limit.permits:
-            vessels[limit.fleets] *= limit.permits / total
-    return vessels
-
-
-def has_entry(fleet: Fleet) -> bool:
-    entry = fleet.entry
-    return entry.enabled and bool(entry.entry_rate or entry.exit_rate)
+        if (total := members[limit.fleets[fleet_of]].sum()) > limit.permits:
+            members[limit.fleets[fleet_of]] *= limit.permits / total
+    return members
 
 
 class Fishery:
-    """Made from a steady twin. Arrays are by fleet or by stock, in the scenario's order.
+    """Made from a steady twin. Arrays are by fleet, by stock, or by class of owners.
 
-    The solver sizes the `free` fleets: those with entry, or all if none has it.
+    The solver sizes the `free` fleets: those with entry, or all if none has it. `members` are the
+    vessels of each class. A free fleet of a given size holds the owners who rank first in it.
     """
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        timeline = Timeline(scenario)
-        self.year = year_records(timeline, range(12))
+        timeline, self.populations = Timeline(scenario), populations(scenario)
+        self.year = year_records(timeline, range(12), self.populations)
         self.fleet_names, self.stock_names = list(scenario.fleets), list(scenario.stocks)
         self.with_entry = np.array([has_entry(fleet) for fleet in scenario.fleets.values()])
         self.free = self.with_entry if self.with_entry.any() else ~self.with_entry
         self.limits = permit_limits(scenario)
-        start = np.array([float(fleet.vessels) for fleet in scenario.fleets.values()])
-        self.start = within_limits(start, self.limits)
-        self.held = np.where(self.free, 0.0, self.start)
         self.demand: dict[tuple[int, DemandCurve], list[int]] = defaultdict(list)
         for month in range(12):
             for index, stock in enumerate(timeline.conditions(month).stocks):
@@ -89,8 +90,42 @@ class Fishery:
         absent = [getattr(stock, "initial_biomass", 1) == 0 for stock in scenario.stocks.values()]
         self.top[absent] *= TRACE
         self.renewing: Flags = (stocks["renewal"] != GIVEN) & (self.top > 0) & ~np.array(absent)
-        self.hurdle = np.zeros(len(start))  # the yearly profit that owners require
-        self._steady: dict[bytes, SteadyYear] = {}
+        self.hurdle = np.zeros(len(self.free))  # the yearly profit that owners require
+        self._take_owners()
+
+    def _take_owners(self) -> None:
+        self.fleet_of: Ints = self.year.owners["fleet"].copy()
+        self.owners = np.concatenate([each.owners for each in self.populations])
+        self.most = self.by_fleet(self.owners)  # infinite where outsiders never run out
+        self.heterogeneous = np.array([len(each.owners) > 1 for each in self.populations])
+        starting = np.concatenate([each.starting for each in self.populations])
+        self.starting_members = within_limits(starting, self.fleet_of, self.limits)
+        self.start = self.by_fleet(self.starting_members)
+        self.held = np.where(self.free, 0.0, self.start)
+        costs = self.owner_overheads + (self.sailing_costs * self.is_open).sum(axis=0)
+        self._rank(costs / (self.year.owners["skill"] + 1e-100))
+
+    def _rank(self, by: Floats) -> None:
+        self.order: Ints = np.lexsort((by, self.fleet_of))
+        self.ahead = np.empty(len(by))  # the owners of its fleet who enter before a class
+        self.ahead[self.order] = self.ahead_in(self.order)
+
+    def ahead_in(self, order: Ints) -> Floats:
+        """For classes in this order, fleet by fleet: the owners of the fleet before each."""
+        counts = np.where(np.isinf(self.owners), 0.0, self.owners)[order]
+        before = np.cumsum(counts) - counts
+        return np.asarray(before - before[self.year.fleets["first"][0]][self.fleet_of])
+
+    def members(self, vessels: Floats) -> Floats:
+        ranked = np.clip(vessels[self.fleet_of] - self.ahead, 0.0, self.owners)
+        return np.where(self.free[self.fleet_of], ranked, self.starting_members)
+
+    def classes(self, fleet: int) -> slice:
+        terms = self.year.fleets[0, fleet]
+        return slice(terms["first"], terms["stop"])
+
+    def by_fleet(self, by_class: Floats, combine: np.ufunc = np.add) -> Floats:
+        return np.asarray(combine.reduceat(by_class, self.year.fleets["first"][0], axis=-1))
 
     def by_stock(self, by_age: Floats, combine: np.ufunc = np.add) -> Floats:
         return np.asarray(combine.reduceat(by_age, self.year.stocks["first"][0], axis=-1))
@@ -108,7 +143,7 @@ class Fishery:
 
     @cached_property
     def pressure(self) -> Floats:
-        """(fleets, stocks): one vessel's mortality in a year; over r for a logistic stock."""
+        """(fleets, stocks): a mean vessel's mortality in a year; over r for a logistic stock."""
         rates = self.year.gear["killing"] * self.year.fleets["open"][..., None]
         growth = np.where(self.logistic, 12 * self.year.stocks["growth"][0], 1.0)
         return np.asarray(self.by_stock(rates, np.maximum).sum(axis=0) / growth)
@@ -120,31 +155,46 @@ class Fishery:
         return np.asarray(1 / np.where(pressure > 0, pressure, 1.0))
 
     @cached_property
-    def _sailing_costs(self) -> Floats:
-        fleets = self.year.fleets
+    def is_open(self) -> Flags:
+        """(months, classes)."""
+        return np.asarray(self.year.fleets["open"][:, self.fleet_of] > 0)
+
+    @cached_property
+    def sailing_costs(self) -> Floats:
+        """(months, classes): trip costs after subsidies, and opportunity costs."""
+        terms, owners = self.year.fleets[:, self.fleet_of], self.year.owners
+        trip_costs = (terms["trip_costs"] - terms["subsidy"]) * owners["trip_cost"]
+        return np.asarray(trip_costs + terms["opportunity_cost"] * owners["opportunity_cost"])
+
+    @cached_property
+    def fixed_costs(self) -> Floats:
+        """By class, for a year."""
+        fixed, device = (self.year.fleets[key].sum(axis=0) for key in ("fixed_cost", "device_cost"))
         return np.asarray(
-            ((fleets["trip_costs"] + fleets["opportunity_cost"]) * fleets["open"]).sum(axis=0)
+            fixed[self.fleet_of] * self.year.owners["fixed_cost"] + device[self.fleet_of]
+        )
+
+    @cached_property
+    def owner_overheads(self) -> Floats:
+        """By class: what a vessel pays in a year whether it sails or not."""
+        return np.asarray(
+            self.fixed_costs + self.year.fleets["licence_fee"].sum(axis=0)[self.fleet_of]
         )
 
     @cached_property
     def overheads(self) -> Floats:
-        """What a vessel pays in a year whether it sails or not."""
-        fleets = self.year.fleets
-        return np.asarray((fleets["fixed_cost"] + fleets["licence_fee"]).sum(axis=0))
+        """Those of each fleet's mean vessel."""
+        terms = self.year.fleets
+        return np.asarray(
+            (terms["fixed_cost"] + terms["device_cost"] + terms["licence_fee"]).sum(0)
+        )
 
     @cached_property
     def costs(self) -> Floats:
-        """A vessel's costs in a year of full fishing, as a yardstick for its profit."""
-        costs = self.overheads + self._sailing_costs
-        return np.where(costs > 0, costs, 1.0)
-
-    def payoff(self, earnings: Floats) -> Floats:
-        """Profit above what owners require, as a share of costs."""
-        return (earnings - self._required) / self.costs
-
-    @cached_property
-    def _required(self) -> Floats:
-        return np.maximum(self.overheads + self.hurdle, _LEAST_FIXED_COST * self.costs)
+        """A mean vessel's costs in a year of full fishing, as a yardstick for its profit."""
+        terms = self.year.fleets
+        sailing = ((terms["trip_costs"] + terms["opportunity_cost"]) * terms["open"]).sum(axis=0)
+        return np.where(self.overheads + sailing > 0, self.overheads + sailing, 1.0)
 
     def varied(
         self,
@@ -152,18 +202,25 @@ class Fishery:
         year: Year | None = None,
         hurdle: Floats | None = None,
         limits: list[PermitLimit] | None = None,
+        ranked_by: Floats | None = None,
     ) -> "Fishery":
+        """With other values. Owners enter in rising order of `ranked_by`."""
         other = copy(self)
-        for cached in ("_required", "overheads", "costs", "sailing_regardless"):
-            other.__dict__.pop(cached, None)
-        other._steady = {}
         if year is not None:
             other.year = year
-            for month in range(12):
-                mark_alike(Year(*(part[month] for part in year)))
+            for name, member in vars(Fishery).items():
+                if isinstance(member, cached_property):
+                    other.__dict__.pop(name, None)
         other.hurdle = self.hurdle if hurdle is None else hurdle
         other.limits = self.limits if limits is None else limits
+        if ranked_by is not None:
+            other._rank(ranked_by)
         return other
+
+    def with_taxes(self, field: str, by_fleet: Floats) -> "Fishery":
+        sales = self.year.sales.copy()
+        sales[field] = by_fleet[:, None]
+        return self.varied(year=with_queues(self.year._replace(sales=sales)))
 
     def without(self, *fields: str) -> "Fishery":
         """The fishery with these taxes, fees or subsidies at zero."""
@@ -173,117 +230,22 @@ class Fishery:
             return self
         for name, part in parts.items():
             part[name] = 0.0
-        return self.varied(year=self.year._replace(sales=sales, fleets=fleets))
+        return self.varied(year=with_queues(self.year._replace(sales=sales, fleets=fleets)))
 
     @cached_property
     def sailing_regardless(self) -> "Fishery":
         """The fishery with every vessel out in every open month, at a profit or not."""
         fleets = self.year.fleets.copy()
-        fleets["regardless"] = 1
+        fleets["queue"] = -1
         return self.varied(year=self.year._replace(fleets=fleets))
 
-    def steady(self, vessels: Floats) -> "SteadyYear":
-        """The steady year with each stock at the highest level that it can keep."""
-        key = vessels.tobytes()
-        if key not in self._steady:
-            self._steady[key] = self.at(vessels, self.top, self.renewing)
-        return self._steady[key]
-
-    def at(self, vessels: Floats, levels: Floats, sought: Flags | None = None) -> "SteadyYear":
-        """The year with the stocks held at these levels, apart from those that are sought."""
-        book, numbers = new_book(self.year), np.empty(self.year.ages.shape[1])
-        vessels, levels = vessels.copy(), np.maximum(levels, TRACE * self.top)
-        renewal, earnings = np.empty(len(levels)), np.empty(len(vessels))
-        sought = np.zeros(len(levels), dtype=bool) if sought is None else sought
-        repeats = settle(self.year, book, numbers, vessels, levels, sought, renewal, earnings)
-        return SteadyYear(self, vessels, levels, numbers, renewal, earnings, book, repeats)
-
-
-@dataclass(frozen=True, eq=False)
-class SteadyYear:
-    """Sums are over the year, for whole fleets."""
-
-    fishery: Fishery
-    vessels: Floats
-    levels: Floats
-    numbers: Floats  # by age on the first day, after its recruits
-    renewal: Floats
-    earnings: Floats
-    book: Book
-    repeats: bool
-
-    @property
-    def payoff(self) -> Floats:
-        return self.fishery.payoff(self.earnings)
-
-    @property
-    def profit_per_vessel(self) -> Floats:
-        """After taxes, fees and subsidies; for an absent fleet, that of a first vessel."""
-        return self.earnings - self.fishery.overheads
-
-    @property
-    def lost(self) -> Flags:
-        return np.asarray(self.levels <= 2 * TRACE * self.fishery.year.stocks["top"][0])
-
-    @property
-    def on_price_step(self) -> bool:
-        """Whether some month's count is at the very edge between two grades."""
-        year = self.fishery.year
-        if not year.grades.size:
-            return False
-        jumps = np.insert(year.grades["jump"], 0, year.stocks["intercept"], axis=2)
-        gaps = self.book.catch["size_price"][..., None] - jumps.cumsum(axis=2)[:, None]
-        between = (np.abs(gaps).min(axis=3) > 1e-12) & self.fishery.graded[:, None]
-        return bool((between & (self.book.fleets["sailing"] > 0)[..., None]).any())
-
-    def caught(self, quantity: str) -> Floats:
-        """(fleets, stocks): landings, discards, revenue or tax."""
-        total = np.einsum("mf,mfs->fs", self.book.fleets["sailing"], self.book.catch[quantity])
-        return np.asarray(total * ~self.lost)
-
-    def used(self, quantity: str) -> Floats:
-        """By fleet: trips, effort, or a cost of sailing."""
-        sailing = self.book.fleets["sailing"]
-        return np.asarray(np.einsum("mf,mf->f", sailing, self.fishery.year.fleets[quantity]))
-
-    @cached_property
-    def rent(self) -> Floats:
-        """By fleet, before transfers."""
-        terms, sailing = self.fishery.year.fleets, self.book.fleets["sailing"]
-        kept = self.book.catch["revenue"].sum(axis=2) * (1 - terms["crew_share"])
-        gains = sailing * (kept - terms["trip_costs"] - terms["opportunity_cost"])
-        return np.asarray(gains.sum(axis=0) - self.vessels * terms["fixed_cost"].sum(axis=0))
-
-    @property
-    def biomass(self) -> Floats:
-        weight = self.fishery.year.ages["weight"][0]
-        return np.asarray(self.fishery.by_stock(self.numbers * weight) * ~self.lost)
-
-    @property
-    def mean_biomass(self) -> Floats:
-        return np.asarray(self.book.stocks["mean_biomass"].mean(axis=0) * ~self.lost)
-
-    @cached_property
-    def _sales(self) -> Floats:
-        """(months, fleets, stocks): the weight sold."""
-        per_vessel = self.book.catch["landings"] * self.fishery.year.sales["sold"]
-        return np.asarray(per_vessel * self.book.fleets["sailing"][..., None])
-
-    @property
-    def price(self) -> Floats:
-        """The mean price of what is sold; with no sales, what a first landing would fetch."""
-        year, catch = self.fishery.year, self.book.catch
-        first = catch["landings"] * year.fleets["open"][..., None]
-        weights = np.ones(catch.shape) * (year.sales["sold"] + 1e-100)
-        for better in (first, first * year.sales["sold"], self._sales):
-            weights = np.where(better.sum(axis=(0, 1)) > 0, better, weights)
-        return np.asarray((weights * catch["price"]).sum(axis=(0, 1)) / weights.sum(axis=(0, 1)))
-
-    @cached_property
-    def consumer_surplus(self) -> Floats:
-        surplus = np.zeros(len(self.levels))
-        for (index, curve), months in self.fishery.demand.items():
-            sold = self.book.stocks["sold"][months, index]
-            worth = (self._sales * self.book.catch["size_price"])[months, :, index].sum(axis=1)
-            surplus[index] += (curve.surplus(12 * sold) / 12 * worth / (sold + 1e-300)).sum()
-        return np.asarray(surplus * self.fishery.year.stocks["price_weights"][0])
+    def of_mean_vessels(self) -> "Fishery":
+        """The fishery with an endless supply of each free fleet's mean vessel."""
+        owners = [
+            mean_vessels(each.mean, each.starting.sum()) if free else each
+            for each, free in zip(self.populations, self.free, strict=True)
+        ]
+        other = self.varied(year=with_owners(self.year, owners))
+        other.populations = owners
+        other._take_owners()
+        return other

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
+from fleetsim.analysis.equilibria.population import drifting
 from fleetsim.analysis.output.numbers import brief
 from fleetsim.scenarios.calendar import Calendar
 from fleetsim.scenarios.changes import eras, in_force
@@ -66,13 +67,13 @@ def steady_twin(scenario: Scenario, steps: range | None = None) -> Twin:
         name: holder.without_chance(name, holder.hold(stock, f"stocks.{name}"))
         for name, stock in current.stocks.items()
     }
-    fleets = {
-        name: _mean_vessels(holder.hold(fleet, f"fleets.{name}"))
-        for name, fleet in current.fleets.items()
-    }
-    varies = bool(holder.phrases)
-    if unlike := [name for name, fleet in current.fleets.items() if _is_unlike(fleet)]:
-        holder.phrases.append(f"unlike vessels at their type's mean ({', '.join(unlike)})")
+    fleets = {name: holder.hold(fleet, f"fleets.{name}") for name, fleet in current.fleets.items()}
+    varies, averaged = bool(holder.phrases), drifting(scenario)
+    fleets |= {name: _mean_vessels(fleets[name]) for name in averaged}
+    if averaged:
+        holder.phrases.append(
+            f"each vessel at its type's mean, for want of entry.owners ({', '.join(averaged)})"
+        )
     policies, left_out = [], []
     for name, policy in scenario.named_policies().items():
         if steps[-1] not in policy.steps(calendar):
@@ -143,19 +144,9 @@ class _Holder:
         return stock.model_copy(update={"recruitment": model.model_copy(update=update)})
 
 
-def mean_trait(fleet: Fleet, trait: str) -> float:
-    """Multipliers drawn at random have a mean of 1; a roster's need not."""
-    values = getattr(fleet.roster, trait, None)
-    return fmean(values) if values else 1.0
-
-
-def _is_unlike(fleet: Fleet) -> bool:
-    listed = (getattr(fleet.roster, trait, None) or () for trait in TRAITS)
-    return bool(fleet.variation.widest) or any(len(set(values)) > 1 for values in listed)
-
-
 def _mean_vessels(fleet: Fleet) -> Fleet:
     if fleet.roster is None:
         return fleet.model_copy(update={"variation": Variation()})
-    means = {trait: (mean_trait(fleet, trait),) * fleet.vessels for trait in TRAITS}
+    listed = {trait: getattr(fleet.roster, trait) or (1.0,) for trait in TRAITS}
+    means = {trait: (fmean(values),) * fleet.vessels for trait, values in listed.items()}
     return fleet.model_copy(update={"roster": fleet.roster.model_copy(update=means)})

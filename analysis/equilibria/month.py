@@ -1,17 +1,15 @@
-"""One month of a continuous, informed fleet: its catch, and how much of it sails.
+"""One month of informed fleets, of which any fraction can sail: their catch, and who goes.
 
 These equations are written apart from the simulator's, so that each tests the other. They are
 compiled, because a search for equilibria goes through some million months.
 """
 
-from collections.abc import Callable
-from math import exp, expm1, log1p
-from typing import Any, NamedTuple, TypeVar, cast
+from math import exp, expm1, inf, log1p
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
-from fleetsim.analysis.equilibria.records import (
+from fleetsim.analysis.equilibria.year import (
     ELASTIC,
     LINEAR,
     LOGISTIC,
@@ -21,44 +19,36 @@ from fleetsim.analysis.equilibria.records import (
     record_type,
 )
 from fleetsim.environment.arrays import Floats
-from fleetsim.environment.compiling import compiled
+from fleetsim.environment.compiling import compiled, inlined, subroutine
 
 _CATCH = record_type("landings discards revenue tax price size_price")
-_FLEET = record_type("vessels sailing towing gain earnings")
-_STOCK = record_type("mean_biomass sold lean")
+_FLEET = record_type("sailing skill skill_limit owner_revenue")
+_OWNER = record_type("sailing break_even gain earnings spending")
+_STOCK = record_type("mean_biomass sold grade_shift")
 _AGE = record_type("exposed survival")
 
 
-class Book(NamedTuple):
-    """What happened in each month. Catches and gains are those of one vessel that sails.
-
-    `earnings` is what one of the fleet can expect, given its chance of sailing.
-    """
+class Fishing(NamedTuple):
+    """What happened in each month. Catches and revenues are those of a mean vessel that sails."""
 
     catch: Records  # (months, fleets, stocks)
-    fleets: Records  # (months, fleets); `towing` is the share of a trip that trip limits allow
-    stocks: Records  # (months, stocks); `lean` moves a price on a step toward one of its grades
+    fleets: Records  # (months, fleets); `skill` adds up those sailing, within trip limits
+    owners: Records  # (months, classes); `earnings` is one's gain, times its chance of sailing
+    stocks: Records  # (months, stocks); `grade_shift` moves a price on a step towards one grade
     ages: Records  # (months, ages)
 
 
-def new_book(year: Year) -> Book:
-    return Book(
+def no_fishing(year: Year) -> Fishing:
+    return Fishing(
         np.zeros(year.sales.shape, _CATCH),
         np.zeros(year.fleets.shape, _FLEET),
+        np.zeros((len(year.fleets), len(year.owners)), _OWNER),
         np.zeros(year.stocks.shape, _STOCK),
         np.zeros(year.ages.shape, _AGE),
     )
 
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-def inner(function: _Function) -> _Function:
-    """Compiled as part of its caller. It allocates nothing, so it need not count references."""
-    return cast(_Function, register_jitable(_nrt=False, error_model="numpy")(function))
-
-
-@inner
+@inlined
 def narrowed(
     old: float, at_old: float, new: float, at_new: float, trial: float, at_trial: float
 ) -> tuple[float, float, float, float]:
@@ -68,8 +58,8 @@ def narrowed(
     return old, at_old / 2, trial, at_trial
 
 
-@inner
-def _deplete(year: Year, book: Book, month: int, index: int, numbers: Floats) -> None:
+@inlined
+def _deplete(year: Year, fishing: Fishing, month: int, index: int, numbers: Floats) -> None:
     """Each age's survival, and the mean abundance on which the gear's rates act."""
     stock, crowding = year.stocks[month, index], 1.0
     if stock.exponent != 0:
@@ -79,23 +69,22 @@ def _deplete(year: Year, book: Book, month: int, index: int, numbers: Floats) ->
         crowding = (total / stock.reference + 1e-12) ** -stock.exponent
     biomass = 0.0
     for age in range(stock.first, stock.stop):
-        fishing = 0.0
+        killing = 0.0
         for fleet in range(year.fleets.shape[1]):
-            out = book.fleets[month, fleet]
-            fishing += out.sailing * out.towing * year.gear[month, fleet, age].killing
-        net = stock.growth - year.ages[month, age].mortality - fishing * crowding
+            killing += fishing.fleets[month, fleet].skill * year.gear[month, fleet, age].killing
+        net = stock.growth - year.ages[month, age].mortality - killing * crowding
         mean = numbers[age] * (expm1(net) / net if net != 0 else 1.0)
         survival = exp(net)
         if stock.renewal == LOGISTIC:
             density = mean * stock.growth / stock.top
             mean, survival = log1p(density) * stock.top / stock.growth, survival / (1 + density)
-        book.ages[month, age].exposed = mean * crowding
-        book.ages[month, age].survival = survival
+        fishing.ages[month, age].exposed = mean * crowding
+        fishing.ages[month, age].survival = survival
         biomass += mean * year.ages[month, age].weight
-    book.stocks[month, index].mean_biomass = biomass
+    fishing.stocks[month, index].mean_biomass = biomass
 
 
-@inner
+@inlined
 def _demand(stock: Any, yearly_landings: float) -> float:
     """The multiplier on the size price."""
     if stock.demand == LINEAR:
@@ -107,15 +96,15 @@ def _demand(stock: Any, yearly_landings: float) -> float:
     return 1.0
 
 
-@inner
-def _land(year: Year, book: Book, month: int, index: int) -> None:
+@inlined
+def _land(year: Year, fishing: Fishing, month: int, index: int) -> None:
     """Each fleet's catch of a stock, and its value."""
     stock, sold = year.stocks[month, index], 0.0
     for fleet in range(year.fleets.shape[1]):
         landed = counted = discarded = 0.0
         for age in range(stock.first, stock.stop):
             size, gear = year.ages[month, age], year.gear[month, fleet, age]
-            weight = book.ages[month, age].exposed * size.weight
+            weight = fishing.ages[month, age].exposed * size.weight
             landed += gear.landing * weight
             counted += gear.landing * weight * size.count
             discarded += gear.discard * weight
@@ -125,140 +114,209 @@ def _land(year: Year, book: Book, month: int, index: int) -> None:
             grade = year.grades[month, index, place]
             past = min(max((count - grade.start) / grade.width, 0.0), 1.0)
             if 0 < past < 1:
-                lean = book.stocks[month, index].lean
-                past += lean * (1 - past if lean > 0 else past)
+                shift = fishing.stocks[month, index].grade_shift
+                past += shift * (1 - past if shift > 0 else past)
             price += grade.jump * past
-        catch, out = book.catch[month, fleet, index], book.fleets[month, fleet]
-        catch.landings, catch.discards = landed * out.towing, discarded * out.towing
-        catch.size_price = price
-        sold += out.sailing * catch.landings * year.sales[month, fleet, index].sold
-    book.stocks[month, index].sold = sold
+        catch = fishing.catch[month, fleet, index]
+        catch.landings, catch.discards, catch.size_price = landed, discarded, price
+        sold += fishing.fleets[month, fleet].skill * landed * year.sales[month, fleet, index].sold
+    fishing.stocks[month, index].sold = sold
     multiplier = _demand(stock, 12 * sold)
     for fleet in range(year.fleets.shape[1]):
-        catch, sale = book.catch[month, fleet, index], year.sales[month, fleet, index]
+        catch, sale = fishing.catch[month, fleet, index], year.sales[month, fleet, index]
         catch.price = catch.size_price * multiplier * sale.sold + sale.own_value
         catch.revenue = catch.landings * catch.price * stock.price_weights
         catch.tax = sale.tax_rate * catch.revenue + sale.tax_per_weight * catch.landings
 
 
-@inner
-def _harvest(year: Year, book: Book, month: int, numbers: Floats) -> None:
-    """The month with the vessels that the book has sailing, and the gain of one more."""
+@inlined
+def _count_turnout(year: Year, fishing: Fishing, month: int) -> float:
+    """Add up each fleet's vessels and skill at sea. Returns the largest change in the skill."""
+    change = 0.0
+    for fleet in range(year.fleets.shape[1]):
+        terms, out = year.fleets[month, fleet], fishing.fleets[month, fleet]
+        sailing = skill = 0.0
+        for index in range(terms.first, terms.stop):
+            at_sea = fishing.owners[month, index].sailing
+            sailing += at_sea
+            skill += at_sea * min(year.owners[index].skill, out.skill_limit)
+        change = max(change, abs(skill - out.skill) / (skill + 1e-300))
+        out.sailing, out.skill = sailing, skill
+    return change
+
+
+@subroutine
+def _harvest(year: Year, fishing: Fishing, month: int, numbers: Floats) -> None:
+    """The month with the owners who are marked as sailing."""
     fleets, stocks = year.sales.shape[1], year.sales.shape[2]
-    for fleet in range(fleets):
-        book.fleets[month, fleet].towing = 1.0
-    for _ in range(500):
+    # Trips that a limit cuts short leave more in the water, so the cut is found by iteration.
+    for attempt in range(500 if year.holds.shape[1] else 1):
+        if _count_turnout(year, fishing, month) < 1e-14 and attempt:
+            break
         for index in range(stocks):
-            _deplete(year, book, month, index, numbers)
-            _land(year, book, month, index)
-        # Trips cut short leave more in the water, so the cut is found by iteration.
-        moved = 0.0
+            _deplete(year, fishing, month, index, numbers)
+            _land(year, fishing, month, index)
         for fleet in range(fleets):
-            out, fullest = book.fleets[month, fleet], 1e-300
+            out, kept = fishing.fleets[month, fleet], 1 - year.fleets[month, fleet].crew_share
+            out.owner_revenue, out.skill_limit = 0.0, inf
+            for index in range(stocks):
+                catch = fishing.catch[month, fleet, index]
+                out.owner_revenue += catch.revenue * kept - catch.tax
             for limit in range(year.holds.shape[1]):
                 filled = 0.0
                 for index in range(stocks):
-                    landings = book.catch[month, fleet, index].landings
+                    landings = fishing.catch[month, fleet, index].landings
                     filled += landings * year.holds[month, limit, fleet, index]
-                fullest = max(fullest, filled)
-            towing = min(out.towing / fullest, 1.0)
-            moved, out.towing = max(moved, abs(towing / out.towing - 1)), towing
-        if moved < 1e-14:
+                out.skill_limit = min(out.skill_limit, 1 / filled)
+
+
+@inlined
+def _revenue_and_costs(year: Year, fishing: Fishing, month: int, index: int) -> tuple[float, float]:
+    """Of one owner of a class, from fishing all month."""
+    owner = year.owners[index]
+    terms, out = year.fleets[month, owner.fleet], fishing.fleets[month, owner.fleet]
+    trip_costs = (terms.trip_costs - terms.subsidy) * owner.trip_cost
+    revenue = out.owner_revenue * min(owner.skill, out.skill_limit)
+    return revenue, trip_costs + terms.opportunity_cost * owner.opportunity_cost
+
+
+@inlined
+def _stake(year: Year, fishing: Fishing, month: int, index: int) -> float:
+    """Its gain, as a share of its costs."""
+    revenue, costs = _revenue_and_costs(year, fishing, month, index)
+    return (revenue - costs) / (abs(costs) + 1e-100)
+
+
+@subroutine
+def _sail(
+    year: Year,
+    fishing: Fishing,
+    month: int,
+    numbers: Floats,
+    vessels: Floats,
+    queue: int,
+    break_even: float,
+    share: float,
+) -> None:
+    """Fish with those of a queue whose break-even is lower, and a share of those at it."""
+    for index in range(len(vessels)):
+        own = fishing.owners[month, index]
+        if year.fleets[month, year.owners[index].fleet].queue == queue:
+            goes = share if own.break_even == break_even else own.break_even < break_even
+            own.sailing = vessels[index] * goes
+    _harvest(year, fishing, month, numbers)
+
+
+@subroutine
+def _respond(
+    year: Year, fishing: Fishing, month: int, numbers: Floats, vessels: Floats, queue: int
+) -> None:
+    """Sail as many of one queue as can cover their costs, given the other queues."""
+    _sail(year, fishing, month, numbers, vessels, queue, -inf, 0.0)
+    for index in range(len(vessels)):
+        revenue, costs = _revenue_and_costs(year, fishing, month, index)
+        waiting = vessels[index] > 0 and year.fleets[month, year.owners[index].fleet].queue == queue
+        share = max(costs / revenue, -1e300) if revenue > 0 else -1e300
+        fishing.owners[month, index].break_even = share if waiting and revenue >= costs else inf
+    # Halve the classes in doubt, until the first that would lose if all of it went is known.
+    pays, loses, first_to_lose, at_all = -inf, inf, -1, 0.0
+    while True:
+        middle = _middle_class(fishing, month, pays, loses)
+        if middle < 0:
             break
-    for fleet in range(fleets):
-        terms = year.fleets[month, fleet]
-        gain = terms.subsidy - terms.trip_costs - terms.opportunity_cost
-        for index in range(stocks):
-            catch = book.catch[month, fleet, index]
-            gain += catch.revenue * (1 - terms.crew_share) - catch.tax
-        book.fleets[month, fleet].gain = gain
-
-
-@inner
-def _respond(year: Year, book: Book, month: int, numbers: Floats, fleet: int) -> None:
-    """Sail as many of one fleet as can cover their costs, given the others."""
-    out = book.fleets[month, fleet]
-    out.sailing = 0.0
-    _harvest(year, book, month, numbers)
-    old, at_old = 0.0, out.gain
-    if at_old < 0:
-        return
-    out.sailing = out.vessels
-    _harvest(year, book, month, numbers)
-    new, at_new, size = out.vessels, out.gain, at_old
-    if at_new >= 0:
-        return
-    for _ in range(200):
-        out.sailing = new - at_new * (new - old) / (at_new - at_old)
-        _harvest(year, book, month, numbers)
-        old, at_old, new, at_new = narrowed(old, at_old, new, at_new, out.sailing, out.gain)
+        break_even = fishing.owners[month, middle].break_even
+        _sail(year, fishing, month, numbers, vessels, queue, break_even, 1.0)
+        if _stake(year, fishing, month, middle) >= 0:
+            pays = break_even
+        else:
+            loses, first_to_lose, at_all = break_even, middle, _stake(year, fishing, month, middle)
+    _sail(year, fishing, month, numbers, vessels, queue, loses, 0.0)
+    size = _stake(year, fishing, month, first_to_lose) if first_to_lose >= 0 else 0.0
+    old, at_old, new, at_new = 0.0, size, 1.0, at_all
+    for _ in range(200 if size > 0 else 0):
+        share = new - at_new * (new - old) / (at_new - at_old)
+        _sail(year, fishing, month, numbers, vessels, queue, loses, share)
+        stake = _stake(year, fishing, month, first_to_lose)
+        old, at_old, new, at_new = narrowed(old, at_old, new, at_new, share, stake)
         if abs(at_new) <= 1e-14 * size or abs(new - old) <= 1e-14 * new:
             return
 
 
-@inner
-def _next_to_change(year: Year, book: Book, month: int) -> int:
-    """Of the fleets that would change their choice, that with most at stake; -1 for none."""
+@inlined
+def _middle_class(fishing: Fishing, month: int, low: float, high: float) -> int:
+    """Of those with a break-even strictly between the two, the middle one listed; -1 for none."""
+    classes, count = fishing.owners.shape[1], 0
+    for index in range(classes):
+        count += low < fishing.owners[month, index].break_even < high
+    count = (count + 1) // 2
+    for index in range(classes if count else 0):
+        count -= low < fishing.owners[month, index].break_even < high
+        if not count:
+            return index
+    return -1
+
+
+@inlined
+def _next_to_change(year: Year, fishing: Fishing, month: int, vessels: Floats) -> int:
+    """The queue of the owner with most to gain by changing its choice; -1 for none."""
     chosen, most = -1, 1e-11
-    for fleet in range(year.fleets.shape[1]):
-        terms, out = year.fleets[month, fleet], book.fleets[month, fleet]
-        stake = out.gain / (terms.trip_costs + terms.opportunity_cost + 1e-100)
-        can_move = out.sailing < out.vessels if stake > 0 else out.sailing > 0
-        if can_move and not terms.regardless and abs(stake) > most:
-            chosen, most = fleet, abs(stake)
+    for index in range(len(vessels)):
+        queue = year.fleets[month, year.owners[index].fleet].queue
+        stake, sailing = _stake(year, fishing, month, index), fishing.owners[month, index].sailing
+        can_move = sailing < vessels[index] if stake > 0 else sailing > 0
+        if can_move and queue >= 0 and abs(stake) > most:
+            chosen, most = queue, abs(stake)
     return chosen
 
 
-@inner
-def _stop_short_of_steps(year: Year, book: Book, month: int, numbers: Floats) -> None:
+@inlined
+def _stop_short_of_steps(year: Year, fishing: Fishing, month: int, numbers: Floats) -> None:
     """If the next grade would not pay, vessels stop short of it and keep the better price."""
-    lean = 1.0
+    shift = 1.0
     for _ in range(2):
         for index in range(year.stocks.shape[1]):
-            book.stocks[month, index].lean = lean
-        _harvest(year, book, month, numbers)
-        lean = 0.0
-        for fleet in range(year.fleets.shape[1]):
-            terms, out = year.fleets[month, fleet], book.fleets[month, fleet]
-            if out.sailing > 0 and not terms.regardless:
-                loss = out.gain / (terms.trip_costs + terms.opportunity_cost + 1e-100)
-                lean = min(lean, max(loss / RAMP, -1.0))
+            fishing.stocks[month, index].grade_shift = shift
+        _harvest(year, fishing, month, numbers)
+        shift = 0.0
+        for index in range(len(year.owners)):
+            chooses = year.fleets[month, year.owners[index].fleet].queue >= 0
+            if chooses and fishing.owners[month, index].sailing > 0:
+                shift = min(shift, max(_stake(year, fishing, month, index) / RAMP, -1.0))
     for index in range(year.stocks.shape[1]):
-        book.stocks[month, index].lean = 0.0
+        fishing.stocks[month, index].grade_shift = 0.0
 
 
 @compiled
-def fish(year: Year, book: Book, month: int, numbers: Floats, vessels: Floats) -> None:
-    """Vessels sail in order of what they gain, until the next would lose. Updates `numbers`."""
-    fleets = year.fleets.shape[1]
-    for fleet in range(fleets):
-        book.fleets[month, fleet].vessels = 0.0
-    for fleet in range(fleets):
-        terms = year.fleets[month, fleet]
-        book.fleets[month, terms.alike].vessels += vessels[fleet] * terms.open
-    for fleet in range(fleets):
-        book.fleets[month, fleet].sailing = book.fleets[month, fleet].vessels
-    _harvest(year, book, month, numbers)
-    # From a full turnout the dearest withdraw first, which is the same order seen from its end.
-    for _ in range(100 * fleets):
-        changing = _next_to_change(year, book, month)
-        if changing < 0:
+def fish(year: Year, fishing: Fishing, month: int, numbers: Floats, vessels: Floats) -> None:
+    """Vessels sail in order of break-even, until the next would lose. Updates `numbers`.
+
+    `vessels` is how many of each class of owners are in the fishery.
+    """
+    for fleet in range(year.fleets.shape[1]):
+        fishing.fleets[month, fleet].skill_limit = inf
+    for index in range(len(vessels)):
+        is_open = year.fleets[month, year.owners[index].fleet].open
+        fishing.owners[month, index].sailing = vessels[index] * is_open
+    _harvest(year, fishing, month, numbers)
+    last = -1
+    for _ in range(100 * year.fleets.shape[1]):
+        queue = _next_to_change(year, fishing, month, vessels)
+        if queue in (-1, last):
             break
-        before = book.fleets[month, changing].sailing
-        _respond(year, book, month, numbers, changing)
-        if book.fleets[month, changing].sailing == before:
-            break
+        _respond(year, fishing, month, numbers, vessels, queue)
+        last = queue
     if year.grades.shape[2]:
-        _stop_short_of_steps(year, book, month, numbers)
-    for fleet in range(fleets - 1, -1, -1):
-        terms, out = year.fleets[month, fleet], book.fleets[month, fleet]
-        group = book.fleets[month, terms.alike]
-        share = group.sailing / group.vessels if group.vessels > 0 else 0.0
-        pays = terms.open and (out.gain > 0 or terms.regardless)
-        out.earnings = out.gain * (share if group.vessels > 0 else 1.0) if pays else 0.0
-        out.sailing, out.vessels = share * vessels[fleet], vessels[fleet]
+        _stop_short_of_steps(year, fishing, month, numbers)
+    for index in range(len(vessels)):
+        terms, own = year.fleets[month, year.owners[index].fleet], fishing.owners[month, index]
+        revenue, costs = _revenue_and_costs(year, fishing, month, index)
+        own.gain = revenue - costs
+        sails = own.sailing / vessels[index] if vessels[index] > 0 else 1.0
+        pays = terms.open and (own.gain > 0 or terms.queue < 0)
+        own.earnings = own.gain * sails if pays else 0.0
+        own.spending = costs if pays or own.sailing > 0 else 0.0
     for age in range(len(numbers)):
-        numbers[age] *= book.ages[month, age].survival
+        numbers[age] *= fishing.ages[month, age].survival
 
 
 @compiled

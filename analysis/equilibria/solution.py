@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear
+from fleetsim.analysis.equilibria.fishery import Fishery
 from fleetsim.analysis.equilibria.holding import Twin, steady_twin
 from fleetsim.analysis.equilibria.open_access import OpenAccess, nearest, open_access
 from fleetsim.analysis.equilibria.optima import most_economic_yield, most_landings, most_rent
+from fleetsim.analysis.equilibria.steady import SteadyYear, starting_year
 from fleetsim.analysis.equilibria.taxes import FORMS, Tax, corrective_tax
 from fleetsim.analysis.output.columns import Column
+from fleetsim.environment.arrays import Floats
 from fleetsim.scenarios.errors import SolverError
 from fleetsim.scenarios.schema.scenario import Scenario
 
@@ -52,6 +54,18 @@ class Solution:
             **{self.msy_case(stock): year for stock, (year, _) in self.msy.items()},
         }
 
+    def inframarginal_rent(self, case: str) -> Floats:
+        """By fleet: profit beyond that of an owner on the margin.
+
+        Under open access that owner earns only its permits' value. In a fleet that is fixed, or
+        planned, it is the least profitable one that is in.
+        """
+        year, state = self.cases()[case], (self.open_access | self.unlimited).get(case)
+        inside = np.where(year.members > 1e-6, year.profit, np.inf)
+        margin = state.dues if state else year.fishery.by_fleet(inside, np.minimum)
+        rent = np.maximum(year.profit_per_vessel - margin, 0.0) * year.vessels
+        return np.where(np.isfinite(year.fishery.most), rent, 0.0)
+
     def msy_case(self, stock: str) -> str:
         return f"MSY of {stock}" if len(self.fishery.top) > 1 else "MSY"
 
@@ -68,7 +82,7 @@ def solve(scenario: Scenario) -> Solution:
         fishery=fishery,
         open_access=states,
         unlimited=_unlimited(fishery) if any(s.permit_values for s in states.values()) else {},
-        fixed_fleet=None if fishery.with_entry.any() else fishery.steady(fishery.start),
+        fixed_fleet=None if fishery.with_entry.any() else starting_year(fishery),
         max_rent=max_rent,
         mey=mey,
         msy={

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear
+from fleetsim.analysis.equilibria.fishery import Fishery
 from fleetsim.analysis.equilibria.open_access import nearest
+from fleetsim.analysis.equilibria.steady import SteadyYear, year_at
 from fleetsim.environment.arrays import Floats
 
 # A landing-tax policy's key, with its field in the records and the quantity that it is levied on.
@@ -24,23 +25,19 @@ class Tax:
 
 
 def corrective_tax(fishery: Fishery, target: SteadyYear, key: str) -> Tax | None:
-    """The tax that takes each fleet's profit at the target, in place of any that is in force.
+    """The tax that takes the marginal vessels' profit at the target, in place of any in force.
 
     If it also makes vessels skip a month, it is scaled until the effort is that of the target.
     """
     untaxed = fishery.without("tax_rate", "tax_per_weight").varied(limits=[])
     field, base = FORMS[key]
-    taxes = _profit_over_base(untaxed.at(target.vessels, target.levels), base)
+    taxes = _profit_over_base(year_at(untaxed, target.members, target.levels), base)
     weights = 1 / (fishery.scale * fishery.year.fleets["effort"].mean(axis=0))
     wanted = float(target.used("effort") @ weights)
     efforts: dict[float, Floats] = {}
 
     def excess(multiple: float) -> float:
-        sales = untaxed.year.sales.copy()
-        sales[field] = multiple * taxes[:, None]
-        found = nearest(
-            untaxed.varied(year=untaxed.year._replace(sales=sales)), target, search=False
-        )
+        found = nearest(untaxed.with_taxes(field, multiple * taxes), target, search=False)
         if found is None:
             raise ArithmeticError
         efforts[multiple] = found.year.used("effort")
@@ -60,9 +57,9 @@ def corrective_tax(fishery: Fishery, target: SteadyYear, key: str) -> Tax | None
 
 def _profit_over_base(year: SteadyYear, base: str) -> Floats:
     fishery, present = year.fishery, year.fishery.free & (year.vessels > 0)
-    sails = fishery.year.fleets["open"] * (year.book.fleets["gain"] > 0)
-    amount = (year.book.catch[base].sum(axis=2) * sails).sum(axis=0)
-    taxes = np.maximum(year.profit_per_vessel, 0) / np.where(amount > 0, amount, np.inf)
+    of, sails = fishery.fleet_of, fishery.is_open & (year.fishing.owners["gain"] > 0)
+    amount = (year.fishing.catch[base].sum(axis=2)[:, of] * year.usable_skill * sails).sum(axis=0)
+    taxes = year.at_margin(np.maximum(year.profit, 0) / np.where(amount > 0, amount, np.inf))
     # A fleet that has no place in the optimum pays as its rivals do, or enough to keep it out.
     rivals = (fishery.lands @ fishery.lands.T) & present
     deterrent = np.maximum((rivals * taxes).max(axis=1), _FIRMLY * taxes)

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleetsim.agents.columns import FIXED_FACTOR, OPPORTUNITY_FACTOR, SKILL, TRIP_FACTOR
+from fleetsim.agents.register import Register
 from fleetsim.environment.arrays import Floats
 from fleetsim.environment.chance import Chance
+from fleetsim.scenarios.schema.fleets import TRAITS
 from fleetsim.scenarios.schema.scenario import Scenario
-from fleetsim.sim.registry import starting_vessels
 
 
 @dataclass(frozen=True)
@@ -24,11 +24,7 @@ class Vessels:
     @classmethod
     def at_start(cls, scenario: Scenario) -> "Vessels":
         """Those with which the simulator's first replicate starts."""
-        drawn = starting_vessels(scenario, Chance(scenario.seed), accounts=False)
-        number, present = drawn.active[0].astype(float), drawn.present()[0]
-
-        def mean(trait: int) -> Floats:
-            total = (drawn.column(trait)[0] * present).sum(axis=1)
-            return np.where(number > 0, total / np.maximum(number, 1), 1.0)
-
-        return cls(number, *map(mean, (SKILL, TRIP_FACTOR, OPPORTUNITY_FACTOR, FIXED_FACTOR)))
+        register = Register(scenario, Chance(scenario.seed), accounts=False)
+        number = register.active[0].astype(float)
+        sums = np.array([register.sums(register.columns[trait])[0] for trait in TRAITS])
+        return cls(number, *np.where(number > 0, sums / np.maximum(number, 1), 1.0))

@@ -6,9 +6,10 @@ import pandas as pd
 
 from fleetsim.analysis.equilibria.closed_forms import Point
 from fleetsim.analysis.equilibria.curves import steady_curves
-from fleetsim.analysis.equilibria.fishery import Fishery, SteadyYear
+from fleetsim.analysis.equilibria.fishery import Fishery
 from fleetsim.analysis.equilibria.holding import steady_twin
 from fleetsim.analysis.equilibria.open_access import open_access
+from fleetsim.analysis.equilibria.steady import SteadyYear
 from fleetsim.analysis.output.numbers import readable
 from fleetsim.analysis.papers.reproduction import Row
 from fleetsim.scenarios.schema.scenario import Scenario

@@ -97,7 +97,10 @@ def _starting_vessels(scenario: Scenario, name: str) -> tuple[Floats, Floats]:
     vessels = np.array([fleet.vessels * (name in fleet.gear) for fleet in fleets], dtype=float)
     if not vessels.any():
         return vessels + 1, vessels + 1
-    skill = [sum(f.roster.skill) if f.roster and f.roster.skill else f.vessels for f in fleets]
+    skill = [
+        sum(f.roster.skill[: f.vessels]) if f.roster and f.roster.skill else f.vessels
+        for f in fleets
+    ]
     return vessels, np.array(skill, dtype=float)
 
 

@@ -32,9 +32,6 @@ RUN_COLUMNS = {
     "animals_landed": Column("animals", "Landed during the month."),
     "discard_deaths": Column("animals", "Discarded, and died of it."),
     "natural_deaths": Column("animals", "Died of natural causes."),
-    "vessel": Column("", "The vessel's number, which is its agent's unique_id."),
-    "name": Column("", "Its name in the roster; empty for a vessel that is not listed in one."),
-    "skill": Column("", "The vessel's multiplier on catchability."),
     "expected_rent": Column(
         "money a year",
         "What the owner expected, after taxes, fees, subsidies and leases paid: when it moved, or "

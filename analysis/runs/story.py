@@ -2,8 +2,10 @@
 
 from typing import TYPE_CHECKING
 
+from fleetsim.analysis.equilibria.population import drifting, has_entry
 from fleetsim.analysis.output.numbers import brief, money, readable, weight
 from fleetsim.scenarios.consistency import idle_settings
+from fleetsim.scenarios.errors import InputError
 
 if TYPE_CHECKING:
     from fleetsim.analysis.runs.result import RunResult
@@ -15,6 +17,8 @@ def story(result: "RunResult") -> list[str]:
         _fishing(result),
         _money(result),
         *_fleets(result),
+        *_owners(result),
+        *_drift(result),
         *_stocks(result),
         *_policies(result),
         *idle_settings(result.scenario),
@@ -74,6 +78,46 @@ def _fleets(result: "RunResult") -> list[str]:
     return [
         f"Entries: {readable(entries, 3)}; exits: {readable(exits, 3)}. "
         f"Vessels from the first year to the last: {'; '.join(paths)}."
+    ]
+
+
+def _owners(result: "RunResult") -> list[str]:
+    """A population that is used up limits entry, which the user may not have meant."""
+    lines, sizes = [], result.fleet_years.rename(columns={"fleet": "of"})
+    columns = {"vessels": ""}
+    if result.replicates > 1:
+        sizes = result.table("percentiles").query("quantity == 'vessels'")
+        columns = {"p50": " in most replicates", "p95": " in one replicate in twenty or more"}
+    for name, fleet in result.scenario.fleets.items():
+        years = sizes[sizes["of"] == name]
+        for column, where in columns.items() if fleet.owners and has_entry(fleet) else ():
+            if full := int((years[column] >= fleet.owners).sum()):
+                lines.append(
+                    f"Every one of the {fleet.owners:,} {name} owners was in at the start of "
+                    f"{full:,} of the {len(years):,} years{where}, so no more could enter."
+                )
+                break
+    return lines
+
+
+def _drift(result: "RunResult") -> list[str]:
+    parts = []
+    for name in drifting(result.scenario):
+        try:
+            vessels = result.vessel_years[result.vessel_years["fleet"] == name]
+        except InputError:  # a batch without vessels' accounts
+            return []
+        if len(skill := vessels.groupby("year")["skill"].mean()):
+            parts.append(
+                f"{name} {skill.iloc[0]:.2f} to {skill.iloc[-1]:.2f} "
+                f"({skill.iloc[-1] / (skill.iloc[0] or 1.0) - 1:+.0%})"
+            )
+    if not parts:
+        return []
+    return [
+        "Outsiders are drawn afresh at each review and only the better ones enter, so the fleet "
+        f"keeps improving and never settles. Mean skill drifted: {'; '.join(parts)}. Set "
+        "entry.owners to stop that."
     ]
 
 

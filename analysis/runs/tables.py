@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fleetsim.agents.owners import owners_of, vessel_names
 from fleetsim.analysis.output.columns import COMMON
 from fleetsim.analysis.runs.columns import RUN_COLUMNS
 from fleetsim.analysis.runs.risks import fans, risks, standard_error
 from fleetsim.scenarios.schema.scenario import Scenario
-from fleetsim.sim.logbooks import Rows
-from fleetsim.sim.results import Panel, Results
+from fleetsim.sim.results import Panel, Results, Rows
 
 Builder = Callable[[], pd.DataFrame]
 Labels = Mapping[str, Sequence[Any]]
@@ -42,6 +42,8 @@ def table_builders(results: Results, spawner_threshold: float | None = None) -> 
         builders["cohort_months"] = partial(_cohort_months, results)
     for name, rows in results.logs.items():
         builders[name] = partial(_vessel_table, scenario, rows, by_month=name != "vessel_years")
+    if any(fleet.owners for fleet in scenario.fleets.values()):
+        builders["owners"] = partial(_owners, scenario)
     if len(results.replicates) > 1:
         builders["replicates"] = lambda: pd.DataFrame(
             {"replicate": results.replicates, **results.totals()}
@@ -136,22 +138,41 @@ def _cohort_months(results: Results) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
+def _identities(scenario: Scenario, fleets: np.ndarray, numbers: np.ndarray) -> dict[str, Any]:
+    names = np.array([*vessel_names(scenario), ""], dtype=object)
+    return {
+        "fleet": np.array(list(scenario.fleets), dtype=object)[fleets],
+        "vessel": numbers,
+        "name": names[np.minimum(numbers, len(names)) - 1],
+    }
+
+
+def _one_row_a_year(rows: Rows) -> Rows:
+    """An owner can leave and come back within a year, and so close its accounts twice."""
+    table = pd.DataFrame(rows).assign(step=rows["step"] // 12 * 12)
+    keys, latest = ["replicate", "step", "fleet", "vessel"], ("skill", "expected_rent")
+    how = {name: "last" if name in latest else "sum" for name in rows if name not in keys}
+    table = table.groupby(keys, sort=False, as_index=False).agg(how)
+    return {name: table[name].to_numpy() for name in rows}
+
+
+def _owners(scenario: Scenario) -> pd.DataFrame:
+    owners = owners_of(scenario)
+    fleets = np.arange(len(owners.finite)).repeat(np.diff(owners.first))
+    multipliers = {f"{name}_multiplier": each for name, each in owners.traits._asdict().items()}
+    columns = _identities(scenario, fleets, owners.number)
+    columns |= {"skill": multipliers.pop("skill_multiplier"), **multipliers}
+    return pd.DataFrame(columns)[owners.number > 0].sort_values("vessel", ignore_index=True)
+
+
 def _vessel_table(
     scenario: Scenario, record: Callable[[], Rows], *, by_month: bool
 ) -> pd.DataFrame:
     rows = record()
-    numbers, fleet = rows["vessel"].astype(np.int64), rows["fleet"]
-    rosters = [each.roster for each in scenario.fleets.values()]
-    # The starting vessels are numbered first, fleet by fleet, in the order of any roster.
-    listed = [
-        name
-        for each, roster in zip(scenario.fleets.values(), rosters, strict=True)
-        for name in (roster.names if roster else [""] * each.vessels)
-    ]
+    if not by_month and any(fleet.owners for fleet in scenario.fleets.values()):
+        rows = _one_row_a_year(rows)
     columns = _dates(scenario, rows["step"], by_month=by_month)
-    columns["fleet"] = np.array(list(scenario.fleets), dtype=object)[fleet]
-    columns["vessel"] = numbers
-    columns["name"] = np.array([*listed, ""], dtype=object)[np.minimum(numbers - 1, len(listed))]
+    columns |= _identities(scenario, rows["fleet"], rows["vessel"])
     hidden = ("replicate", "step", "fleet", "vessel")
     columns |= {name: values for name, values in rows.items() if name not in hidden}
     table = pd.DataFrame(columns)

@@ -1,25 +1,27 @@
-"""Draw the README's figure: fleets that start too small and too large, and the solver's answer."""
+"""Draw the README's figure: three types of vessel settle where the solver says, from either side."""
 
 from pathlib import Path
 
 import fleetsim
 from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, legend, render
 
+STEADY = fleetsim.load("oregon", {"years": 50, "stocks.shrimp.recruitment.sigma": 0})
+STARTS = {"-": (110, 54, 11), ":": (7, 2, 1)}
+
 
 def draw(ax):
-    for index, start in enumerate((400, 20)):
-        scenario = fleetsim.load("oregon-open-access", {"years": 30, "every_fleet.vessels": start})
-        result = fleetsim.run(scenario, replicates=10)
-        for replicate, years in result.replicate_years().groupby("replicate"):
-            label = None if replicate else f"10 runs from {start} vessels"
-            ax.plot(
-                years["year"], years["vessels"], color=colour(index), alpha=0.6, lw=1, label=label
-            )
-    level = result.zero_profit["zero_profit_vessels"].item()
-    ax.axhline(level, color=REFERENCE, linestyle="--", label=f"analytic zero profit: {level:.2f}")
-    ax.set(xlabel="Year", ylabel="Vessels in the Oregon shrimp fleet", ylim=(0, 420))
+    (rest,) = fleetsim.equilibrium(STEADY).open_access
+    for style, sizes in STARTS.items():
+        start = {f"fleets.{name}.vessels": n for name, n in zip(STEADY.fleets, sizes, strict=True)}
+        years = fleetsim.run(fleetsim.load(STEADY, start), replicates=10).fleet_years
+        for index, (name, rows) in enumerate(years.groupby("fleet", sort=False)):
+            label = f"{name}s, from {'every owner' if style == '-' else sizes[index]}"
+            ax.plot(rows["year"], rows["vessels"], style, color=colour(index), lw=2, label=label)
+    for fleet in rest["fleets"].values():
+        ax.axhline(fleet["vessels"], color=REFERENCE, ls="--", lw=0.9, label="analytic equilibrium")
+    ax.set(xlabel="Year", ylabel="Vessels (mean of 10 runs)", xlim=(1, 50), ylim=(0, 115))
     legend(ax)
 
 
 if __name__ == "__main__":
-    (Path(__file__).parents[1] / "open-access.png").write_bytes(render(Chart("", "", draw), "png"))
+    (Path(__file__).parents[1] / "settling.png").write_bytes(render(Chart("", "", draw), "png"))

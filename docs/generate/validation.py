@@ -27,7 +27,7 @@ def checks():
         rows = result.quantities
         used = (rows["agents"] - rows["equilibrium"]).abs() / rows["tolerance"].clip(lower=1e-300)
         row = rows.loc[used.idxmax()]
-        twin = any("steady twin" in line for line in result.summary())
+        twin = not result.as_it_stands
         yield [
             name + " (steady twin)" * twin,
             f"{rows['passed'].sum()} of {len(rows)}",

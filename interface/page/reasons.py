@@ -22,12 +22,21 @@ _AGAINST_THE_FORECAST = {
 
 
 def life_story(run: fleetsim.RunResult, vessel: int) -> list[str]:
-    """How it came, how it did, and how it ended."""
+    """Each entry and exit in turn, and then how it did."""
     scenario, sign = run.scenario, run.scenario.units.money
     years = run.vessel_years[run.vessel_years["vessel"] == vessel]
     events = run.events[run.events["vessel"] == vessel].to_dict("records")
-    lines = [_joining(event, sign) for event in events if event["event"] == "entry"]
-    lines = lines or ["It was in the fleet at the start."]
+    was_in = not events or events[0]["event"] != "entry"
+    lines = ["It was in the fleet at the start."] * was_in
+    for event in events:
+        joins = event["event"] == "entry"
+        lines.append(
+            _joining(event, sign, again=bool(lines)) if joins else _leaving(event, scenario)
+        )
+    if not (events or len(years)):
+        lines = ["Its owner stayed out of the fishery for the whole run."]
+    elif not events or events[-1]["event"] == "entry":
+        lines.append("It was still in the fleet at the end.")
     if present := years["months_present"].sum():
         profit = years["profit"].sum()
         made = f"{'made' if profit >= 0 else 'lost'} {money(abs(profit), sign)}"
@@ -36,13 +45,14 @@ def life_story(run: fleetsim.RunResult, vessel: int) -> list[str]:
             f"in the fishery, and {made} in all, after its costs and what it could have earned "
             "elsewhere."
         )
-        if skill := years["skill"].iloc[0] - 1:
-            lines.append(
-                f"Its skill is {abs(skill):.1%} {'above' if skill > 0 else 'below'} the standard "
-                "for its type."
-            )
-    endings = [_leaving(event, scenario) for event in events if event["event"] != "entry"]
-    return lines + (endings or ["It was still in the fleet at the end."])
+    known = [years, run.table("owners")] if "owners" in run.tables() else [years]
+    skills = pd.concat([table.loc[table["vessel"] == vessel, "skill"] for table in known])
+    if len(skills) and (skill := skills.iloc[0] - 1):
+        lines.append(
+            f"Its skill is {abs(skill):.1%} {'above' if skill > 0 else 'below'} the standard "
+            "for its type."
+        )
+    return lines
 
 
 def month_by_month(run: fleetsim.RunResult, vessel: int, year: int) -> pd.DataFrame:
@@ -55,10 +65,10 @@ def month_by_month(run: fleetsim.RunResult, vessel: int, year: int) -> pd.DataFr
     )
 
 
-def _joining(event: Row, sign: str) -> str:
+def _joining(event: Row, sign: str, again: bool) -> str:
     line = (
-        f"It joined at the end of {event['month']} of year {event['year']}. Its owner expected to "
-        f"gain {money(event['expected_rent'], sign)} a year"
+        f"It {'came back' if again else 'joined'} at the end of {event['month']} of year "
+        f"{event['year']}. Its owner expected to gain {money(event['expected_rent'], sign)} a year"
     )
     if bar := event["threshold"]:
         line += f", more than the {money(bar, sign)} a year that repays the cost of entering"

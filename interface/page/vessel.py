@@ -51,14 +51,21 @@ def _may_trace(scenario: fleetsim.Scenario) -> bool:
 
 def _pick(run: fleetsim.RunResult) -> int | None:
     columns, events = ["vessel", "fleet", "name"], run.events
-    vessels = pd.concat([run.vessel_years[columns], events[columns]]).drop_duplicates("vessel")
-    joined = vessels["vessel"].isin(events[events["event"] == "entry"]["vessel"])
-    left = vessels["vessel"].isin(events[events["event"] != "entry"]["vessel"])
+    tables = [run.vessel_years, events, run.tables().get("owners", events)]
+    vessels = pd.concat([table[columns] for table in tables]).drop_duplicates("vessel")
+    entered = events["event"] == "entry"
+    returned = entered & events["vessel"].duplicated()
+    joined, left, came_back, fished = (
+        vessels["vessel"].isin(rows["vessel"])
+        for rows in (events[entered], events[~entered], events[returned], run.vessel_years)
+    )
     groups = {
         "All": vessels,
         "Those that joined": vessels[joined],
         "Those that left": vessels[left],
-        "Those that stayed throughout": vessels[~joined & ~left],
+        "Those that left and came back": vessels[came_back],
+        "Those that stayed throughout": vessels[fished & ~joined & ~left],
+        "Those that never entered": vessels[~(fished | joined | left)],
     }
     first, second = st.columns(2)
     group = groups[first.selectbox("Which vessels", list(groups), key="vessel:group")]

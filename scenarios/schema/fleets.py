@@ -49,7 +49,7 @@ class Variation(Table):
 
 
 class Roster(Table):
-    """Real vessels, a value for each. Outsiders are drawn from the same list."""
+    """Real vessels, a value for each. Outsiders who are not listed are like those who are."""
 
     names: tuple[str, ...] = setting(help="The vessels' names.")
     skill: tuple[Number, ...] | None = setting(None, help="Multipliers on catchability.")
@@ -120,6 +120,14 @@ class Entry(Table):
     """How owners join and leave."""
 
     enabled: bool = setting(False, help="Whether vessels enter and leave of their own accord.")
+    owners: Whole | None = setting(
+        None,
+        unit="owners",
+        ge=1,
+        le=MAX_VESSELS,
+        help="All who could ever fish, the starting vessels included. Each keeps its traits, in "
+        "the fishery or out. If not given, outsiders are drawn afresh at each review.",
+    )
     review: Literal["year", "month"] = setting("year", help="How often owners reconsider.")
     memory: Whole = setting(
         12,
@@ -150,7 +158,7 @@ class Entry(Table):
         unit="vessels",
         ge=1,
         le=MAX_VESSELS,
-        help="There are as many outsiders as incumbents, and at least this many.",
+        help="Without `owners`, there are as many outsiders as incumbents, and at least this many.",
     )
     sunk_cost: Number = setting(0.0, unit="money", ge=0, help="Paid on entry.")
     scrap_value: Number = setting(0.0, unit="money", ge=0, help="Received on exit.")
@@ -198,6 +206,11 @@ class Fleet(Table):
     decision: Decision = setting(InformedDecision(rule="informed"), help="The monthly rule.")
     entry: Entry = setting(Entry(), help="Entry and exit.")
 
+    @property
+    def owners(self) -> int | None:
+        """The size of a finite population, which is never less than the starting fleet."""
+        return self.entry.owners and max(self.entry.owners, self.vessels)
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if not self.gear:
@@ -208,9 +221,11 @@ class Fleet(Table):
             )
         if self.roster and self.variation.widest:
             raise ValueError('has both a roster and variation. Set variation = "none".')
-        if self.roster and len(self.roster.names) != self.vessels:
+        listed = len(self.roster.names) if self.roster else self.vessels
+        if not self.vessels <= listed <= (self.owners or self.vessels):
+            mend = "change the roster" if listed < self.vessels else f"set entry.owners to {listed}"
             raise ValueError(
-                f"vessels is {self.vessels}, but the roster lists {len(self.roster.names)}. "
-                "Leave vessels out, or change the roster."
+                f"vessels is {self.vessels}, but the roster lists {listed}. "
+                f"Leave vessels out, or {mend}."
             )
         return self

@@ -19,10 +19,11 @@ from fleetsim.sim.model import FisheryModel
 from fleetsim.sim.policies.regulations import Policy
 from fleetsim.sim.results import Panel, Results, combine
 
-# A batch is as large as these allow: its vessels stay in cache, and its months in memory.
-_MOST_REPLICATES = 256
-_MOST_VESSELS = 60_000
-_MOST_MONTHS = 160_000
+# A large batch shares the interpreter's overhead, but its vessels must stay in cache.
+_MOST_REPLICATES = 1024
+_FEWEST_TO_SPLIT = 256
+_MOST_VESSELS = 200_000
+_MOST_MONTHS = 320_000
 MAX_REPLICATE_YEARS = 25_000_000
 
 
@@ -62,10 +63,11 @@ def check_replicates(replicates: int, scenario: Scenario) -> None:
 
 
 def batches(scenario: Scenario, replicates: range) -> list[range]:
-    """Their sizes depend on the scenario alone, so that a job can resume on other workers."""
-    vessels = max(sum(fleet.vessels for fleet in scenario.fleets.values()), 1)
-    size = min(_MOST_REPLICATES, _MOST_VESSELS // vessels, _MOST_MONTHS // scenario.calendar.steps)
-    size = max(size, 1)
+    """Their sizes depend on the request alone, so that a job can resume on other workers."""
+    vessels = max(sum(fleet.owners or fleet.vessels for fleet in scenario.fleets.values()), 1)
+    half = max((len(replicates) + 1) // 2, _FEWEST_TO_SPLIT)  # so that a second worker has work
+    most = min(_MOST_REPLICATES, _MOST_VESSELS // vessels, _MOST_MONTHS // scenario.calendar.steps)
+    size = max(min(half, most), 1)
     return [replicates[first : first + size] for first in range(0, len(replicates), size)]
 
 

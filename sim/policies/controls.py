@@ -10,7 +10,7 @@ from fleetsim.environment.stocks import start_month
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.series import value_at
-from fleetsim.sim.grounds import Fished
+from fleetsim.sim.fishing import Fished
 from fleetsim.sim.policies.regulations import Regulations, Use, time_at_sea, weight_caught
 from fleetsim.sim.policies.standing import fleet_flags, stock_indices
 
@@ -86,14 +86,14 @@ class CountLimit(Control):
         self._max_count = policy.max_count
 
     def regulate(self, fishery: Regulations) -> None:
-        grounds = fishery._grounds
-        if not grounds.terms.is_open:
+        fishing, conditions = fishery._fishing, fishery._fishing.conditions
+        if not conditions.is_open:
             return
         # Fishing shifts the count a little, so it must pass both with none out and with all.
-        everyone = grounds.vessels.present().astype(float)
-        for share in (0 * grounds.open, grounds.terms.open):
-            caught = grounds.fish_for(everyone, share).harvest.stocks[self.stocks[0]]
-            weight = caught.landings * grounds.terms.conditions.price_weights_per_weight
+        everyone = fishing.register.present().astype(float)
+        for share in (0 * fishing.open, 0 * fishing.open + conditions.open):
+            caught = fishing.fish_for(everyone, share).harvest.stocks[self.stocks[0]]
+            weight = caught.landings * conditions.price_weights_per_weight
             fishery._shut((caught.animals_landed / (weight + TINY) > self._max_count) & self.fleets)
 
 
@@ -103,7 +103,7 @@ class SpawnerThreshold(Control):
         self._threshold = policy.threshold
 
     def regulate(self, fishery: Regulations) -> None:
-        if not fishery._grounds.terms.is_open:
+        if not fishery._fishing.conditions.is_open:
             return
         stocks, stock, step = fishery._stocks, self.stocks[0], fishery.step
         population, recruits = stocks.populations[stock], stocks.recruits[stock]

@@ -6,20 +6,19 @@ from functools import partial
 
 import numpy as np
 
-from fleetsim.agents.columns import Vessels
 from fleetsim.agents.informed import sail_informed
-from fleetsim.agents.prospects import WEIGHT
+from fleetsim.agents.register import Register
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.environment.chance import Chance
 from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
-from fleetsim.sim.grounds import Fished, Grounds
+from fleetsim.sim.fishing import Fished, FishingMonth
 from fleetsim.sim.policies import controls
 from fleetsim.sim.policies.quota import Quota
 from fleetsim.sim.policies.regulations import Policy, Regulations
 from fleetsim.sim.stocks import Stocks
-from fleetsim.sim.terms import Almanac
+from fleetsim.sim.timeline import Timeline
 
 
 class Manager:
@@ -29,58 +28,56 @@ class Manager:
         self,
         scenario: Scenario,
         own: Sequence[Policy],
-        almanac: Almanac,
-        vessels: Vessels,
+        timeline: Timeline,
+        register: Register,
         chance: Chance,
     ) -> None:
-        self._scenario, self._almanac, self._vessels = scenario, almanac, vessels
+        self._scenario, self._timeline, self._register = scenario, timeline, register
         self._chance = chance
         named = scenario.named_policies()
         made = (_control(name, policy, scenario, chance) for name, policy in named.items())
         self._controls = [control for control in made if control]
         self._own = _named(own, taken=list(named))
         self._in_force: list[controls.Control] = []
-        self._landed = np.zeros((*vessels.active.shape, len(scenario.stocks)))
+        self._landed = np.zeros((len(scenario.stocks), *register.active.shape))
         self.binding: dict[str, Flags] = {}  # in the latest month
         self.lease_prices: dict[str, Floats] = {}
 
-    def regulate(self, stocks: Stocks) -> Grounds:
+    def regulate(self, stocks: Stocks) -> FishingMonth:
         step = stocks.step
-        grounds = Grounds(self._almanac[step], stocks.abundance, self._vessels)
+        fishing = FishingMonth(self._timeline.conditions(step), stocks.abundance, self._register)
         if not self._controls and not self._own:
-            return grounds
+            return fishing
         if step % 12 == 0:
             self._landed = np.zeros_like(self._landed)
         self._in_force = [control for control in self._controls if step in control.steps]
-        fishery = self._hear(self._in_force, stocks, grounds)
+        fishery = self._hear(self._in_force, stocks, fishing)
         for fishery._policy, policy in self._own.items():
             policy.regulate(fishery)
         quotas = _quotas(self._in_force)
         for quota in quotas:
-            quota.clear(partial(self._demand, quota, stocks), grounds, step)
+            quota.clear(partial(self._demand, quota, stocks), fishing, step)
         _charge(quotas, fishery)
         self.binding = fishery._binding
         self.lease_prices = {quota.name: quota.price for quota in quotas}
-        return grounds
+        return fishing
 
     def observe(self, fished: Fished) -> dict[str, Floats]:
         """Count the month against each limit. Returns the flows of lease money."""
         if self._own:
-            self._landed = (
-                self._landed + fished.rates[..., WEIGHT] * fished.harvest.power[..., None]
-            )
+            self._landed = self._landed + fished.rates.weight * fished.harvest.power
         flows: dict[str, Floats] = {}
         for control in self._in_force:
             control.observe(fished)
             if isinstance(control, Quota):
-                for name, flow in control.pay_holders(fished, self._vessels).items():
+                for name, flow in control.pay_holders(fished, self._register).items():
                     flows[name] = flows.get(name, 0.0) + flow
         return flows
 
     def _hear(
-        self, in_force: list[controls.Control], stocks: Stocks, grounds: Grounds
+        self, in_force: list[controls.Control], stocks: Stocks, fishing: FishingMonth
     ) -> Regulations:
-        fishery = Regulations(self._scenario, stocks, grounds, self._landed, self._chance)
+        fishery = Regulations(self._scenario, stocks, fishing, self._landed, self._chance)
         for control in in_force:
             fishery._policy = control.name
             control.regulate(fishery)
@@ -88,22 +85,21 @@ class Manager:
 
     def _demand(self, quota: Quota, stocks: Stocks, price: Floats) -> Floats:
         """What informed vessels would land in each month left of the year, at a lease price."""
-        stocks, vessels, landings = stocks.fork(), self._vessels, []
+        stocks, register, landings = stocks.fork(), self._register, []
         copies = [copy(control) for control in self._controls]
         sounding = _quotas(copies)[_quotas(self._controls).index(quota)]
         sounding.price, sounding.capped = price, False
-        everyone = np.ones(len(self._scenario.fleets), dtype=np.bool_)
         for step in range(stocks.step, min(stocks.step // 12 * 12 + 12, quota.steps.stop)):
-            grounds = Grounds(self._almanac[step], stocks.abundance, vessels)
+            fishing = FishingMonth(self._timeline.conditions(step), stocks.abundance, register)
             in_force = [control for control in copies if step in control.steps]
-            _charge(_quotas(in_force), self._hear(in_force, stocks, grounds))
-            chosen = vessels.blank()
-            if grounds.terms.is_open:
+            _charge(_quotas(in_force), self._hear(in_force, stocks, fishing))
+            chosen = register.blank()
+            if fishing.conditions.is_open:
                 chosen = sail_informed(
-                    vessels, chosen, grounds.open > 0, grounds.terms.queues(everyone),
-                    grounds.foresee, self._chance, step,
+                    register, chosen, fishing.open > 0, fishing.conditions.gears,
+                    fishing.foresee, self._chance, step,
                 )  # fmt: skip
-            fished = grounds.estimate(chosen)
+            fished = fishing.estimate(chosen)
             for control in in_force:
                 control.observe(fished)
             landings.append(quota.use(fished))

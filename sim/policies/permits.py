@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fleetsim.agents.columns import EXPECTED_RENT, FIXED_FACTOR, SKILL, Vessels
-from fleetsim.agents.turnover import Temperaments
+from fleetsim.agents.entry import EntryRules
+from fleetsim.agents.register import Entrants, Register
 from fleetsim.environment.arrays import TINY, Flags, Floats, Ints
 from fleetsim.environment.chance import Keys, branch, uniform
 from fleetsim.environment.compiling import compiled
@@ -23,15 +23,15 @@ class PermitLimit:
     permits: Ints  # (replicates,)
     lapses: bool = False
 
-    def idle(self, vessels: Vessels) -> Ints:
-        return np.asarray(self.permits - vessels.held @ self.fleets)
+    def idle(self, register: Register) -> Ints:
+        return np.asarray(self.permits - register.held @ self.fleets)
 
-    def without_permit(self, vessels: Vessels, ties: Floats) -> Flags:
+    def without_permit(self, register: Register, ties: Floats) -> Flags:
         """The holders in excess of the permits: unbuilt ones, then those that expect the least."""
-        holders = vessels.below(vessels.held) & self.fleets[:, None]
-        hopes = np.where(vessels.present(), vessels.column(EXPECTED_RENT), -np.inf)
-        ranks = _ranks(np.where(holders, hopes, np.inf), ties)
-        return np.asarray(holders & (ranks < -self.idle(vessels)[:, None, None]))
+        holders = register.first(register.held * self.fleets)
+        hopes = np.where(register.present(), register.columns["expected_rent"], -np.inf)
+        ranks = np.argsort(np.lexsort((ties, np.where(holders, hopes, np.inf))))
+        return np.asarray(holders & (ranks < -self.idle(register)[:, None]))
 
 
 def permit_limits(scenario: Scenario, replicates: int) -> list[PermitLimit]:
@@ -53,33 +53,42 @@ def permit_limits(scenario: Scenario, replicates: int) -> list[PermitLimit]:
     return limits
 
 
-@compiled
 def grant(
-    applicants: Ints, idle: Ints, covers: Flags, keys: Keys, step: int
+    applicants: Entrants, limits: list[PermitLimit], register: Register, keys: Keys, step: int
 ) -> tuple[Flags, Flags]:
-    """Hand out idle permits (limits, replicates) by lot. Returns who got one, and what bound."""
-    granted = np.zeros(len(applicants), dtype=np.bool_)
-    binding = np.zeros(idle.shape, dtype=np.bool_)
-    order = np.empty(len(applicants), dtype=np.int64)
-    first = 0
-    while first < len(applicants):
-        replicate, count = applicants[first, 0], 0
-        key = branch(keys[replicate], step)
-        while first + count < len(applicants) and applicants[first + count, 0] == replicate:
-            swap = int(uniform(key, count) * (count + 1))  # Fisher and Yates's shuffle
-            order[count] = order[swap]
-            order[swap] = first + count
-            count += 1
-        for row in order[:count]:
-            fleet = applicants[row, 1]
-            granted[row] = True
-            for limit in range(len(idle)):
-                if covers[limit, fleet] and idle[limit, replicate] <= 0:
-                    granted[row], binding[limit, replicate] = False, True
-            for limit in range(len(idle)):
-                idle[limit, replicate] -= granted[row] and covers[limit, fleet]
-        first += count
+    """Hand out idle permits by lot. Returns who got one, and where each limit bound."""
+    idle = np.array([limit.idle(register) for limit in limits])
+    covers = np.array([limit.fleets for limit in limits])
+    queue = np.empty(len(applicants.fleet), dtype=np.int64)
+    granted, binding = np.ones(len(queue), dtype=np.bool_), np.zeros(idle.shape, dtype=np.bool_)
+    _shuffle(applicants.replicate, keys, step, queue)
+    _serve(applicants, queue, idle, covers, granted, binding)
     return granted, binding
+
+
+@compiled
+def _shuffle(replicates: Ints, keys: Keys, step: int, queue: Ints) -> None:
+    """Fisher and Yates's shuffle of each replicate's rows."""
+    first = 0
+    for row in range(len(replicates)):
+        first = first if replicates[row] == replicates[first] else row
+        draw = uniform(branch(keys[replicates[row]], step), row - first)
+        swap = first + int(draw * (row - first + 1))
+        queue[row] = queue[swap]
+        queue[swap] = row
+
+
+@compiled
+def _serve(
+    applicants: Entrants, queue: Ints, idle: Ints, covers: Flags, granted: Flags, binding: Flags
+) -> None:
+    for row in queue:
+        replicate, fleet = applicants.replicate[row], applicants.fleet[row]
+        for limit in range(len(idle)):
+            if covers[limit, fleet] and idle[limit, replicate] <= 0:
+                granted[row], binding[limit, replicate] = False, True
+        for limit in range(len(idle)):
+            idle[limit, replicate] -= granted[row] and covers[limit, fleet]
 
 
 class Buyback:
@@ -92,31 +101,21 @@ class Buyback:
         self._stocks = stock_indices(scenario, policy)
 
     def payments(
-        self, vessels: Vessels, conditions: Conditions, owners: Temperaments, ties: Floats
+        self, register: Register, conditions: Conditions, rules: EntryRules, ties: Floats
     ) -> tuple[Flags, Floats]:
         """Who sells, and for how much."""
         # An owner asks what the vessel is worth to it: its expected rents, or its scrap value.
-        worth = vessels.column(EXPECTED_RENT) / owners.annuity[:, None]
+        fleet = register.fleet
+        worth = register.columns["expected_rent"] / rules.annuity[fleet]
         least: float | Floats | None = self._policy.least_bid
         if least is None:
-            least = conditions.fixed_cost[:, None] * vessels.column(FIXED_FACTOR)
-        bids = np.maximum(np.maximum(worth, owners.scrap_value[:, None]), least)
+            least = conditions.fixed_cost[fleet] * register.vessels.fixed_cost
+        bids = np.maximum(np.maximum(worth, rules.scrap_value[fleet]), least)
         stocks = [conditions.stocks[index] for index in self._stocks]
         catching = sum(stock.killing_rate.max(axis=1) for stock in stocks) * conditions.effort
-        power = vessels.column(SKILL) * catching[:, None]
-        bidding = vessels.present() & self._fleets[:, None]
-        ranks = _ranks(np.where(bidding, bids / (power + TINY), np.inf), ties).reshape(
-            len(bids), -1
-        )
-        in_order = np.empty(ranks.shape)
-        np.put_along_axis(in_order, ranks, np.where(bidding, bids, np.inf).reshape(ranks.shape), 1)
-        bought = (np.cumsum(in_order, axis=1) <= self._policy.budget).sum(axis=1)
-        selling = (ranks < bought[:, None]).reshape(bids.shape)
+        power = register.vessels.skill * catching[fleet]
+        bidding = register.first(register.active * self._fleets)
+        order = np.lexsort((ties, np.where(bidding, bids / (power + TINY), np.inf)))
+        spent = np.cumsum(np.take_along_axis(np.where(bidding, bids, np.inf), order, 1), axis=1)
+        selling = np.argsort(order) < (spent <= self._policy.budget).sum(axis=1, keepdims=True)
         return selling, bids * selling
-
-
-def _ranks(scores: Floats, ties: Floats) -> Ints:
-    """Each vessel's place, from 0, among those of its replicate."""
-    flat = (len(scores), -1)
-    order = np.lexsort((ties.reshape(flat), scores.reshape(flat)))
-    return np.argsort(order, axis=1).reshape(scores.shape)

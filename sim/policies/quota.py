@@ -9,13 +9,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fleetsim.agents.columns import JOINS, LEASE_INCOME, Vessels
-from fleetsim.agents.prospects import VALUE, WEIGHT
-from fleetsim.environment.arrays import TINY, Flags, Floats, row_sums
+from fleetsim.agents.register import Register
+from fleetsim.environment.arrays import TINY, Flags, Floats, Ints, row_sums
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.brackets import last_below_zero
-from fleetsim.sim.grounds import Fished, Grounds
+from fleetsim.sim.fishing import Fished, FishingMonth
 from fleetsim.sim.policies.controls import Allowance
 from fleetsim.sim.policies.regulations import Regulations
 
@@ -38,32 +37,32 @@ class Quota(Allowance):
         self.capped = True  # false while the market sounds out demand
         self._foreseen = np.zeros((12, replicates))  # quota left on the first of each month
         self._holders: Floats = np.zeros((replicates, len(self.fleets)))  # at the start, by fleet
+        self._holding: Ints = np.zeros(0, dtype=np.int64)  # those vessels, as `_identities`
 
     def regulate(self, fishery: Regulations) -> None:
         if fishery.step == self.steps.start:
-            self._holders = fishery._grounds.vessels.active.astype(float) * self.fleets
+            register = fishery._fishing.register
+            self._holders = register.active.astype(float) * self.fleets
+            self._holding = _identities(register)[register.present() & self.fleets[register.fleet]]
         if self.starts_afresh(fishery.step):
             self._foreseen = np.full_like(self._foreseen, np.inf)
         if self.capped:
             super().regulate(fishery)
 
     def charge(self, fishery: Regulations) -> None:
-        grounds = fishery._grounds
+        fishing = fishery._fishing
         if self._usual_price is None:
             self._usual_price = self.price
         elif self.starts_afresh(fishery.step):
             self._usual_price = self._usual_price + _PRICE_WEIGHT * (self.price - self._usual_price)
-        grounds.lease = self._levy(grounds.lease, self.price)
-        grounds.usual_lease = self._levy(grounds.usual_lease, self._usual_price)
+        leased = fishery._landings_of(self.stocks, self.fleets)
+        fishing.lease = fishing.raised(fishing.lease, self.price[:, None] * leased)
+        fishing.usual_lease = fishing.raised(
+            fishing.usual_lease, self._usual_price[:, None] * leased
+        )
         fishery._bind((self.price > 0)[:, None] & self.fleets)
 
-    def _levy(self, others: Floats, price: Floats) -> Floats:
-        levy = others.copy()
-        for stock in self.stocks:
-            levy[:, :, stock, WEIGHT] += price[:, None] * self.fleets
-        return levy
-
-    def clear(self, demand: Demand, grounds: Grounds, step: int) -> None:
+    def clear(self, demand: Demand, fishing: FishingMonth, step: int) -> None:
         month = step % 12
         strayed = abs(self._foreseen[month] - self.remaining) > _STRAY * self.limit
         due = strayed & (self.remaining > 0)
@@ -76,7 +75,7 @@ class Quota(Allowance):
         def unsold(price: Floats) -> Floats:
             return np.where(due, 1 - row_sums(demand(price)) / supply, 0.0)
 
-        price = self._clearing_price(unsold, due, grounds)
+        price = self._clearing_price(unsold, due, fishing)
         self.price = np.where(due, price, self.price)
         wanted = demand(self.price).T
         left = np.maximum(self.remaining - (np.cumsum(wanted, axis=0) - wanted), 0.0)
@@ -84,11 +83,16 @@ class Quota(Allowance):
         foreseen[month : month + len(left)] = left
         self._foreseen = np.where(due, foreseen, self._foreseen)
 
-    def _clearing_price(self, unsold: Demand, due: Flags, grounds: Grounds) -> Floats:
+    def _clearing_price(self, unsold: Demand, due: Flags, fishing: FishingMonth) -> Floats:
         """The highest price at which all is leased; 0 if some is left over even then."""
         # Start near the last price, or failing that at the price of the catch itself.
-        rates = grounds.fish_for(grounds.vessels.blank(), grounds.open).rates[:, :, self.stocks[0]]
-        dock = (rates[:, :, VALUE] / (rates[:, :, WEIGHT] + TINY)).max(axis=1)
+        rates, stock = (
+            fishing.fish_for(fishing.register.blank(), fishing.open).rates,
+            self.stocks[0],
+        )
+        dock = (rates.value[stock] / (rates.weight[stock] + TINY)).max(
+            axis=1
+        ) * fishing.conditions.is_open
         low = 0.97 * self.price
         high = np.where(self.price > 0, 1.03 * self.price, np.where(dock > 0, dock, 1.0))
         at_low = unsold(low)
@@ -108,7 +112,7 @@ class Quota(Allowance):
         price = last_below_zero(unsold, low, high, at_low, at_high, close=_CLOSE, narrow=1e-4)
         return np.where(free, 0.0, price)
 
-    def pay_holders(self, fished: Fished, vessels: Vessels) -> dict[str, Floats]:
+    def pay_holders(self, fished: Fished, register: Register) -> dict[str, Floats]:
         """Where the month's lease payments go, by the fleet of the payer or first holder."""
         landed = sum(fished.harvest.stocks[stock].landings for stock in self.stocks)
         paid = landed * fished.harvest.power * self.fleets * self.price[:, None]
@@ -117,14 +121,19 @@ class Quota(Allowance):
             holders == 0
         ) | self._auctioned  # with no vessel at the start, nobody was given any
         dividend = (row_sums(paid) * ~public / np.maximum(holders, 1))[:, None]
-        holding = vessels.present() & (vessels.column(JOINS) <= self.steps.start)
-        holding &= self.fleets[:, None]
-        if vessels.has_accounts:
-            vessels.column(LEASE_INCOME)[:] += holding * dividend[:, :, None]
-        staying = holding.sum(axis=2)
+        holding = register.present() & np.isin(_identities(register), self._holding)
+        if register.has_accounts:
+            register.columns["lease_income"] += holding * dividend
+        staying = register.sums(holding)
         return {
             "lease_paid": paid,
             "lease_income": staying * dividend,
             "lease_to_absentees": (self._holders - staying) * dividend,
             "lease_to_public": paid * public[:, None],
         }
+
+
+def _identities(register: Register) -> Ints:
+    """A number for each vessel that no other has in any replicate."""
+    replicates = np.arange(register.replicates)[:, None]
+    return np.asarray(register.columns["vessel"] * register.replicates + replicates)

@@ -6,13 +6,11 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fleetsim.agents.accounts import SAILING
-from fleetsim.agents.prospects import VALUE, WEIGHT
 from fleetsim.environment.arrays import Flags, Floats, dot, row_sums
 from fleetsim.environment.chance import Chance
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.schema.scenario import Scenario
-from fleetsim.sim.grounds import Cap, Fished, Grounds, mark_binding
+from fleetsim.sim.fishing import Cap, Fished, FishingMonth, mark_binding
 from fleetsim.sim.stocks import Stocks
 
 Names = str | Iterable[str] | None
@@ -37,9 +35,14 @@ class Regulations:
     """
 
     def __init__(
-        self, scenario: Scenario, stocks: Stocks, grounds: Grounds, landed: Floats, chance: Chance
+        self,
+        scenario: Scenario,
+        stocks: Stocks,
+        fishing: FishingMonth,
+        landed: Floats,
+        chance: Chance,
     ) -> None:
-        self._scenario, self._stocks, self._grounds = scenario, stocks, grounds
+        self._scenario, self._stocks, self._fishing = scenario, stocks, fishing
         self._landed, self._chance = landed, chance
         self._policy = ""  # the one now regulating
         self._binding: dict[str, Flags] = {}
@@ -65,11 +68,11 @@ class Regulations:
 
     def vessels(self, fleets: Names = None) -> Floats:
         """Vessels in the fishery."""
-        return row_sums(self._grounds.vessels.active.astype(float) * self._fleet_flags(fleets))
+        return row_sums(self._fishing.register.active.astype(float) * self._fleet_flags(fleets))
 
     def landings(self, stocks: Names = None, fleets: Names = None) -> Floats:
         """Weight landed so far in this fishing year."""
-        landed = np.add.reduce([self._landed[:, :, index] for index in self._stock_indices(stocks)])
+        landed = np.add.reduce([self._landed[index] for index in self._stock_indices(stocks)])
         return row_sums(landed * self._fleet_flags(fleets))
 
     def normal(self) -> Floats:
@@ -99,32 +102,36 @@ class Regulations:
         fleets: Names = None,
     ) -> None:
         """Tax this month's landings: a share of their value, and money for each unit of weight."""
-        flags, tax = self._fleet_flags(fleets), self._grounds.tax.copy()
+        flags = self._fleet_flags(fleets)
         rates, charges = self._each(rate, "rate"), self._each(per_weight, "per_weight")
-        for index in self._stock_indices(stocks):
-            tax[:, :, index, VALUE] += rates[:, None] * flags
-            tax[:, :, index, WEIGHT] += charges[:, None] * flags
-        self._grounds.tax = tax
+        taxed = self._landings_of(self._stock_indices(stocks), flags)
+        self._fishing.tax = self._fishing.raised(
+            self._fishing.tax, charges[:, None] * taxed, rates[:, None] * taxed
+        )
         self._bind(((rates != 0) | (charges != 0))[:, None] & flags)
+
+    def _landings_of(self, stocks: tuple[int, ...], fleets: Flags) -> Flags:
+        """(stocks, 1, fleets): which landings a levy falls on."""
+        return np.isin(np.arange(len(self._landed)), stocks)[:, None, None] & fleets
 
     def _shut(self, closed: Flags) -> None:
         if closed.any():
-            self._grounds.open = self._grounds.open * ~closed
+            self._fishing.open = self._fishing.open * ~closed
             self._bind(closed)
 
     def _bind(self, where: Flags) -> None:
-        in_season = np.asarray((where & self._grounds.terms.conditions.open).any(axis=1))
+        in_season = np.asarray((where & self._fishing.conditions.open).any(axis=1))
         mark_binding(self._binding, self._policy, in_season)
 
     def _cap(self, remaining: Floats, fleets: Flags, use: Use, others_count: bool = False) -> None:
         spent = remaining <= 0
         self._shut(spent[:, None] & fleets)
         cap = Cap(self._policy, fleets, np.where(spent, np.inf, remaining), use, others_count)
-        self._grounds.caps = (*self._grounds.caps, cap)
+        self._fishing.caps = (*self._fishing.caps, cap)
 
     def _each(self, value: ArrayLike, argument: str) -> Floats:
         try:
-            values = np.broadcast_to(np.asarray(value, dtype=float), len(self._landed))
+            values = np.broadcast_to(np.asarray(value, dtype=float), len(self._fishing.open))
         except (TypeError, ValueError):
             values = np.array([np.nan])
         if np.isnan(values).any():
@@ -166,7 +173,7 @@ def time_at_sea(measure: str, fleets: Flags) -> Use:
     """How much of a limit on "trips" or "effort" a month uses."""
 
     def use(fished: Fished) -> Floats:
-        each = getattr(fished.terms.conditions, measure) * fleets
-        return dot(fished.sums[SAILING] * fished.share, each.reshape(-1, 1))[:, 0]
+        each = getattr(fished.conditions, measure) * fleets
+        return dot(fished.turnout.vessels * fished.share, each.reshape(-1, 1))[:, 0]
 
     return use

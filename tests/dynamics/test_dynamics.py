@@ -79,7 +79,8 @@ def test_eigenvalues_tell_when_a_building_lag_keeps_a_fleet_cycling():
         scenario = fleetsim.load("oregon-open-access", {"fleets.specialist.entry": entry})
         result = fleetsim.dynamics(fleetsim.run(scenario))
         assert (result.eigenvalues["real_part"][0] < 0) == settles
-        assert np.isnan(result.transients["settling_time"][1]) != settles
+        agents = result.transients.query("model == 'agents'")
+        assert np.isnan(agents["settling_time"].item()) != settles
         assert ("would circle" in repr(fleetsim.equilibrium(scenario))) != settles
 
 
@@ -102,13 +103,28 @@ def test_vessels_still_fishing_are_censored():
     # Stays of 1, 2+, 3, 4+ and 5 years: survival is 4/5, then 4/5 * 2/3, then 0.
     accounts = pd.DataFrame({"fleet": "f", "vessel": range(5), "months_present": range(12, 61, 12)})
     events = pd.DataFrame(
-        {"vessel": [0, 1, 2, 3, 4, 0, 2, 4], "event": ["entry"] * 5 + ["exit"] * 3}
+        {
+            "vessel": [4, 3, 2, 1, 0, 0, 2, 4],
+            "event": ["entry"] * 5 + ["exit"] * 3,
+            "months_run": [1, 24, 25, 48, 49, 61, 61, 61],
+        }
     )
     found = tenures(accounts, events)
     assert list(found["survival"]["survival"]) == pytest.approx([1, 0.8, 0.8, 8 / 15, 8 / 15, 0])
     (row,) = found["tenure"].itertuples()
     assert (row.group, row.left, row.median_tenure) == ("entrants", 3, 5)
     assert row.mean_tenure == pytest.approx(1 + 2 * 0.8 + 2 * 8 / 15)
+
+
+def test_an_owner_who_comes_back_has_a_stay_for_each_time():
+    # In for 2 years from the start, for 3 after coming back, and then for 1.5 until the end.
+    accounts = pd.DataFrame({"fleet": ["f"], "vessel": [7], "months_present": [78]})
+    moves = {"event": ["exit", "entry"] * 2, "months_run": [24, 48, 84, 102]}
+    table = tenures(accounts, pd.DataFrame({"vessel": 7, **moves}))["tenure"]
+    assert table[["group", "observed", "left", "followed_for"]].to_numpy().tolist() == [
+        ["starting vessels", 1, 1, 2],
+        ["entrants", 2, 1, 3],
+    ]
 
 
 @pytest.mark.parametrize("start", [20, 115, 400])

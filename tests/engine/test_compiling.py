@@ -4,7 +4,10 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+
+from fleetsim.environment.arrays import row_sums
 
 LOOP = """
 from fleetsim.environment.compiling import compiled
@@ -28,7 +31,7 @@ CALL = """
 import fleetsim
 fleetsim.__path__.append(".")
 from fleetsim.loop import total
-print(total(3), sum(total.stats.cache_hits.values()))
+print(total(3), sum(total.__wrapped__.stats.cache_hits.values()))
 """
 
 
@@ -56,3 +59,9 @@ def test_a_change_two_files_away_is_compiled_and_the_old_code_is_removed(call, t
 def test_it_runs_where_nothing_can_be_written(call, tmp_path):
     (tmp_path / "__pycache__").touch()  # a file, so that no folder can be made in it
     assert call(2, XDG_CACHE_HOME=str(tmp_path / "__pycache__")) == ["6", "0"]
+
+
+def test_a_loop_is_chosen_by_the_types_and_layout_of_its_arrays():
+    table = np.arange(12.0).reshape(3, 4)
+    for rows in (table, np.asfortranarray(table), table[:, ::2], table.astype(int)):
+        assert row_sums(rows).tolist() == rows.sum(axis=1).tolist()

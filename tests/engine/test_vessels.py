@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from fisheries import MIXED, STEADY, oregon
+from fisheries import MIXED, oregon
 
 import fleetsim
-from fleetsim.agents.traits import trait_table
+from fleetsim.agents.owners import trait_table
 from fleetsim.sim.batches.replicates import simulate_batch
 
 
@@ -23,7 +23,7 @@ def test_history_generalists_sit_out_poor_years_and_the_fleet_shrinks(seed):
     assert vessels[1986] < 0.8 * vessels[1983]
 
 
-@pytest.mark.parametrize("overrides", [{}, MIXED], ids=["one gear", "unlike gears"])
+@pytest.mark.parametrize("overrides", [{}, MIXED], ids=["one gear", "different gears"])
 def test_informed_vessels_do_not_lose_and_those_in_port_could_gain_little(overrides):
     scenario = oregon(8, **overrides, **{"every_fleet.decision": {"rule": "informed"}})
     months = fleetsim.run(scenario, trace=True).table("vessel_months")
@@ -116,7 +116,8 @@ def test_a_building_lag_delays_entry():
 
 
 def test_vessels_being_built_hold_permits():
-    scenario = oregon(15, permits=115, **STEADY, **{"every_fleet.entry.building_lag": 24})
+    boom = {"stocks.shrimp.recruitment": {"model": "constant", "recruits": 9e9}}
+    scenario = oregon(15, permits=115, **boom, **{"every_fleet.entry.building_lag": 24})
     vessels = simulate_batch(scenario, range(10)).fleets.yearly["vessels"].sum(axis=2)
     assert vessels.max() == 115
 
@@ -130,7 +131,8 @@ def test_runaway_entry_is_refused_with_its_cause():
 @pytest.mark.parametrize("distribution", ["lognormal", "uniform"])
 def test_traits_have_their_mean_and_spread_and_are_uncorrelated(distribution):
     spreads = {"skill": 0.1, "trip_cost": 0.2, "opportunity_cost": 0.3, "fixed_cost": 0.4}
-    scenario = oregon(**{"every_fleet.variation": {"distribution": distribution, **spreads}})
+    variation = {"distribution": distribution, **spreads}
+    scenario = oregon(**{"every_fleet": {"variation": variation, "entry": {"owners": "none"}}})
     table = trait_table(scenario.fleets["specialist"])
     assert table.mean(axis=0) == pytest.approx(1)
     assert table.std(axis=0) == pytest.approx(list(spreads.values()), rel=0.01)

@@ -48,16 +48,16 @@ def test_the_tolerance_is_one_percent_or_five_for_vessels_that_learn():
 @pytest.mark.parametrize(
     ("name", "overrides", "words"),
     [
-        ("oregon", {}, "steady twin was run and compared instead: the random recruits"),
+        ("oregon", {}, "Passed only on a twin with the random recruits"),
         ("oregon-open-access", {"permits": 115}, "'permits' binds, so no zero-profit"),
-        ("oregon", {"permits": 115}, "shared among the types as in the run"),
+        ("oregon", {"every_fleet.entry.owners": "none"}, "each vessel at its type's mean"),
         ("oregon-open-access", {"fleets.specialist.entry.sunk_cost": 1e5}, "107.64 to 127.55"),
         ("oregon-open-access", {"fleets.specialist.entry.exit_rate": 0}, "both to enter and"),
         ("oregon-open-access", {"every_fleet.entry": {"entry_rate": 4, "exit_rate": 4}}, "slower"),
         (
             "oregon-base",
             {"fleets.specialist": {"vessels": 2, "roster": {"names": ["a", "b"], "skill": [1, 4]}}},
-            "unlike vessels",
+            "Passed as it stands",
         ),
         ("oregon-base", {"fleets.specialist.vessels": 400, "years": 2}, "10 years of 40"),
         ("ward-1994", {"fleets.anglers.fixed_cost": 86.4, "years": 30}, "Fleets tie"),

@@ -114,7 +114,8 @@ def test_the_cheaper_fleet_displaces_the_other_and_the_first_wins_a_tie():
 
 
 def test_types_share_a_fishery_when_each_is_cheaper_in_some_months():
-    result = solve("oregon", {"fleets.generalist.fixed_cost": 2000, "permits": "none"})
+    identical = {"every_fleet": {"variation": "none", "entry": {"owners": "none"}}}
+    result = solve("oregon", identical | {"fleets.generalist.fixed_cost": 2000, "permits": "none"})
     specialist, generalist, part_timer = result.open_access[0]["fleets"].values()
     assert min(specialist["vessels"], generalist["vessels"]) > 10
     assert specialist["rent"] == generalist["rent"] == part_timer["vessels"] == 0
@@ -214,7 +215,7 @@ def test_what_is_held_constant_is_said():
     )
     result = fleetsim.equilibrium("oregon-history")
     assert "recruits at 4.31 billion, its value of year 1991" in repr(result)
-    same = solve("oregon-base", {"stocks.shrimp.recruitment.recruits": 4.31e9})
+    same = solve("oregon", {"stocks.shrimp.recruitment.recruits": 4.31e9})
     assert vessels(result.open_access[0])[0] == pytest.approx(vessels(same.open_access[0])[0])
 
 

@@ -77,3 +77,13 @@ def test_months_run_from_joining_to_leaving(reasons):
     for move in moves.itertuples():
         listed = months[(months.vessel == move.vessel) & (months.year == move.year)].month
         assert list(reasons.month_by_month(run, move.vessel, move.year).Month) == list(listed)
+
+
+def test_one_owner_is_followed_out_and_back_in(reasons):
+    run = traced("oregon")
+    moves = run.events[run.events.vessel <= 110].groupby("vessel").size()
+    story = reasons.life_story(run, moves[moves == 2].index[0])
+    openings = ["It was in the fleet at", "It left", "It came back", "It was still in", "It fished"]
+    assert [line[: len(words)] for line, words in zip(story, openings, strict=False)] == openings
+    never = set(run.table("owners").vessel) - set(run.vessel_years.vessel) - set(run.events.vessel)
+    assert "stayed out" in reasons.life_story(run, min(never))[0]

@@ -1,7 +1,7 @@
 """A year of a fishery as arrays of records, which compiled loops can read.
 
 The first axis is the month. The ages of all stocks lie end to end on one axis; a biomass stock
-has one age, which weighs 1. Rates and money are for one vessel that fishes all month.
+has one age, which weighs 1. Rates and money are for a fleet's mean vessel, fishing all month.
 """
 
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fleetsim.analysis.equilibria.holding import mean_trait
+from fleetsim.analysis.equilibria.population import Population
 from fleetsim.environment import prices
 from fleetsim.environment.conditions import Conditions, StockConditions
 from fleetsim.scenarios.schema.fleets import TRAITS
@@ -44,9 +44,11 @@ _AGE = record_type("weight count mortality spawners")
 _GEAR = record_type("landing discard killing")
 _SALE = record_type("sold own_value tax_rate tax_per_weight")
 _FLEET = record_type(
-    "trips effort crew_share trip_costs opportunity_cost subsidy fixed_cost licence_fee",
-    "open regardless alike",
+    "trips effort crew_share trip_costs opportunity_cost subsidy "
+    "fixed_cost device_cost licence_fee",
+    "open queue first stop",
 )
+_OWNER = record_type("skill trip_cost opportunity_cost fixed_cost", "fleet")
 _GRADE = record_type("start width jump")
 
 
@@ -55,12 +57,13 @@ class Year(NamedTuple):
     ages: Records  # (months, ages)
     gear: Records  # (months, fleets, ages)
     sales: Records  # (months, fleets, stocks)
-    fleets: Records  # (months, fleets); `alike` is the first fleet that chooses as this one does
+    fleets: Records  # (months, fleets); its classes run from `first` to `stop`
+    owners: Records  # (classes,): multipliers on their fleet's mean
     grades: Records  # (months, stocks, steps in price)
     holds: Records  # (months, trip limits, fleets, stocks): share of the limit that a weight fills
 
 
-def year_records(timeline: Timeline, steps: Sequence[int]) -> Year:
+def year_records(timeline: Timeline, steps: Sequence[int], owners: list[Population]) -> Year:
     months = [timeline.conditions(step) for step in steps]
     sizes = [len(stock.population.ages) for stock in months[0].stocks]
     fleets, stocks, count = len(months[0].open), len(sizes), len(months)
@@ -71,61 +74,81 @@ def year_records(timeline: Timeline, steps: Sequence[int]) -> Year:
         np.zeros((count, fleets, sum(sizes)), _GEAR),
         np.zeros((count, fleets, stocks), _SALE),
         np.zeros((count, fleets), _FLEET),
+        np.zeros(0, _OWNER),
         np.zeros((count, stocks, grades), _GRADE),
         np.zeros((count, max(len(month.trip_limits) for month in months), fleets, stocks)),
     )
     year.stocks["stop"] = np.cumsum(sizes)
     year.stocks["first"] = year.stocks["stop"] - sizes
     year.grades["width"] = 1.0
+    means = dict(zip(TRAITS, np.transpose([each.mean for each in owners]), strict=True))
     for month, (step, conditions) in enumerate(zip(steps, months, strict=True)):
-        _fill_month(Year(*(part[month] for part in year)), timeline.era(step).scenario, conditions)
+        _fill_month(year, month, timeline.era(step).scenario, conditions, means)
         for index, stock in enumerate(timeline.era(step).scenario.stocks.values()):
             _fill_renewal(year.stocks[month, index], stock, timeline.era(step).scenario, step)
-    return year
+    return with_queues(with_owners(year, owners))
 
 
-def _fill_month(month: Year, scenario: Scenario, conditions: Conditions) -> None:
-    mean = {
-        trait: np.array([mean_trait(fleet, trait) for fleet in scenario.fleets.values()])
-        for trait in TRAITS
-    }
-    fleets = month.fleets
+def with_owners(year: Year, owners: list[Population]) -> Year:
+    sizes, fleets = [len(each.owners) for each in owners], year.fleets.copy()
+    fleets["stop"] = np.cumsum(sizes)
+    fleets["first"] = fleets["stop"] - sizes
+    classes = np.zeros(sum(sizes), _OWNER)
+    classes["fleet"] = np.arange(len(sizes)).repeat(sizes)
+    relative = np.vstack([(each.traits + 1e-300) / (each.mean + 1e-300) for each in owners])
+    for trait, values in zip(TRAITS, relative.T, strict=True):
+        classes[trait] = values
+    return year._replace(fleets=fleets, owners=classes)
+
+
+def with_queues(year: Year) -> Year:
+    """Open fleets whose owners' revenues rise and fall together choose in one queue.
+
+    A fleet that has no choice to make has a `queue` of -1.
+    """
+    fleets, sales = year.fleets.copy(), year.sales
+    ages = year.stocks["stop"][0] - year.stocks["first"][0]
+    kept = 1 - fleets["crew_share"][..., None] - sales["tax_rate"]
+    parts = (kept * sales["sold"], kept * sales["own_value"], sales["tax_per_weight"])
+    patterns = np.dstack([year.gear["landing"] * part.repeat(ages, axis=2) for part in parts])
+    patterns = np.round(patterns / (np.abs(patterns).max(axis=2, keepdims=True) + 1e-300), 12)
+    limited = np.asarray(year.holds.any(axis=(1, 3)))  # a full hold pays the same in any crowd
+    for month, row in enumerate(fleets):
+        seen: dict[bytes | int, int] = {}
+        for index, fleet in enumerate(row):
+            key = index if limited[month, index] else patterns[month, index].tobytes()
+            fleet["queue"] = seen.setdefault(key, index) if fleet["open"] else -1
+    return year._replace(fleets=fleets)
+
+
+def _fill_month(
+    year: Year, month: int, scenario: Scenario, conditions: Conditions, mean: dict[str, Any]
+) -> None:
+    fleets = year.fleets[month]
     for name in ("open", "trips", "effort", "crew_share"):
         fleets[name] = getattr(conditions, name)
     fleets["trip_costs"] = conditions.trip_costs * mean["trip_cost"]
     fleets["subsidy"] = conditions.subsidy * mean["trip_cost"]
     fleets["opportunity_cost"] = conditions.opportunity_cost * mean["opportunity_cost"]
-    fleets["fixed_cost"] = (
-        conditions.fixed_cost * mean["fixed_cost"] + conditions.device_cost
-    ) / 12
+    fleets["fixed_cost"] = conditions.fixed_cost * mean["fixed_cost"] / 12
+    fleets["device_cost"] = conditions.device_cost / 12
     fleets["licence_fee"] = conditions.licence_fee / 12
-    month.stocks["price_weights"] = conditions.price_weights_per_weight
+    year.stocks[month]["price_weights"] = conditions.price_weights_per_weight
     power = (conditions.effort * mean["skill"])[:, None]
     for index, stock in enumerate(conditions.stocks):
-        record = month.stocks[index]
+        record = year.stocks[month, index]
         span = slice(record["first"], record["stop"])
-        gear, ages = month.gear[:, span], month.ages[span]
+        gear, ages = year.gear[month, :, span], year.ages[month, span]
         gear["landing"], gear["discard"] = stock.landing_rate * power, stock.discard_rate * power
         gear["killing"] = gear["landing"] + gear["discard"] * (1 - stock.discard_survival[:, None])
         for name in _SALE.names or ():
-            month.sales[name][:, index] = getattr(stock, name)
+            year.sales[name][month, :, index] = getattr(stock, name)
         _fill_ages(ages, stock, list(scenario.stocks.values())[index])
-        _fill_market(record, month.grades[index], stock.market)
+        _fill_market(record, year.grades[month, index], stock.market)
         record["joining"] = stock.population.recruit_share(stock.month)
     for place, limit in enumerate(conditions.trip_limits):
         filled = limit.fleets / np.maximum(limit.weight * conditions.trips, 1e-100)
-        month.holds[place][:, limit.stocks] = filled[:, None]
-    mark_alike(month)
-
-
-def mark_alike(month: Year) -> None:
-    """Fleets that differ in fixed costs alone share a month that only some vessels can fish."""
-    fleets, seen = month.fleets, dict[bytes, int]()
-    cost = fleets["trip_costs"] + fleets["opportunity_cost"] - fleets["subsidy"]
-    for index, fleet in enumerate(fleets):
-        terms = np.array([fleet["open"], fleet["crew_share"], cost[index]])
-        parts = (terms, month.gear[index], month.sales[index], month.holds[:, index])
-        fleet["alike"] = seen.setdefault(b"".join(part.tobytes() for part in parts), index)
+        year.holds[month, place][:, limit.stocks] = filled[:, None]
 
 
 def _fill_ages(ages: Records, stock: StockConditions, table: CohortStock | BiomassStock) -> None:

@@ -1,0 +1,224 @@
+"""Entry and exit, owner by owner.
+
+An outsider that expects more rent than the annuity of the sunk cost, or an incumbent that expects
+less than that of the scrap value, moves with a probability that grows with the gap.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetsim.agents.memory import Memory, Months, look_back
+from fleetsim.agents.owners import Owners
+from fleetsim.agents.register import Entrants, Register
+from fleetsim.agents.state import Layout, Traits, places, traits_at
+from fleetsim.environment.arrays import Flags, Floats, Ints
+from fleetsim.environment.chance import Chance, Keys, branch, uniform
+from fleetsim.environment.compiling import cells, compiled, inlined
+from fleetsim.environment.conditions import FleetCosts
+from fleetsim.scenarios.schema.scenario import Scenario
+
+_MOST_HASTE = 10.0
+_EXIT, _ENTRY, _TRAITS = range(3)  # branches of a review's random stream
+
+
+@inlined
+def chance_of_moving(gap: float, costs: float, rate: float, least: float) -> float:
+    """In proportion to the gap alone, a small one would last for decades, so `least` is a floor.
+
+    The smallest gaps get no floor, or a fleet could not rest on a whole number of vessels.
+    """
+    chance = rate * (gap / costs if gap < costs else 1.0)
+    return max(chance, min(least, _MOST_HASTE * chance)) if gap > 0 else 0.0
+
+
+class Move(NamedTuple):
+    """The terms of entry, or of exit. Arrays are (fleets,), and rates are for one review."""
+
+    direction: float  # 1 if a rent above the threshold moves an owner, -1 if one below it does
+    threshold: Floats
+    rate: Floats
+    least_moves: Floats
+
+
+class EntryRules:
+    """Each fleet's `entry` table, as arrays."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        entries = [fleet.entry for fleet in scenario.fleets.values()]
+
+        def each(key: str) -> np.ndarray:
+            return np.array([getattr(entry, key) for entry in entries])
+
+        self.enabled = each("enabled")
+        self.monthly = self.enabled & (each("review") == "month")
+        self.building_lag, self.min_pool = each("building_lag"), each("min_pool")
+        self.sunk_cost, self.scrap_value = each("sunk_cost"), each("scrap_value")
+        self.annuity = np.array([entry.annuity(scenario.discount_rate) for entry in entries])
+        reviews = np.where(self.monthly, 12, 1)
+        least = each("least_moves") / reviews
+        self.entry = Move(1.0, self.sunk_cost * self.annuity, each("entry_rate") / reviews, least)
+        self.exit = Move(-1.0, self.scrap_value * self.annuity, each("exit_rate") / reviews, least)
+
+
+class _Pool(NamedTuple):
+    """One fleet's incumbents, and after them its outsiders."""
+
+    owner: Ints
+    traits: Traits[Floats]
+    draw: Floats
+    rent: Floats  # this and the next are expected, for a year
+    costs: Floats
+    moves: Flags
+
+
+class _Fleets(NamedTuple):
+    """Who is in each fleet, and the terms of the review. The last four are (fleets,)."""
+
+    active: Layout
+    held: Layout  # with the vessels being built
+    owner: Ints  # (replicates, places)
+    fresh: Ints  # (replicates, fleets): how many outsiders to draw afresh
+    window: Ints  # the months to judge by; 0 for no review
+    may_move: Flags
+    fixed_cost: Floats
+    dues: Floats  # fixed costs that do not differ among vessels
+
+
+def review(
+    register: Register, memory: Memory, rules: EntryRules, costs: FleetCosts, chance: Chance
+) -> tuple[Flags, Entrants]:
+    """Who means to leave, and who to enter. Owners who cannot move renew their hopes yearly."""
+    step, owners = memory.months_seen, register.owners
+    leaving = np.zeros(register.nobody.shape, dtype=np.bool_)
+    if not step:
+        return leaving, Entrants._make(np.zeros((4, 0), dtype=np.int64))
+    fresh = np.maximum(register.active, rules.min_pool) * ~owners.finite
+    outsiders = np.where(owners.finite, owners.first[1:] - owners.first[:-1], fresh.max(axis=0))
+    fleets = _Fleets(
+        register.layout, Layout(register.layout.first, register.held), register.columns["owner"],
+        fresh, memory.windows() * (rules.monthly | (step % 12 == 0)), rules.enabled,
+        costs.fixed_cost, costs.device_cost + costs.licence_fee,
+    )  # fmt: skip
+    size, most = len(register.fleet) + outsiders.max(), register.replicates * outsiders.sum()
+    *traits, draw, rent, spending = np.zeros((7, size))
+    pool = _Pool(np.empty(size, int), Traits(*traits), draw, rent, spending, np.empty(size, bool))
+    replicate, fleet, owner = np.empty((3, most), dtype=np.int64)
+    entrants = Entrants(replicate, fleet, owner, np.empty(most))
+    count = _review(
+        fleets, owners, memory.past, step, rules.exit, rules.entry, chance.keys("turnover"), pool,
+        register.columns["expected_rent"], leaving, entrants,
+    )  # fmt: skip
+    return leaving, entrants.only(slice(count))
+
+
+@compiled
+def _review(
+    fleets: _Fleets,
+    owners: Owners,
+    past: Months,
+    step: int,
+    exit: Move,
+    entry: Move,
+    keys: Keys,
+    pool: _Pool,
+    expected_rent: Floats,
+    leaving: Flags,
+    entrants: Entrants,
+) -> int:
+    """Fills the last three, and returns the number of entrants."""
+    entering = 0
+    for replicate, fleet in cells(fleets.fresh.shape):
+        if not fleets.window[fleet]:
+            continue
+        key, fresh = branch(branch(keys[replicate], step), fleet), fleets.fresh[replicate, fleet]
+        first, inside = fleets.active.first[fleet], fleets.active.sizes[replicate, fleet]
+        for rank in range(inside):
+            pool.owner[rank] = fleets.owner[replicate, first + rank]
+            pool.draw[rank] = uniform(branch(key, _EXIT), rank)
+        if not fleets.may_move[fleet]:
+            everyone = inside
+        elif fresh:
+            most = max(entry.rate[fleet], entry.least_moves[fleet] / fresh)
+            everyone = _add_fresh_outsiders(pool, inside, owners, fleet, fresh, most, key)
+        else:
+            everyone = _add_owners_outside(pool, inside, owners, fleets, replicate, fleet, key)
+
+        _start_with_fixed_costs(
+            pool, everyone, owners, fleets.fixed_cost[fleet], fleets.dues[fleet]
+        )
+        steps = range(step - fleets.window[fleet], step)
+        look_back(past, steps, replicate, fleet, pool.traits, everyone, pool.rent, pool.costs)
+        for rank in range(inside):
+            expected_rent[replicate, first + rank] = pool.rent[rank]
+        if not fleets.may_move[fleet]:
+            continue
+
+        _decide(pool, 0, inside, exit, fleet, inside if fresh else 0)
+        _decide(pool, inside, everyone, entry, fleet, fresh)
+        for rank in range(inside):
+            leaving[replicate, first + rank] = pool.moves[rank]
+        for rank in range(inside, everyone):
+            if pool.moves[rank]:
+                entrants.replicate[entering], entrants.fleet[entering] = replicate, fleet
+                entrants.owner[entering] = pool.owner[rank]
+                entrants.expected_rent[entering] = pool.rent[rank]
+                entering += 1
+    return entering
+
+
+@inlined
+def _add_fresh_outsiders(
+    pool: _Pool, start: int, owners: Owners, fleet: int, count: int, most: float, key: int
+) -> int:
+    """Only those whose draw is below the `most` chance of entering need traits."""
+    end, first, kinds = start, owners.first[fleet], owners.first[fleet + 1] - owners.first[fleet]
+    for outsider in range(count):
+        pool.draw[end] = uniform(branch(key, _ENTRY), outsider)
+        end += pool.draw[end] < most
+    for rank in range(start, end):
+        pool.owner[rank] = first + int(uniform(branch(key, _TRAITS), rank - start) * kinds)
+    return end
+
+
+@inlined
+def _add_owners_outside(
+    pool: _Pool, start: int, owners: Owners, fleets: _Fleets, replicate: int, fleet: int, key: int
+) -> int:
+    """Every owner who has no vessel in the fishery, or being built."""
+    end, first, count = start, owners.first[fleet], owners.first[fleet + 1] - owners.first[fleet]
+    outside = pool.moves  # which is not yet in use
+    for owner in range(count):
+        outside[owner] = True
+    for place in places(fleets.held, replicate, fleet):
+        outside[fleets.owner[replicate, place] - first] = False
+    for owner in range(count):
+        pool.owner[end] = first + owner
+        end += outside[owner]
+    for rank in range(start, end):
+        pool.draw[rank] = uniform(branch(key, _ENTRY), pool.owner[rank] - first)
+    return end
+
+
+@inlined
+def _start_with_fixed_costs(
+    pool: _Pool, count: int, owners: Owners, fixed_cost: float, dues: float
+) -> None:
+    for rank in range(count):
+        own, traits = traits_at(owners.traits, np.uint64(pool.owner[rank])), pool.traits
+        traits.skill[rank], traits.trip_cost[rank] = own.skill, own.trip_cost
+        traits.opportunity_cost[rank] = own.opportunity_cost
+        pool.costs[rank] = fixed_cost * own.fixed_cost + dues
+        pool.rent[rank] = -pool.costs[rank]
+
+
+@inlined
+def _decide(pool: _Pool, start: int, end: int, move: Move, fleet: int, sharing: int) -> None:
+    """`least_moves` are shared among this many owners or, if 0, among those who have a gap."""
+    threshold, rate, with_gap = move.threshold[fleet], move.rate[fleet], 0
+    for rank in range(np.uint64(start), np.uint64(end)):
+        with_gap += move.direction * (pool.rent[rank] - threshold) > 0
+    least = move.least_moves[fleet] / max(sharing or with_gap, 1)
+    for rank in range(np.uint64(start), np.uint64(end)):
+        gap = move.direction * (pool.rent[rank] - threshold)
+        pool.moves[rank] = pool.draw[rank] < chance_of_moving(gap, pool.costs[rank], rate, least)

@@ -1,0 +1,141 @@
+"""What vessels learn from landings, and forecast from them.
+
+A month's forecast is what is usual for that month, times the latest surprise: recent catch rates
+over what was usual for their own month. A surprise fades with each month that passes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetsim.agents.gains import CatchRates, Returns, owner_revenue, variable_costs
+from fleetsim.agents.register import Register
+from fleetsim.agents.state import FISHED, STAYED_IN, Layout, Traits, places
+from fleetsim.environment.arrays import Flags, Floats, Ints
+from fleetsim.environment.compiling import cells, compiled, inlined
+from fleetsim.scenarios.schema.fleets import AdaptiveDecision, Decision, ForecastDecision
+
+
+@inlined
+def faded(surprise: float, lasting: float) -> float:
+    """What is left of a surprise. `lasting` is persistence ^ months since it was seen."""
+    return 1 + lasting * (surprise - 1)
+
+
+@inlined
+def expected_gain(usual: Returns[float], vessel: Traits[float], surprise: float) -> float:
+    return owner_revenue(usual, surprise * vessel.skill) - variable_costs(usual, vessel)
+
+
+@inlined
+def revised_surprise(own: float, fleets: float, own_weight: float, fished: float) -> float:
+    """A vessel that stayed in port weighs the fleet's news against its own older news."""
+    return fleets + own_weight * (1 - fished) * (own - fleets)
+
+
+@inlined
+def revised_usual(usual: float, seen: float, learning_rate: float) -> float:
+    return usual + learning_rate * (seen - usual)
+
+
+class Learning(NamedTuple):
+    """Arrays are (fleets,)."""
+
+    learning_rate: Floats
+    persistence: Floats
+    own_weight: Floats
+
+
+def learning_of(decisions: list[Decision]) -> Learning:
+    """A user's own rule on an informed fleet learns as an adaptive one would."""
+    usual = AdaptiveDecision(rule="adaptive")
+    rules = [rule if isinstance(rule, ForecastDecision) else usual for rule in decisions]
+    return Learning._make(np.array([getattr(r, key) for r in rules]) for key in Learning._fields)
+
+
+class _Experience(NamedTuple):
+    """A fleet's knowledge of one month of the year. Catch rates are stacked: weight, then value."""
+
+    usual: Floats
+    known: Flags  # (replicates, fleets): whether it has ever seen this month's catch rates
+    latest: Floats  # of whichever month it saw last
+
+
+class Forecasts:
+    """`first_rates` are those of a test haul before the first month's fishing."""
+
+    def __init__(self, register: Register, first_rates: CatchRates) -> None:
+        self._register, shape = register, register.active.shape
+        latest = np.array(first_rates)
+        self._months = [_Experience(latest * 0, np.zeros(shape, bool), latest) for _ in range(12)]
+        self._last_seen = np.zeros(shape, dtype=np.int64)
+        self._lasting = np.empty(shape)
+
+    def usual(self, step: int) -> CatchRates:
+        """A month never yet seen is expected to be like the latest one."""
+        month = self._months[step % 12]
+        weight, value = np.where(month.known, month.usual, month.latest)
+        return CatchRates(weight, value)
+
+    def lasting(self, rules: Learning, step: int) -> Floats:
+        """(replicates, fleets): the share of the latest surprise that is left by this month."""
+        _fade(rules.persistence, self._last_seen, step, self._lasting)
+        return self._lasting
+
+    def learn(
+        self, chosen: Floats, rates: CatchRates, seen: Flags, rules: Learning, step: int
+    ) -> None:
+        """Take in the month's catch rates, in the fleets that have `seen` them."""
+        register, month = self._register, step % 12
+        _learn(
+            register.layout, register.columns["surprise"], register.habits[month], chosen,
+            self._months[month], rates, seen, self._lasting, rules,
+        )  # fmt: skip
+        np.putmask(self._last_seen, seen, step)
+
+
+@compiled
+def _fade(persistence: Floats, last_seen: Ints, step: int, lasting: Floats) -> None:
+    for replicate, fleet in cells(lasting.shape):
+        lasting[replicate, fleet] = persistence[fleet] ** (step - last_seen[replicate, fleet])
+
+
+@compiled
+def _learn(
+    layout: Layout,
+    surprise: Floats,
+    habits: Ints,
+    chosen: Floats,
+    month: _Experience,
+    rates: CatchRates,
+    seen: Flags,
+    lasting: Floats,
+    rules: Learning,
+) -> None:
+    for replicate, fleet in cells(seen.shape):
+        if not seen[replicate, fleet]:
+            continue
+        news = _take_in(month, rates, replicate, fleet, rules.learning_rate[fleet])
+        left, own_weight = lasting[replicate, fleet], rules.own_weight[fleet]
+        for place in places(layout, replicate, fleet):
+            at = replicate, place
+            surprise[at] = revised_surprise(faded(surprise[at], left), news, own_weight, chosen[at])
+            habits[at] = FISHED if chosen[at] else STAYED_IN
+
+
+@inlined
+def _take_in(
+    month: _Experience, rates: CatchRates, replicate: int, fleet: int, learning_rate: float
+) -> float:
+    """Move what is usual towards a fleet's catch rates, and return its surprise."""
+    known, seen, expected = month.known[replicate, fleet], 0.0, 0.0
+    rate = learning_rate if known else 1.0
+    for stock in range(len(rates.value)):
+        seen += rates.value[stock, replicate, fleet]
+        expected += month.usual[1, stock, replicate, fleet]
+        for part in range(len(rates)):
+            at = part, stock, replicate, fleet
+            month.latest[at] = rates[part][stock, replicate, fleet]
+            month.usual[at] = revised_usual(month.usual[at], month.latest[at], rate)
+    month.known[replicate, fleet] = True
+    return seen / expected if known and expected > 1e-100 else 1.0

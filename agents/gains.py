@@ -1,0 +1,102 @@
+"""What a month's fishing pays a vessel's owner.
+
+gain = owner's revenue * skill - trip costs - opportunity cost
+"""
+
+from functools import reduce
+from typing import Any, Generic, NamedTuple
+
+import numpy as np
+
+from fleetsim.agents.state import Traits, Value, Vessels, places, traits_at
+from fleetsim.environment.arrays import Floats
+from fleetsim.environment.compiling import cells, compiled, inlined
+from fleetsim.environment.conditions import Conditions
+
+
+class CatchRates(NamedTuple):
+    """Landings for a unit of effort at a skill of 1. Arrays are (stocks, replicates, fleets)."""
+
+    weight: Floats
+    value: Floats
+
+
+class Levy(NamedTuple):
+    """A tax, or the price of quota. Arrays are (stocks, replicates, fleets)."""
+
+    per_weight: Floats
+    of_value: Floats
+
+    def on(self, rates: CatchRates) -> Floats:
+        """(replicates, fleets): what is due for a unit of effort."""
+        return over_stocks(rates.weight * self.per_weight + rates.value * self.of_value)
+
+
+class Returns(NamedTuple, Generic[Value]):
+    """A whole month's fishing by a vessel whose multipliers are all 1.
+
+    For a batch, the first two are (replicates, fleets) and the costs are (fleets,).
+    """
+
+    owner_revenue: Value  # after the crew, taxes and leases
+    skill_limit: Value  # more skill than this only fills a trip limit sooner
+    trip_cost: Value  # after subsidies
+    opportunity_cost: Value
+
+
+def over_stocks(values: Floats) -> Floats:
+    """The sum over the first axis, in an order that does not depend on the others."""
+    return values[0] if len(values) == 1 else reduce(np.add, values)  # type: ignore[no-any-return]
+
+
+def returns_from(
+    rates: CatchRates, levies: list[Levy], skill_limit: Floats, month: Conditions
+) -> Returns[Floats]:
+    kept = over_stocks(rates.value) * month.owner_effort
+    for levy in levies:
+        kept -= levy.on(rates) * month.effort
+    return Returns(kept, skill_limit, month.net_trip_costs, month.opportunity_cost)
+
+
+@inlined
+def returns_at(returns: Returns[Floats], replicate: int, fleet: int) -> Returns[Any]:
+    return Returns(
+        returns.owner_revenue[replicate, fleet],
+        returns.skill_limit[replicate, fleet],
+        returns.trip_cost[fleet],
+        returns.opportunity_cost[fleet],
+    )
+
+
+@inlined
+def owner_revenue(month: Returns[float], skill: float) -> float:
+    return month.owner_revenue * min(skill, month.skill_limit)
+
+
+@inlined
+def variable_costs(month: Returns[float], vessel: Traits[float]) -> float:
+    return month.trip_cost * vessel.trip_cost + month.opportunity_cost * vessel.opportunity_cost
+
+
+@inlined
+def gain(month: Returns[float], vessel: Traits[float]) -> float:
+    return owner_revenue(month, vessel.skill) - variable_costs(month, vessel)
+
+
+def revenues_and_costs(vessels: Vessels, returns: Returns[Floats]) -> tuple[Floats, Floats]:
+    """Each vessel's two sides of its gain, and zeros in the empty places."""
+    revenues, costs = np.zeros((2, *vessels.skill.shape))
+    _revenues_and_costs(vessels, returns, revenues, costs)
+    return revenues, costs
+
+
+@compiled
+def _revenues_and_costs(
+    vessels: Vessels, returns: Returns[Floats], revenues: Floats, costs: Floats
+) -> None:
+    for replicate, fleet in cells(vessels.sizes.shape):
+        month = returns_at(returns, replicate, fleet)
+        for place in places(vessels, replicate, fleet):
+            vessel = traits_at(vessels, (replicate, place))
+            revenues[replicate, place] = owner_revenue(month, vessel.skill)
+            costs[replicate, place] = variable_costs(month, vessel)

@@ -1,0 +1,216 @@
+"""The register of vessels: it holds their state, and adds and removes them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fleetsim.agents.accounts import Accounts
+from fleetsim.agents.owners import owners_of, starting_rows
+from fleetsim.agents.state import (
+    Layout,
+    Traits,
+    Vessels,
+    places,
+)
+from fleetsim.environment.arrays import Flags, Floats, Ints
+from fleetsim.environment.chance import Chance
+from fleetsim.environment.compiling import cells, compiled
+from fleetsim.scenarios.schema.scenario import Scenario
+
+_REALS = (
+    *Traits._fields,
+    "surprise",  # recent catch rates over the usual ones, as this vessel has seen them
+    "expected_gain",  # from fishing this month
+    "expected_rent",  # a year, at its owner's last review
+)
+_WITH_ACCOUNTS = ("fished", *Accounts._fields)  # the first is a share of the latest month
+_WHOLES = (
+    "vessel",  # its number, from 1; an owner who comes back has the same one
+    "owner",  # its row in `Owners`
+    "joins",  # the step from which it is in the fishery
+)
+
+
+class Entrants(NamedTuple):
+    """A value for each, in order of replicate and fleet."""
+
+    replicate: Ints
+    fleet: Ints
+    owner: Ints
+    expected_rent: Floats
+
+    def only(self, chosen: Flags | slice) -> "Entrants":
+        return Entrants._make(values[chosen] for values in self)
+
+
+class Register:
+    """`columns` are (replicates, places), and `habits` is that for each month of the year.
+
+    `active` counts the vessels in the fishery. `held` adds those being built, which come after
+    them. The arrays are replaced when a fleet outgrows its places.
+    """
+
+    def __init__(self, scenario: Scenario, chance: Chance, *, accounts: bool) -> None:
+        fleets, self.replicates = scenario.fleets.values(), len(chance.replicates)
+        self.owners, self.has_accounts = owners_of(scenario), accounts
+        self.active: Ints = np.zeros((self.replicates, len(fleets)), dtype=np.int64)
+        self.held: Ints = self.active.copy()
+        self._places: dict[int, int] = {}  # by vessel number, once asked for
+        self._allocate(np.array([max(fleet.owners or fleet.vessels, 1) for fleet in fleets]))
+
+        starting = np.hstack([
+            self.owners.first[index] + starting_rows(name, fleet, chance)
+            for index, (name, fleet) in enumerate(scenario.fleets.items())
+        ])  # fmt: skip
+        replicate, place = np.indices(starting.shape).reshape(2, -1)
+        fleet = np.repeat(np.arange(len(fleets)), [fleet.vessels for fleet in fleets])[place]
+        self._add(Entrants(replicate, fleet, starting.ravel(), np.zeros(len(place))), place + 1, 0)
+        self.active[:] = self.held
+        self._issued = np.full(self.replicates, self.owners.number.max(initial=starting.shape[1]))
+
+    def _allocate(self, room: Ints) -> None:
+        layout = Layout(np.append(0, np.cumsum(room)), self.active)
+        shape = self.replicates, int(room.sum())
+        names = _REALS + _WITH_ACCOUNTS * self.has_accounts
+        reals, wholes = np.zeros((len(names), *shape)), np.zeros((len(_WHOLES), *shape), np.int64)
+        self.habits = np.zeros((12, *shape), dtype=np.int8)
+        self._blocks: tuple[np.ndarray, ...] = (reals, wholes, self.habits)
+        self.columns: dict[str, Any] = dict(zip(names + _WHOLES, (*reals, *wholes), strict=True))
+        self.layout, self.fleet = layout, np.arange(len(room)).repeat(room)  # of each place
+        self._rank = np.arange(shape[1]) - layout.first[self.fleet]  # within its fleet
+        self.vessels = Vessels(*layout, *(self.columns[name] for name in Traits._fields))
+        self.accounts = reals[len(_REALS) + 1 :]  # those columns, if they are kept
+        self.nobody = self.blank()  # the choices of a closed month, which all such months share
+
+    def blank(self) -> Floats:
+        return np.zeros((self.replicates, len(self.fleet)))
+
+    def of_fleet(self, fleet: int) -> slice:
+        return slice(self.layout.first[fleet], self.layout.first[fleet + 1])
+
+    def place_of(self, number: int) -> int:
+        """Of a vessel in the first replicate."""
+        if not self._places:
+            held = np.flatnonzero(self.first(self.held)[0])
+            self._places = dict(zip(self.columns["vessel"][0, held].tolist(), held, strict=True))
+        return self._places[number]
+
+    def first(self, counts: Ints) -> Flags:
+        """Flags for the first `counts` places of each replicate and fleet."""
+        return np.asarray(self._rank < counts.take(self.fleet, axis=1))
+
+    def present(self) -> Flags:
+        return self.first(self.active)
+
+    def sums(self, values: Floats | Flags) -> Floats:
+        """(replicates, fleets): over the vessels in the fishery."""
+        sums = np.empty(self.active.shape)
+        _sum_by_fleet(self.layout, np.asarray(values, dtype=float), sums)
+        return sums
+
+    def lots(self, chance: Chance, name: str, step: int) -> Floats:
+        """A draw for each place, the same however many places there are."""
+        return chance.uniforms_at(name, self._rank * self.active.shape[1] + self.fleet, step)
+
+    def order(self, entrants: Entrants, joins: Ints) -> None:
+        """Start building vessels, which join at their fleet's step in `joins`."""
+        numbers = self.owners.number[entrants.owner]
+        new = numbers == 0
+        replicate = entrants.replicate[new]
+        numbers[new] = self._issued[replicate] + 1 + _earlier_equals(replicate)
+        self._issued += np.bincount(replicate, minlength=self.replicates)
+        self._add(entrants, numbers, joins[entrants.fleet])
+
+    def _add(self, entrants: Entrants, numbers: Ints, joins: Ints | int) -> None:
+        group = entrants.replicate * self.held.shape[1] + entrants.fleet
+        rank = self.held.take(group) + _earlier_equals(group)
+        self.held += np.bincount(group, minlength=self.held.size).reshape(self.held.shape)
+        self._make_room()
+        self._places = {}
+        at = entrants.replicate * len(self.fleet) + self.layout.first[entrants.fleet] + rank
+        for block in self._blocks:
+            _clear(block.reshape(len(block), -1), at)
+        values = {name: each[entrants.owner] for name, each in self.owners.traits._asdict().items()}
+        others = {"vessel": numbers, "owner": entrants.owner, "joins": joins, "surprise": 1.0}
+        for name, value in (values | others | {"expected_rent": entrants.expected_rent}).items():
+            self.columns[name].reshape(-1)[at] = value
+
+    def _make_room(self) -> None:
+        first, fleet, blocks = self.layout.first, self.fleet, self._blocks
+        room, needed = first[1:] - first[:-1], self.held.max(axis=0)
+        if (needed > room).any():
+            self._allocate(np.where(needed > room, needed + needed // 2, room))
+            moved = np.arange(len(fleet)) + (self.layout.first - first)[fleet]
+            for old, new in zip(blocks, self._blocks, strict=True):
+                new[..., moved] = old
+
+    def launch(self, step: int) -> Ints:
+        """Bring in the vessels that are built by this step. Returns how many."""
+        before = self.active.copy()
+        _launch(self.layout, self.held, self.columns["joins"], step)
+        return self.active - before
+
+    def remove(self, leaving: Flags) -> Ints:
+        """Close up the places of those flagged. Returns how many were in the fishery."""
+        before, self._places = self.active.copy(), {}
+        sources, targets = np.empty((2, leaving.size), dtype=np.uint64)
+        moves = _close_up(self.layout, self.held, leaving, sources, targets)
+        for block in self._blocks:
+            _move(block.reshape(len(block), -1), sources[:moves], targets[:moves])
+        return before - self.active
+
+
+def _earlier_equals(rising: Ints) -> Ints:
+    return np.arange(len(rising)) - np.searchsorted(rising, rising)
+
+
+@compiled
+def _sum_by_fleet(layout: Layout, values: Floats, sums: Floats) -> None:
+    for replicate, fleet in cells(sums.shape):
+        total = 0.0
+        for place in places(layout, replicate, fleet):
+            total += values[replicate, place]
+        sums[replicate, fleet] = total
+
+
+@compiled
+def _launch(layout: Layout, held: Ints, joins: Ints, step: int) -> None:
+    for replicate, fleet in cells(held.shape):
+        first = layout.first[fleet]
+        for place in range(first + layout.sizes[replicate, fleet], first + held[replicate, fleet]):
+            if joins[replicate, place] > step:
+                break
+            joins[replicate, place] = step
+            layout.sizes[replicate, fleet] += 1
+
+
+@compiled
+def _close_up(layout: Layout, held: Ints, leaving: Flags, sources: Any, targets: Any) -> int:
+    """Count out those who leave, and list the moves that fill the gaps, as flat places."""
+    moves = 0
+    for replicate, fleet in cells(held.shape):
+        first, active, gone = layout.first[fleet], layout.sizes[replicate, fleet], 0
+        for rank in range(held[replicate, fleet]):
+            if leaving[replicate, first + rank]:
+                gone += 1
+                layout.sizes[replicate, fleet] -= rank < active
+            elif gone:
+                place = replicate * leaving.shape[1] + first + rank
+                sources[moves], targets[moves] = place, place - gone
+                moves += 1
+        held[replicate, fleet] -= gone
+    return moves
+
+
+@compiled
+def _clear(columns: Any, at: Ints) -> None:
+    for column in range(len(columns)):
+        for place in at:
+            columns[column, place] = 0
+
+
+@compiled
+def _move(columns: Any, sources: Any, targets: Any) -> None:
+    for column in range(len(columns)):
+        for move in range(len(sources)):
+            columns[column, targets[move]] = columns[column, sources[move]]

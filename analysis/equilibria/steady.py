@@ -1,0 +1,190 @@
+"""A fishery's steady year under given fleets: what they catch, and what each owner earns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fleetsim.analysis.equilibria.cycle import TRACE, Stocks, settle
+from fleetsim.analysis.equilibria.fishery import Fishery, places
+from fleetsim.analysis.equilibria.month import Fishing, no_fishing
+from fleetsim.environment.arrays import Flags, Floats
+
+
+def steady(fishery: Fishery, vessels: Floats) -> "SteadyYear":
+    """The year for fleets of these sizes, with each stock at the highest level it can keep."""
+    return year_at(fishery, fishery.members(vessels), fishery.top, fishery.renewing)
+
+
+def starting_year(fishery: Fishery) -> "SteadyYear":
+    return year_at(fishery, fishery.starting_members, fishery.top, fishery.renewing)
+
+
+def year_at(
+    fishery: Fishery, members: Floats, levels: Floats, sought: Flags | None = None
+) -> "SteadyYear":
+    """The year with the stocks held at these levels, apart from those that are sought."""
+    fishing, levels = no_fishing(fishery.year), np.maximum(levels, TRACE * fishery.top)
+    ages = fishery.year.ages.shape[1]
+    stocks = Stocks(levels, *np.zeros((2, len(levels))), *np.zeros((2, ages)))
+    sought = np.zeros(len(levels), dtype=bool) if sought is None else sought
+    repeats = settle(fishery.year, fishing, stocks, members, sought)
+    return SteadyYear(fishery, members, levels, stocks.numbers, stocks.renewal, fishing, repeats)
+
+
+@dataclass(frozen=True, eq=False)
+class SteadyYear:
+    """Sums are over the year."""
+
+    fishery: Fishery
+    members: Floats
+    levels: Floats
+    numbers: Floats  # by age on the first day, after its recruits
+    renewal: Floats
+    fishing: Fishing
+    repeats: bool
+
+    @cached_property
+    def vessels(self) -> Floats:
+        return self.fishery.by_fleet(self.members)
+
+    @cached_property
+    def profit(self) -> Floats:
+        """By class: an owner's rent after taxes, fees and subsidies, or what it would be."""
+        earnings = self.fishing.owners["earnings"].sum(axis=0)
+        return np.asarray(earnings - self.fishery.owner_overheads)
+
+    @cached_property
+    def incentives(self) -> Floats:
+        """By class: profit above what owners require, as a share of costs.
+
+        Profit alone is the same for all who stay in port all year. So the loss that keeps them
+        there is taken off, and so are their numbers, which tells a search which way to go.
+        """
+        fishery, owners, of = self.fishery, self.fishing.owners, self.fishery.fleet_of
+        best = np.where(fishery.is_open, owners["gain"], -fishery.costs[of]).max(axis=0)
+        idle = self.members - owners["sailing"].max(axis=0)
+        surplus = self.profit - fishery.hurdle[of] + np.minimum(best, 0.0)
+        return np.asarray(surplus / fishery.costs[of] - idle / fishery.scale[of])
+
+    def at_margin(self, by_class: Floats) -> Floats:
+        """By fleet: the value where its size falls among its owners, from the highest down.
+
+        That is midway between the last owner in and the first out, as if they were a continuum.
+        """
+        fishery = self.fishery
+        values = fishery.by_fleet(by_class, np.maximum)
+        for fleet in places(fishery.heterogeneous):
+            own, counts = by_class[fishery.classes(fleet)], fishery.owners[fishery.classes(fleet)]
+            order = np.argsort(-own, kind="stable")
+            middles = np.cumsum(counts[order]) - counts[order] / 2
+            values[fleet] = np.interp(self.vessels[fleet], middles, own[order])
+        return values
+
+    @property
+    def marginal_profit(self) -> Floats:
+        return self.at_margin(self.profit)
+
+    @property
+    def profit_per_vessel(self) -> Floats:
+        """The mean of those in each fleet; for an absent fleet, that of a first vessel."""
+        total = self.fishery.by_fleet(self.profit * self.members)
+        return np.divide(total, self.vessels, out=self.marginal_profit, where=self.vessels > 0)
+
+    @cached_property
+    def usable_skill(self) -> Floats:
+        """(months, classes): skill, up to what a trip limit lets it use."""
+        limits = self.fishing.fleets["skill_limit"][:, self.fishery.fleet_of]
+        return np.asarray(np.minimum(self.fishery.year.owners["skill"], limits))
+
+    def break_even(self, dues: Floats | float = 0.0) -> Floats:
+        """By class: the multiple of this year's revenues at which an owner just covers its costs.
+
+        Those include what it requires, and these yearly `dues` by fleet.
+        """
+        fishery, of = self.fishery, self.fishery.fleet_of
+        revenues = self.fishing.fleets["owner_revenue"][:, of] * self.usable_skill
+        revenues = np.maximum(revenues * fishery.is_open, 1e-100)
+        costs = np.where(fishery.is_open, fishery.sailing_costs, 1e100)
+        best_first = np.argsort(costs / revenues, axis=0)  # it would fish only its best months
+        revenues, costs = (
+            np.take_along_axis(x, best_first, 0).cumsum(0) for x in (revenues, costs)
+        )
+        overheads = fishery.owner_overheads + (fishery.hurdle + dues)[of]
+        return np.asarray(((overheads + costs) / revenues).min(axis=0))
+
+    def reranked(self, dues: Floats | float = 0.0) -> Fishery | None:
+        """The fishery with owners in order of break-even, if that changes who is in."""
+        if not self.fishery.heterogeneous.any():
+            return None
+        fishery = self.fishery.varied(ranked_by=self.break_even(dues))
+        return None if np.allclose(fishery.members(self.vessels), self.members) else fishery
+
+    @property
+    def lost(self) -> Flags:
+        return np.asarray(self.levels <= 2 * TRACE * self.fishery.year.stocks["top"][0])
+
+    @property
+    def on_price_step(self) -> bool:
+        """Whether some month's count is at the very edge between two grades."""
+        year = self.fishery.year
+        if not year.grades.size:
+            return False
+        jumps = np.insert(year.grades["jump"], 0, year.stocks["intercept"], axis=2)
+        gaps = self.fishing.catch["size_price"][..., None] - jumps.cumsum(axis=2)[:, None]
+        between = (np.abs(gaps).min(axis=3) > 1e-12) & self.fishery.graded[:, None]
+        return bool((between & (self.fishing.fleets["sailing"] > 0)[..., None]).any())
+
+    def caught(self, quantity: str) -> Floats:
+        """(fleets, stocks): landings, discards, revenue or tax."""
+        total = np.einsum("mf,mfs->fs", self.fishing.fleets["skill"], self.fishing.catch[quantity])
+        return np.asarray(total * ~self.lost)
+
+    def used(self, quantity: str) -> Floats:
+        """By fleet: trips or effort."""
+        sailing = self.fishing.fleets["sailing"]
+        return np.asarray(np.einsum("mf,mf->f", sailing, self.fishery.year.fleets[quantity]))
+
+    @cached_property
+    def rent(self) -> Floats:
+        """By fleet, before transfers."""
+        fishery, terms = self.fishery, self.fishery.year.fleets
+        revenue = self.fishing.catch["revenue"].sum(axis=2) * self.fishing.fleets["skill"]
+        subsidies = terms["subsidy"][:, fishery.fleet_of] * fishery.year.owners["trip_cost"]
+        sailing = (self.fishing.owners["sailing"] * (fishery.sailing_costs + subsidies)).sum(axis=0)
+        costs = fishery.by_fleet(sailing + self.members * fishery.fixed_costs)
+        return np.asarray((revenue * (1 - terms["crew_share"])).sum(axis=0) - costs)
+
+    @property
+    def biomass(self) -> Floats:
+        weight = self.fishery.year.ages["weight"][0]
+        return np.asarray(self.fishery.by_stock(self.numbers * weight) * ~self.lost)
+
+    @property
+    def mean_biomass(self) -> Floats:
+        return np.asarray(self.fishing.stocks["mean_biomass"].mean(axis=0) * ~self.lost)
+
+    @cached_property
+    def _sales(self) -> Floats:
+        """(months, fleets, stocks): the weight sold."""
+        per_vessel = self.fishing.catch["landings"] * self.fishery.year.sales["sold"]
+        return np.asarray(per_vessel * self.fishing.fleets["skill"][..., None])
+
+    @property
+    def price(self) -> Floats:
+        """The mean price of what is sold; with no sales, what a first landing would fetch."""
+        year, catch = self.fishery.year, self.fishing.catch
+        first = catch["landings"] * year.fleets["open"][..., None]
+        weights = np.ones(catch.shape) * (year.sales["sold"] + 1e-100)
+        for better in (first, first * year.sales["sold"], self._sales):
+            weights = np.where(better.sum(axis=(0, 1)) > 0, better, weights)
+        return np.asarray((weights * catch["price"]).sum(axis=(0, 1)) / weights.sum(axis=(0, 1)))
+
+    @cached_property
+    def consumer_surplus(self) -> Floats:
+        surplus = np.zeros(len(self.levels))
+        for (index, curve), months in self.fishery.demand.items():
+            sold = self.fishing.stocks["sold"][months, index]
+            worth = (self._sales * self.fishing.catch["size_price"])[months, :, index].sum(axis=1)
+            surplus[index] += (curve.surplus(12 * sold) / 12 * worth / (sold + 1e-300)).sum()
+        return np.asarray(surplus * self.fishery.year.stocks["price_weights"][0])

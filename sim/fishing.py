@@ -1,0 +1,226 @@
+"""One month's fishing: what a given set of vessels would catch under the rules."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+
+from fleetsim.agents.accounts import Proceeds, Turnout, turnout_of
+from fleetsim.agents.gains import CatchRates, Levy, Returns, over_stocks, returns_from
+from fleetsim.agents.register import Register
+from fleetsim.environment.arrays import TINY, Flags, Floats
+from fleetsim.environment.conditions import Conditions
+from fleetsim.environment.harvest import Harvest, harvest
+from fleetsim.sim.brackets import last_below_zero
+
+_CLOSE = 1e-11  # how near to a trip limit fishing stops, as a share; ten times this for a cap
+_ROUGHLY = 1e-4
+_MOST_ROUNDS = 1000
+
+
+def mark_binding(binding: dict[str, Flags], policy: str, where: Flags) -> None:
+    """Add to the replicates in which a policy is known to have bound."""
+    binding[policy] = binding.get(policy, False) | where
+
+
+@dataclass(slots=True)
+class Fished:
+    """A month's fishing. Arrays are (replicates, fleets) unless they say otherwise."""
+
+    conditions: Conditions
+    harvest: Harvest
+    rates: CatchRates
+    turnout: Turnout
+    share: Floats  # how much of the month each fleet fished
+    skill_limit: Floats
+    binding: dict[str, Flags] = field(default_factory=dict)  # by policy, (replicates,)
+
+
+@dataclass(frozen=True)
+class Cap:
+    """A limit that stops its fleets within the month."""
+
+    policy: str
+    fleets: Flags
+    remaining: Floats  # (replicates,), above zero
+    use: Callable[[Fished], Floats]
+    others_count: bool = False  # whether fleets that it cannot stop also use it up
+
+    def excess(self, fished: Fished) -> Floats:
+        return self.use(fished) / self.remaining - 1
+
+
+@lru_cache(maxsize=32)
+def _constants(replicates: int, is_open: bytes) -> tuple[Floats, Floats, Floats]:
+    """Zeros, infinities, and 1 for each open fleet. Months share them, and must not alter them."""
+    zeros = np.zeros((replicates, len(is_open)))
+    return zeros, zeros + np.inf, zeros + list(is_open)
+
+
+class FishingMonth:
+    """Policies alter `open`, `caps` and the levies, by replacing them, before anyone fishes.
+
+    `chosen` is the share of the month that each vessel means to fish.
+    """
+
+    def __init__(self, conditions: Conditions, abundance: list[Floats], register: Register) -> None:
+        self.conditions, self.abundance, self.register = conditions, abundance, register
+        self._nothing, self._no_limit, self.open = _constants(
+            register.replicates, conditions.open.tobytes()
+        )
+        self.caps: tuple[Cap, ...] = ()
+        self.tax: Levy | None = None
+        self.lease: Levy | None = None
+        self.usual_lease: Levy | None = None  # over the years
+        if conditions.is_taxed:
+            taxes = np.array([(s.tax_per_weight, s.tax_rate) for s in conditions.stocks])
+            self.tax = self.raised(None, taxes[:, None, 0], taxes[:, None, 1])
+
+    def raised(self, levy: Levy | None, per_weight: Floats, of_value: Floats | float = 0.0) -> Levy:
+        """A levy with these added, which broadcast to (stocks, replicates, fleets)."""
+        levy = levy or Levy(*np.zeros((2, len(self.abundance), *self.open.shape)))
+        return Levy(levy.per_weight + per_weight, levy.of_value + of_value)
+
+    def returns(self, rates: CatchRates, *, long_run: bool = False) -> Returns[Floats]:
+        levies = [levy for levy in (self.tax, self.usual_lease if long_run else self.lease) if levy]
+        return returns_from(rates, levies, self._skill_limit(rates), self.conditions)
+
+    def proceeds(self, rates: CatchRates) -> Proceeds:
+        taxes = self.tax.on(rates) if self.tax else self._nothing
+        leases = self.lease.on(rates) if self.lease else self._nothing
+        return Proceeds(over_stocks(rates.weight), over_stocks(rates.value), taxes, leases)
+
+    def foresee(self, chosen: Floats) -> Returns[Floats]:
+        return self.returns(self.estimate(chosen).rates)
+
+    def estimate(self, chosen: Floats) -> Fished:
+        """As `fish`, but only as closely as a look ahead needs."""
+        return self.fish(chosen, _ROUGHLY)
+
+    def fish(self, chosen: Floats, close: float = _CLOSE) -> Fished:
+        """All fleets start together. Each stops when the first cap that binds it is reached."""
+        fished = self.fish_for(chosen, self.open, close)
+        if not self.caps:
+            return fished
+        binding: dict[str, Flags] = {}
+        running = self.open > 0
+        clock = np.zeros(len(running))
+        for _ in self.caps:
+            live = np.array([(running & cap.fleets).any(axis=1) for cap in self.caps])
+            stopping = self._excesses(fished, live).max(axis=0) > 0
+            if not stopping.any():
+                break
+            stopped = np.where(running, 0.0, fished.share)
+            clock, fished = self._until_capped(
+                chosen, fished, stopped, running.astype(float), clock, live, close
+            )
+            first = self._excesses(fished, live).argmax(axis=0)
+            for index, cap in enumerate(self.caps):
+                reached = stopping & (first == index)
+                mark_binding(binding, cap.policy, reached)
+                running = running & ~(reached[:, None] & cap.fleets)
+            if running[stopping].any():
+                fished = self.fish_for(chosen, np.where(running, 1.0, fished.share), close)
+        # Those who fish on can, through a trip limit, raise the bycatch of those who stopped.
+        live = np.array([np.full(len(clock), not cap.others_count) for cap in self.caps])
+        if (self._excesses(fished, live) > 0).any():
+            nothing = np.zeros_like(fished.share)
+            _, fished = self._until_capped(
+                chosen, fished, nothing, fished.share, 0 * clock, live, close
+            )
+        fished.binding.update(binding)
+        return fished
+
+    def fish_for(self, chosen: Floats, share: Floats, close: float = _CLOSE) -> Fished:
+        """The month if each fleet fished for this share of it, caps aside."""
+        fished = self._catch(chosen, share, self._no_limit)
+        limits = self.conditions.trip_limits
+        if not (limits and self.conditions.is_open):
+            return fished
+        # Vessels that stop early leave more for the rest, who then stop earlier still. Aim a
+        # little under the limit, so as to be within it once that has all but settled.
+        unlimited, skill_limit = fished, fished.skill_limit
+        skills, first = self.register.vessels.skill * (chosen > 0), self.register.layout.first
+        best = np.maximum.reduceat(skills, first[:-1], axis=1) * (share > 0)
+        for _ in range(_MOST_ROUNDS):
+            allowed = self._skill_limit(fished.rates)
+            used = np.minimum(skill_limit, best)
+            short = (skill_limit < best) & (skill_limit < allowed * (1 - close))
+            if not (unsettled := ((used > allowed) | short).any(axis=1)).any():
+                break
+            skill_limit = np.where(unsettled[:, None], allowed * (1 - close / 2), skill_limit)
+            fished = self._catch(chosen, share, skill_limit)
+        held_back = fished.turnout.skill < unlimited.turnout.skill
+        tightest = np.argmin(self._skill_limits(fished.rates), axis=0)
+        for index, limit in enumerate(limits):
+            fished.binding[limit.policy] = (held_back & (share > 0) & (tightest == index)).any(
+                axis=1
+            )
+        return fished
+
+    def _catch(self, chosen: Floats, share: Floats, skill_limit: Floats) -> Fished:
+        conditions, power = self.conditions, self._nothing
+        if conditions.is_open:
+            turnout = turnout_of(self.register.vessels, chosen, skill_limit)
+            power = turnout.skill * share * conditions.effort
+        else:
+            turnout = Turnout(power, power, power, power)
+        caught = harvest(conditions, self.abundance, power)
+        rates = CatchRates(
+            np.array([stock.landings for stock in caught.stocks]),
+            np.array([stock.revenue for stock in caught.stocks]),
+        )
+        return Fished(conditions, caught, rates, turnout, share, skill_limit)
+
+    def _skill_limit(self, rates: CatchRates) -> Floats:
+        if not self.conditions.trip_limits:
+            return self._no_limit
+        return np.asarray(np.min(self._skill_limits(rates), axis=0))
+
+    def _skill_limits(self, rates: CatchRates) -> list[Floats]:
+        """For each trip limit, the skill that just fills it."""
+        conditions = self.conditions
+        trip = conditions.effort / conditions.trips
+        return [
+            np.where(
+                limit.fleets,
+                limit.weight / (trip * sum(rates.weight[s] for s in limit.stocks) + TINY),
+                np.inf,
+            )
+            for limit in conditions.trip_limits
+        ]
+
+    def _excesses(self, fished: Fished, live: Flags) -> Floats:
+        return np.where(live, [cap.excess(fished) for cap in self.caps], -1.0)
+
+    def _until_capped(
+        self,
+        chosen: Floats,
+        full: Fished,
+        stopped: Floats,
+        pace: Floats,
+        clock: Floats,
+        live: Flags,
+        close: float,
+    ) -> tuple[Floats, Fished]:
+        """Run shares of `stopped + pace * time` on from `clock` until a live cap is reached."""
+
+        def at(time: Floats) -> Fished:
+            return self.fish_for(chosen, stopped + pace * time[:, None], close)
+
+        def excess(time: Floats) -> Floats:
+            return np.asarray(self._excesses(at(time), live).max(axis=0))
+
+        at_start = excess(clock) if clock.any() else np.full(len(clock), -1.0)
+        at_end = self._excesses(full, live).max(axis=0)
+        time = last_below_zero(
+            excess,
+            clock,
+            np.ones(len(clock)),
+            at_start,
+            at_end,
+            close=10 * close,
+            narrow=1e-14,
+        )
+        return time, at(time)

@@ -1,0 +1,1 @@
+"""What each month leaves behind: the records of fleets, stocks, policies and single vessels."""
