@@ -2,7 +2,7 @@
 
 Shrimp grow quickly in spring and larger ones fetch more, so waiting pays. But better seasons draw
 vessels in, and their fixed costs eat into the gain. So each opening is tried twice, on the same
-recruitment: with entry as it is in `oregon`, and with the fleet held to its 110 starting vessels.
+recruitment: with a permit for every owner, as in `oregon`, and with only the 110 first in use.
 """
 
 import fleetsim

@@ -180,15 +180,15 @@ def _notes(scenario: Scenario, spans: list[Period]) -> Iterator[str]:
         yield "Overshoot, settling and cycles are not measured while conditions vary by year."
     if any(period.fishery.with_entry.any() and not period.equilibrium for period in spans):
         yield "For some of the run the solver finds no equilibrium to set the agents beside."
-    if spans and spans[-1].equilibrium and not spans[-1].modes:
+    if spans and spans[-1].fishery.heterogeneous[spans[-1].fishery.with_entry].any():
+        yield (
+            "Eigenvalues leave out entry and exit by heterogeneous owners, since a small "
+            "disturbance moves only the marginal one."
+        )
+    elif spans and spans[-1].equilibrium and not spans[-1].modes:
         yield (
             "There are no eigenvalues for the last period: a disturbance is gone within a year, "
             "the price is at a step, or memories and lags are too long to hold."
-        )
-    if spans and spans[-1].fishery.heterogeneous[spans[-1].fishery.with_entry].any():
-        yield (
-            "The eigenvalues hold heterogeneous fleets fixed, since a small disturbance moves "
-            "only their marginal owner."
         )
     policies = scenario.named_policies()
     if names := [f"'{name}'" for name, policy in policies.items() if not is_followed(policy)]:

@@ -12,7 +12,7 @@ from fleetsim.agents.rules import DecisionRule
 from fleetsim.agents.vessel import Vessel
 from fleetsim.analysis.equilibria.comparison import simulated
 from fleetsim.analysis.equilibria.holding import steady_twin, stretches
-from fleetsim.analysis.equilibria.trial import Trial, run_trial
+from fleetsim.analysis.equilibria.trial import REPLICATES, Trial, run_trial
 from fleetsim.analysis.equilibria.twins import prolonged, twin_of, with_permits_leased
 from fleetsim.analysis.equilibria.verdict import verdict
 from fleetsim.analysis.output.charts import Chart, colour, legend, whole_ticks
@@ -27,7 +27,7 @@ from fleetsim.sim.results import Results
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_REPLICATES_UNDER_CHANCE = 200
+_UNDER_CHANCE = 200  # replicates of the scenario's own run
 
 
 def check(
@@ -45,10 +45,11 @@ def check(
     scenario, own = load(scenario, seed=seed), Extensions(rules or {}, (), vessel_class)
     trial, own_run = _closest_trial(scenario, own), None
     if trial.subject.departures:
-        count = len(trial.results.replicates)
-        # Chance needs many replicates to average out, unless each of them is slow.
-        if steady_twin(scenario).varies and not (own or trial.subject.left_out):
-            count = len(batches(scenario, range(_REPLICATES_UNDER_CHANCE))[0])
+        # Policies that the solver leaves out are slow to run. Chance needs many replicates.
+        count = 1 if trial.subject.left_out else len(trial.results.replicates)
+        if steady_twin(scenario).varies:
+            slow = own or trial.subject.left_out
+            count = REPLICATES if slow else len(batches(scenario, range(_UNDER_CHANCE))[0])
         own_run = simulate_batch(scenario, range(count), own)
     return Check(scenario, trial, own_run)
 

@@ -139,19 +139,13 @@ def _highest_level(
 
 @compiled
 def settle(year: Year, fishing: Fishing, stocks: Stocks, vessels: Floats, sought: Flags) -> bool:
-    """Find the levels that are `sought`, the others held. Says whether the year repeats."""
+    """Find each level that is `sought` in turn, the others held. Says whether the year repeats."""
     levels, renewal, numbers = stocks.levels, stocks.renewal, stocks.numbers
     for month in range(12):
         for age in range(len(numbers)):
             fishing.ages[month, age].survival = exp(-year.ages[month, age].mortality)
     settled = _repeat(year, fishing, stocks, vessels)
-    for _ in range(200):
-        moved = False
-        for index in range(len(levels)):
-            if sought[index] and abs(renewal[index]) > 1e-11:
-                before = levels[index]
-                _highest_level(year, fishing, stocks, vessels, index)
-                moved = moved or abs(levels[index] - before) > 1e-11 * before
-        if not moved:
-            break
+    for index in range(len(levels)):
+        if sought[index] and abs(renewal[index]) > 1e-11:
+            _highest_level(year, fishing, stocks, vessels, index)
     return settled

@@ -75,12 +75,11 @@ def _named(names: list[str], flags: Flags) -> str:
 
 def _fleets(year: SteadyYear) -> str:
     names = year.fishery.fleet_names
-    sizes = [
-        f"{readable(size, 5)} vessels ({names[i]})" for i, size in enumerate(year.vessels) if size
-    ]
+    counts = [readable(size, 5) for size in year.vessels]
+    sizes = [f"{count} vessel{'s' * (count != '1')}" for count in counts]
     if len(names) == 1:
-        return f"{readable(year.vessels[0], 5)} vessels"
-    return listed(sizes) or "0 vessels"
+        return sizes[0]
+    return listed([f"{sizes[i]} ({names[i]})" for i in places(year.vessels)]) or "0 vessels"
 
 
 def _doing(year: SteadyYear) -> str:
@@ -133,18 +132,19 @@ def _open_access(name: str, state: OpenAccess, several: bool) -> Iterator[str]:
 
 def _margins(solution: Solution, marginal: pd.DataFrame, case: str) -> Iterator[str]:
     fishery, units = solution.fishery, solution.fishery.scenario.units
-    parts = [
-        f"{row['fleet']}, {money(row['inframarginal_rent'], units)} (marginal skill "
-        f"{readable(row['skill'], 3)})"
-        for row in marginal.to_dict("records")
-        if row["case"] == case and fishery.heterogeneous[fishery.fleet_names.index(row["fleet"])]
-    ]
+    parts = []
+    for row in marginal[marginal["case"] == case].to_dict("records"):
+        if fishery.heterogeneous[fishery.fleet_names.index(row["fleet"])]:
+            loss = f", which loses {money(-row['yearly_profit'], units)}" * (
+                row["yearly_profit"] < -0.5
+            )
+            parts.append(
+                f"{row['fleet']}, {money(row['inframarginal_rent'], units)} (marginal skill "
+                f"{readable(row['skill'], 3)}{loss})"
+            )
     if parts:
         where = {"starting fleet": "In that fleet", "MEY": "At MEY"}.get(case, "There")
-        yield (
-            f"{where}, vessels that are better than the marginal one earn this inframarginal rent "
-            f"a year: {'; '.join(parts)}."
-        )
+        yield f"{where}, the better vessels earn this inframarginal rent a year: {'; '.join(parts)}."
 
 
 def _bands(solution: Solution) -> Iterator[str]:

@@ -18,8 +18,9 @@ COLUMNS = {
     "mean_skill": Column("", "The mean multiplier on catchability of those who are in."),
     "inframarginal_rent": Column(
         "money",
-        "Profit beyond that of an owner on the margin, who under open access earns only its "
-        "permit's value, and otherwise is the least profitable of its type that is in.",
+        "Profit beyond that of an owner on the margin, who under free entry earns only its "
+        "permit's value. In a fixed or planned fleet it is the least profit of those in, "
+        "or zero if some lose.",
     ),
 }
 

@@ -11,8 +11,6 @@ from fleetsim.scenarios.changes import eras
 from fleetsim.scenarios.schema.fleets import TRAITS, Fleet
 from fleetsim.scenarios.schema.scenario import Scenario
 
-MOST_CLASSES = 20_000  # in a fleet; with more, each stands for its neighbours in skill as well
-
 
 @dataclass(frozen=True)
 class Population:
@@ -73,8 +71,8 @@ def mean_vessels(traits: Floats, starting: float) -> Population:
 
 def _in_classes(table: Floats, starting: int) -> Population:
     traits, class_of = np.unique(table, axis=0, return_inverse=True)
-    each = -(-len(traits) // MOST_CLASSES)
-    traits, class_of = traits[(each - 1) // 2 :: each], class_of.ravel() // each
-    class_of = np.minimum(class_of, len(traits) - 1)
-    counts = (np.bincount(rows, minlength=len(traits)) for rows in (class_of, class_of[:starting]))
-    return Population(traits, *(count.astype(float) for count in counts), class_of)  # type: ignore[call-arg]
+    class_of = class_of.ravel()
+    owners, starters = (
+        np.bincount(each, minlength=len(traits)) for each in (class_of, class_of[:starting])
+    )
+    return Population(traits, owners.astype(float), starters.astype(float), class_of)

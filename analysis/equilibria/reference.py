@@ -15,7 +15,7 @@ MOST_STRETCHES = 40
 COLUMNS = {
     "from_year": Column("", "When the stretch starts, in years; a month is a twelfth."),
     "to_year": Column("", "When it ends: the start of the next, or the end of the last year."),
-    "zero_profit_vessels": Column("vessels", "The steady fleet that would just break even."),
+    "zero_profit_vessels": Column("vessels", "The steady fleet whose last vessel breaks even."),
     "held": Column("", "What was held constant, or left out, to find it; empty if nothing."),
 }
 

@@ -57,14 +57,15 @@ class Solution:
     def inframarginal_rent(self, case: str) -> Floats:
         """By fleet: profit beyond that of an owner on the margin.
 
-        Under open access that owner earns only its permits' value. In a fleet that is fixed, or
-        planned, it is the least profitable one that is in.
+        Under free entry that owner earns only its permits' value. In a fleet that is fixed or
+        planned it is the least profitable one in, or one that breaks even if some lose money.
         """
         year, state = self.cases()[case], (self.open_access | self.unlimited).get(case)
-        inside = np.where(year.members > 1e-6, year.profit, np.inf)
-        margin = state.dues if state else year.fishery.by_fleet(inside, np.minimum)
-        rent = np.maximum(year.profit_per_vessel - margin, 0.0) * year.vessels
-        return np.where(np.isfinite(year.fishery.most), rent, 0.0)
+        fishery, inside = year.fishery, np.where(year.members > 1e-6, year.profit, np.inf)
+        margin = np.maximum(fishery.by_fleet(inside, np.minimum), 0.0)
+        margin = np.where(fishery.free, state.dues, margin) if state else margin
+        rent = np.maximum(year.profit - margin[fishery.fleet_of], 0.0) * year.members
+        return np.where(np.isfinite(fishery.most), fishery.by_fleet(rent), 0.0)
 
     def msy_case(self, stock: str) -> str:
         return f"MSY of {stock}" if len(self.fishery.top) > 1 else "MSY"

@@ -4,20 +4,23 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.optimize import root
 
 from fleetsim.analysis.equilibria.cycle import TRACE, Stocks, settle
 from fleetsim.analysis.equilibria.fishery import Fishery, places
 from fleetsim.analysis.equilibria.month import Fishing, no_fishing
 from fleetsim.environment.arrays import Flags, Floats
 
+_MOST_ROUNDS = 50
+
 
 def steady(fishery: Fishery, vessels: Floats) -> "SteadyYear":
     """The year for fleets of these sizes, with each stock at the highest level it can keep."""
-    return year_at(fishery, fishery.members(vessels), fishery.top, fishery.renewing)
+    return _renewed(fishery, fishery.members(vessels))
 
 
 def starting_year(fishery: Fishery) -> "SteadyYear":
-    return year_at(fishery, fishery.starting_members, fishery.top, fishery.renewing)
+    return _renewed(fishery, fishery.starting_members)
 
 
 def year_at(
@@ -30,6 +33,33 @@ def year_at(
     sought = np.zeros(len(levels), dtype=bool) if sought is None else sought
     repeats = settle(fishery.year, fishing, stocks, members, sought)
     return SteadyYear(fishery, members, levels, stocks.numbers, stocks.renewal, fishing, repeats)
+
+
+def _renewed(fishery: Fishery, members: Floats) -> "SteadyYear":
+    """Each stock's level is found alone. As fishing ties them, they are then solved together."""
+    renewing, levels = fishery.renewing, fishery.top
+    for _ in range(_MOST_ROUNDS):
+        year = year_at(fishery, members, levels, renewing)
+        if renewing.sum() < 2 or year.renews:
+            break
+        levels = year.levels
+        if (together := _together(year)).renews:
+            return together
+    return year
+
+
+def _together(start: "SteadyYear") -> "SteadyYear":
+    fishery, present = start.fishery, start.fishery.renewing & ~start.lost
+
+    def year(changes: Floats) -> SteadyYear:
+        levels = start.levels.copy()
+        levels[present] *= np.exp(np.clip(changes, -5, 5))
+        return year_at(fishery, start.members, levels)
+
+    if not present.any():
+        return start
+    found = root(lambda changes: year(changes).renewal[present], np.zeros(present.sum()), tol=1e-12)
+    return year(found.x)
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +153,12 @@ class SteadyYear:
     @property
     def lost(self) -> Flags:
         return np.asarray(self.levels <= 2 * TRACE * self.fishery.year.stocks["top"][0])
+
+    @property
+    def renews(self) -> bool:
+        """Whether each stock keeps its level, or is lost and would not grow back."""
+        change = np.where(self.lost, np.maximum(self.renewal, 0.0), self.renewal)
+        return bool((np.abs(change[self.fishery.renewing]) < 1e-10).all())
 
     @property
     def on_price_step(self) -> bool:

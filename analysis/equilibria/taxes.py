@@ -61,7 +61,9 @@ def _profit_over_base(year: SteadyYear, base: str) -> Floats:
     amount = (year.fishing.catch[base].sum(axis=2)[:, of] * year.usable_skill * sails).sum(axis=0)
     taxes = year.at_margin(np.maximum(year.profit, 0) / np.where(amount > 0, amount, np.inf))
     # A fleet that has no place in the optimum pays as its rivals do, or enough to keep it out.
-    rivals = (fishery.lands @ fishery.lands.T) & present
-    deterrent = np.maximum((rivals * taxes).max(axis=1), _FIRMLY * taxes)
-    taxes = np.where(present, taxes, deterrent) * fishery.free
+    # One that is wanted whole pays no more than they do.
+    whole = year.vessels >= fishery.most * (1 - 1e-9)
+    rivals = (((fishery.lands @ fishery.lands.T) & present & ~whole) * taxes).max(axis=1)
+    taxes = np.where(whole, np.minimum(taxes, rivals), taxes)
+    taxes = np.where(present, taxes, np.maximum(rivals, _FIRMLY * taxes)) * fishery.free
     return np.asarray(np.minimum(taxes, 1.0) if base == "revenue" else taxes)

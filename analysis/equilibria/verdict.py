@@ -8,6 +8,7 @@ from fleetsim.analysis.dynamics.cycles import wide_cycle
 from fleetsim.analysis.equilibria.comparison import LEARNING, relative_tolerance, simulated
 from fleetsim.analysis.equilibria.findings import listed
 from fleetsim.analysis.equilibria.holding import steady_twin
+from fleetsim.analysis.equilibria.population import drifting
 from fleetsim.analysis.equilibria.trial import Trial
 from fleetsim.analysis.output.numbers import readable, weight
 from fleetsim.sim.results import Results
@@ -58,23 +59,26 @@ def _distance(trial: Trial, own_run: Results) -> str:
         text = (
             f"the {stock.of} stock is {weight(stock.agents, own_run.scenario.units)}, and not lost"
         )
-    elif not (stock.passed or steady_twin(own_run.scenario).varies):
+    elif (
+        drifting(own_run.scenario) and not steady_twin(own_run.scenario).varies
+    ):  # it is still moving
         last = own_run.stocks.yearly["biomass"][:, -1, stocks.index(stock)].mean()
         if (gap := _gap(last, stock.equilibrium)) not in text:
             text += f" ({gap} it in the last year)"
     types = [row for row in rows if row.quantity == "vessels" and not row.passed]
     types.sort(key=lambda row: -abs(row.agents - row.equilibrium) / row.tolerance)
     fleets = [
-        f"{readable(row.agents, 3)} {row.of} vessels against {readable(row.equilibrium, 3)}"
+        f"the {row.of} fleet has {readable(row.agents, 3)} vessels against "
+        f"{readable(row.equilibrium, 3)}"
         for row in types[:3]
     ]
-    if fleets:
-        text += f", and there are {listed(fleets)}"
-    return f"In the scenario's own run {text}. Those are {_means(own_run)}."
+    return f"In the scenario's own run {listed([text, *fleets])}. Those are {_means(own_run)}."
 
 
 def _gap(value: float, level: float) -> str:
     gap = value / level - 1 if level else 0.0
+    if gap > 1:
+        return f"{readable(gap + 1, 2)} times"
     return (
         f"{abs(gap):.0%} {'above' if gap > 0 else 'below'}" if abs(gap) > 0.01 else "within 1% of"
     )

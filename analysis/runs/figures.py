@@ -86,7 +86,7 @@ def _reference_note(result: "RunResult") -> str:
     most = reference.groupby("fleet", sort=False)["zero_profit_vessels"].max()
     absent = ", ".join(most.index[most == 0])
     return (
-        f" Dashes mark the steady fleet that would just break even{f' ({held})' * bool(held)}."
+        f" Dashes mark the fleet whose last vessel just breaks even{f' ({held})' * bool(held)}."
         + f" It has no vessels of type {absent}." * bool(absent)
     )
 

@@ -1,4 +1,4 @@
-"""Draw the README's figure: three types of vessel settle where the solver says, from either side."""
+"""Draw the README's figure: three types of vessel settle where the solver says."""
 
 from pathlib import Path
 

@@ -65,7 +65,7 @@ def test_the_mix_of_types_under_permits_is_the_solvers_own():
     assert list(vessels["equilibrium"]) == pytest.approx([0, 2000])
     assert list(vessels["own_run"]) == [2000, 0]
     assert (check.passed, check.as_it_stands) == (True, False)
-    assert "2,000 canoes vessels against 0" in check.summary()[0]
+    assert "the canoes fleet has 2,000 vessels against 0" in check.summary()[0]
 
 
 def test_a_type_that_is_absent_at_the_equilibrium_can_keep_up_a_cycle():
