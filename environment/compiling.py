@@ -23,7 +23,7 @@ from numba.extending import register_jitable
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Counting references to arrays costs more than a small loop does, so callers allocate.
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _fingerprint: Any = getattr(getattr(numba, "_dispatcher", None), "compute_fingerprint", None)
 _IMPORT = re.compile(r"^from (fleetsim[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -39,9 +39,9 @@ def compiled(function: _Function, **options: Any) -> _Function:
         loop = numba.njit(cache=bool(folder), **_OPTIONS, **options)(function)
     finally:
         numba.config.CACHE_DIR = usual
-    return cast(
-        _Function, _quick_to_call(loop) if _fingerprint and not numba.config.DISABLE_JIT else loop
-    )
+    named = any(hasattr(kind, "_fields") for kind in function.__annotations__.values())
+    quick = named and _fingerprint and not numba.config.DISABLE_JIT
+    return cast(_Function, _quick_to_call(loop) if quick else loop)
 
 
 def _quick_to_call(loop: Any) -> Any:
@@ -73,8 +73,8 @@ def inlined(function: _Function) -> _Function:
 
 
 def subroutine(function: _Function) -> _Function:
-    """As `inlined`, for one that is too long to repeat at each call."""
-    return cast(_Function, register_jitable(**_OPTIONS)(function))
+    """A long function that only other loops call. It is compiled once, however many do."""
+    return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 @cache

@@ -7,7 +7,8 @@ import sys
 import numpy as np
 import pytest
 
-from fleetsim.environment.arrays import row_sums
+from fleetsim.agents.register import _sum_by_fleet
+from fleetsim.agents.state import Layout
 
 LOOP = """
 from fleetsim.environment.compiling import compiled
@@ -31,7 +32,7 @@ CALL = """
 import fleetsim
 fleetsim.__path__.append(".")
 from fleetsim.loop import total
-print(total(3), sum(total.__wrapped__.stats.cache_hits.values()))
+print(total(3), sum(total.stats.cache_hits.values()))
 """
 
 
@@ -62,6 +63,8 @@ def test_it_runs_where_nothing_can_be_written(call, tmp_path):
 
 
 def test_a_loop_is_chosen_by_the_types_and_layout_of_its_arrays():
-    table = np.arange(12.0).reshape(3, 4)
-    for rows in (table, np.asfortranarray(table), table[:, ::2], table.astype(int)):
-        assert row_sums(rows).tolist() == rows.sum(axis=1).tolist()
+    table, sums = np.arange(12.0).reshape(3, 4), np.empty((3, 1))
+    for values in (table, np.asfortranarray(table), table[:, ::2], table.astype(int)):
+        width = values.shape[1]
+        _sum_by_fleet(Layout(np.array([0, width]), np.full((3, 1), width)), values, sums)
+        assert sums[:, 0].tolist() == values.sum(axis=1).tolist()
