@@ -144,7 +144,7 @@ def _margins(solution: Solution, marginal: pd.DataFrame, case: str) -> Iterator[
             )
     if parts:
         where = {"starting fleet": "In that fleet", "MEY": "At MEY"}.get(case, "There")
-        yield f"{where}, the better vessels earn this inframarginal rent a year: {'; '.join(parts)}."
+        yield f"{where}, better vessels earn this inframarginal rent a year: {'; '.join(parts)}."
 
 
 def _bands(solution: Solution) -> Iterator[str]:
