@@ -56,10 +56,10 @@ def _together(start: "SteadyYear") -> "SteadyYear":
         levels[present] *= np.exp(np.clip(changes, -5, 5))
         return year_at(fishery, start.members, levels)
 
-    if not present.any():
-        return start
-    found = root(lambda changes: year(changes).renewal[present], np.zeros(present.sum()), tol=1e-12)
-    return year(found.x)
+    def renewal(changes: Floats) -> Floats:
+        return year(changes).renewal[present]
+
+    return year(root(renewal, np.zeros(present.sum()), tol=1e-12).x) if present.any() else start
 
 
 @dataclass(frozen=True, eq=False)
