@@ -75,12 +75,11 @@ def test_the_isoclines_are_schaefers():
 
 def test_eigenvalues_tell_when_a_building_lag_keeps_a_fleet_cycling():
     for lag, settles in ((0, True), (60, False)):
-        entry = {"building_lag": lag, "entry_rate": 1.5, "exit_rate": 1.5}
+        entry = {"building_lag": lag, "entry_rate": 2, "exit_rate": 2}
         scenario = fleetsim.load("oregon-open-access", {"fleets.specialist.entry": entry})
         result = fleetsim.dynamics(fleetsim.run(scenario))
         assert (result.eigenvalues["real_part"][0] < 0) == settles
-        agents = result.transients.query("model == 'agents'")
-        assert np.isnan(agents["settling_time"].item()) != settles
+        assert np.isnan(result.transients["settling_time"][1]) != settles
         assert ("would circle" in repr(fleetsim.equilibrium(scenario))) != settles
 
 
