@@ -13,31 +13,31 @@ from fleetsim.environment.arrays import Floats, Ints
 from fleetsim.environment.compiling import cells, compiled_sums, inlined
 
 
-class Turnouts(NamedTuple):
+class SharesFished(NamedTuple):
     """How much of a month a vessel fished, judging by its fleet. (replicates, fleets)."""
 
     if_gain: Floats  # if fishing would have paid it
     if_loss: Floats
 
 
-def turnouts_of(
+def shares_fished(
     vessels: Vessels, chosen: Floats, returns: Returns[Floats], open_share: Floats, scouts: Ints
-) -> Turnouts:
+) -> SharesFished:
     """How well each fleet chose, so that its owners judge by what it earned.
 
     Gains count by the share of them that vessels went out for, and losses by the share that they
     ran into. Scouts serve everyone, and their losses are not held against the fishery.
     """
-    turnouts = Turnouts(open_share.copy(), np.zeros(open_share.shape))
-    _allow_for_mistakes(vessels, chosen, returns, scouts, turnouts)
-    return turnouts
+    shares = SharesFished(open_share.copy(), np.zeros(open_share.shape))
+    _allow_for_mistakes(vessels, chosen, returns, scouts, shares)
+    return shares
 
 
 @compiled_sums
 def _allow_for_mistakes(
-    vessels: Vessels, chosen: Floats, returns: Returns[Floats], scouts: Ints, turnouts: Turnouts
+    vessels: Vessels, chosen: Floats, returns: Returns[Floats], scouts: Ints, shares: SharesFished
 ) -> None:
-    for replicate, fleet in cells(turnouts.if_gain.shape):
+    for replicate, fleet in cells(shares.if_gain.shape):
         month = returns_at(returns, replicate, fleet)
         gains = gained = losses = lost = sailing = 0.0
         for place in places(vessels, replicate, fleet):
@@ -46,18 +46,18 @@ def _allow_for_mistakes(
             gains, gained = gains + above, gained + above * fished
             losses, lost = losses + (above - own), lost + (above - own) * fished
             sailing += fished
-        open_share = turnouts.if_gain[replicate, fleet]
+        open_share = shares.if_gain[replicate, fleet]
         if gains > 0:
-            turnouts.if_gain[replicate, fleet] = open_share * gained / gains
+            shares.if_gain[replicate, fleet] = open_share * gained / gains
         if losses > 0 and sailing > scouts[fleet]:
-            turnouts.if_loss[replicate, fleet] = open_share * lost / losses
+            shares.if_loss[replicate, fleet] = open_share * lost / losses
 
 
 class Months(NamedTuple):
     """The latest months, on the first axis of each array. Step s is at row s % rows."""
 
     returns: Returns[Floats]
-    turnouts: Turnouts
+    shares: SharesFished
 
 
 class Memory:
@@ -67,18 +67,16 @@ class Memory:
         self._spans, self.months_seen = np.array(spans), 0
         rows, fleets = max(spans), len(spans)
         each, shared = np.zeros((4, rows, replicates, fleets)), np.zeros((2, rows, fleets))
-        self.past = Months(Returns(*each[:2], *shared), Turnouts(*each[2:]))
+        self.past = Months(Returns(*each[:2], *shared), SharesFished(*each[2:]))
 
-    def add(self, returns: Returns[Floats], turnouts: Turnouts) -> None:
-        row = self.months_seen % len(self.past.turnouts.if_gain)
-        for kept, new in zip(
-            self.past.returns + self.past.turnouts, returns + turnouts, strict=True
-        ):
+    def add(self, returns: Returns[Floats], shares: SharesFished) -> None:
+        row = self.months_seen % len(self.past.shares.if_gain)
+        for kept, new in zip(self.past.returns + self.past.shares, returns + shares, strict=True):
             kept[row] = new
         self.months_seen += 1
 
     def add_closed(self) -> None:
-        for kept in self.past.turnouts:
+        for kept in self.past.shares:
             kept[self.months_seen % len(kept)] = 0.0
         self.months_seen += 1
 
@@ -100,12 +98,12 @@ def look_back(
     costs: Floats,
 ) -> None:
     """Add what a year like these steps would gain and cost each of `count` vessels."""
-    returns, turnouts, a_year = past.returns, past.turnouts, 12 / len(steps)
-    row = steps.start % len(turnouts.if_gain) - 1
+    returns, shares, a_year = past.returns, past.shares, 12 / len(steps)
+    row = steps.start % len(shares.if_gain) - 1
     for _ in steps:
-        row = row + 1 if row + 1 < len(turnouts.if_gain) else 0
+        row = row + 1 if row + 1 < len(shares.if_gain) else 0
         at = row, replicate, fleet
-        if_gain, if_loss = a_year * turnouts.if_gain[at], a_year * turnouts.if_loss[at]
+        if_gain, if_loss = a_year * shares.if_gain[at], a_year * shares.if_loss[at]
         month = Returns(
             returns.owner_revenue[at],
             returns.skill_limit[at],

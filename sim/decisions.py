@@ -8,7 +8,7 @@ from fleetsim.agents.forecasts import Forecasts, learning_of
 from fleetsim.agents.gains import Returns, revenues_and_costs
 from fleetsim.agents.informed import sail_informed
 from fleetsim.agents.learners import choose, learners_of
-from fleetsim.agents.memory import Turnouts, turnouts_of
+from fleetsim.agents.memory import SharesFished, shares_fished
 from fleetsim.agents.register import Register
 from fleetsim.agents.rules import Choice, DecisionRule
 from fleetsim.environment.arrays import Flags, Floats, Ints
@@ -89,13 +89,13 @@ class Decisions:
 
     def learn(
         self, fishing: FishingMonth, chosen: Floats, fished: Fished, step: int
-    ) -> tuple[Returns[Floats], Turnouts]:
+    ) -> tuple[Returns[Floats], SharesFished]:
         """Learn from the month. Returns it as each fleet's owners will remember it."""
         vessels, scouts = self._register.vessels, self._learners.scouts
         returns = fishing.returns(fished.rates)
         if self._any_informed and self._register.has_accounts:
             self.note_gains(returns)
-        turnouts = turnouts_of(vessels, chosen, returns, fished.share, scouts)
+        shares = shares_fished(vessels, chosen, returns, fished.share, scouts)
         if fishing.usual_lease:
             returns = fishing.returns(fished.rates, long_run=True)
         if self._any_forecast:
@@ -111,7 +111,7 @@ class Decisions:
                     ),
                     skill_limit=np.where(unseen, self._usual.skill_limit, returns.skill_limit),
                 )
-        return returns, turnouts
+        return returns, shares
 
 
 @compiled

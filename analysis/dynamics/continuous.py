@@ -16,7 +16,7 @@ from fleetsim.analysis.equilibria.cycle import count_spawners, recruits_from
 from fleetsim.analysis.equilibria.fishery import PermitLimit, permit_limits, within_limits
 from fleetsim.analysis.equilibria.holding import stretches
 from fleetsim.analysis.equilibria.month import Fishing, fish, no_fishing, start_month
-from fleetsim.analysis.equilibria.population import Population, populations
+from fleetsim.analysis.equilibria.owner_classes import OwnerClasses, populations
 from fleetsim.analysis.equilibria.year import GIVEN, LOGISTIC, Year, year_records
 from fleetsim.environment.arrays import Floats
 from fleetsim.environment.recruitment import first_recruits
@@ -30,7 +30,7 @@ from fleetsim.sim.timeline import Timeline
 class Owners:
     """How each class of owners moves. Rates are per review."""
 
-    def __init__(self, scenario: Scenario, classes: list[Population]) -> None:
+    def __init__(self, scenario: Scenario, classes: list[OwnerClasses]) -> None:
         entries = [fleet.entry for fleet in scenario.fleets.values()]
         self.fleet_of = np.arange(len(entries)).repeat([len(each.owners) for each in classes])
         self.owners = np.concatenate([each.owners for each in classes])
@@ -185,7 +185,7 @@ def integrate(
     return dict(zip(("vessels", "effort", "mean_biomass"), columns, strict=True))
 
 
-def _years(timeline: Timeline, count: int, classes: list[Population]) -> list[Year]:
+def _years(timeline: Timeline, count: int, classes: list[OwnerClasses]) -> list[Year]:
     """Each year's records, made once for years whose conditions are alike."""
     alike: dict[tuple[int, ...], Year] = {}
     years = []
@@ -203,7 +203,7 @@ def _first_state(
     timeline: Timeline,
     year: Year,
     given: Mapping[int, Floats],
-    classes: list[Population],
+    classes: list[OwnerClasses],
 ) -> State:
     era = timeline.era(0)
     recruits = np.zeros(len(scenario.stocks))

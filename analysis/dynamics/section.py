@@ -14,7 +14,7 @@ from fleetsim.analysis.dynamics.remarks import remarks
 from fleetsim.analysis.equilibria import curves
 from fleetsim.analysis.equilibria.fishery import places
 from fleetsim.analysis.equilibria.holding import is_followed, stretches
-from fleetsim.analysis.equilibria.population import has_entry
+from fleetsim.analysis.equilibria.owner_classes import has_entry
 from fleetsim.analysis.equilibria.solution import BAND_COLUMNS, band_around, band_table
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.dynamics.cycles import warnings_about
-from fleetsim.analysis.equilibria import curves, figures, owners
+from fleetsim.analysis.dynamics.settling import warnings_about
+from fleetsim.analysis.equilibria import curves, figures, owner_tables
 from fleetsim.analysis.equilibria.closed_forms import Point, closed_forms
 from fleetsim.analysis.equilibria.findings import caveats, findings
 from fleetsim.analysis.equilibria.fishery import places
@@ -54,7 +54,7 @@ class Equilibrium(Outcome):
         "mey_effort": Column("effort", "The fleet's effort at maximum economic yield."),
         **BAND_COLUMNS,
         **curves.COLUMNS,
-        **owners.COLUMNS,
+        **owner_tables.COLUMNS,
     }
 
     @property
@@ -139,12 +139,12 @@ class Equilibrium(Outcome):
     @cached_property
     def owners(self) -> pd.DataFrame:
         """Who is in, and what each earns or would. Empty where outsiders never run out."""
-        return owners.owner_table(self._solution)
+        return owner_tables.owner_table(self._solution)
 
     @cached_property
     def marginal_vessels(self) -> pd.DataFrame:
         """The least profitable vessel of each type that is in, and what the better ones earn."""
-        return owners.marginal_table(self._solution, self.owners)
+        return owner_tables.marginal_table(self._solution, self.owners)
 
     def _case(self, name: str) -> Case:
         solution = self._solution
@@ -225,7 +225,7 @@ class Equilibrium(Outcome):
             "without_permit_limit": [self._case(name) for name in solution.unlimited],
             "marginal_vessels": self.marginal_vessels,
             "owners": self.owners,
-            "run_settles": not self._warnings,
+            "run_settles": not self._warnings and any(case["stable"] for case in self.open_access),
             "band": self.band,
             "closed_forms": self.closed_forms,
             "held_constant": solution.twin.held,

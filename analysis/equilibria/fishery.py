@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fleetsim.analysis.equilibria.cycle import TRACE
-from fleetsim.analysis.equilibria.population import has_entry, mean_vessels, populations
+from fleetsim.analysis.equilibria.owner_classes import has_entry, mean_vessels, populations
 from fleetsim.analysis.equilibria.year import (
     GIVEN,
     LOGISTIC,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
-from fleetsim.analysis.equilibria.population import drifting
+from fleetsim.analysis.equilibria.owner_classes import drifting
 from fleetsim.analysis.output.numbers import brief
 from fleetsim.scenarios.calendar import Calendar
 from fleetsim.scenarios.changes import eras, in_force

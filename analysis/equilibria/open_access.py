@@ -6,8 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
-from fleetsim.analysis.equilibria.conditions import Conditions
 from fleetsim.analysis.equilibria.fishery import Fishery, places
+from fleetsim.analysis.equilibria.root_problem import RootProblem
 from fleetsim.analysis.equilibria.scans import Crossing, crossings
 from fleetsim.analysis.equilibria.steady import SteadyYear, steady
 from fleetsim.environment.arrays import Floats
@@ -44,27 +44,27 @@ class OpenAccess:
 def open_access(fishery: Fishery) -> list[OpenAccess]:
     """Every equilibrium that the search finds, from the least fishing to the most."""
     _refuse_costless(fishery)
-    conditions = Conditions(fishery)
+    problem = RootProblem(fishery)
     found: list[tuple[Floats, list[int]]] = []
 
     def keep(point: Floats | None) -> None:
         if point is not None and len(found) < _MOST and not _among(point, found):
-            point, tied = _first_access(conditions, point)
+            point, tied = _first_access(problem, point)
             if not _among(point, found):
                 found.append((point, tied))
 
-    for start in (starts := _starts(conditions)):
-        keep(conditions.solve(start))
+    for start in (starts := _starts(problem)):
+        keep(problem.solve(start))
     jumps: list[tuple[Floats, Crossing]] = []
-    for crossing in crossings(conditions, [point for point, _ in found]):
-        keep(point := conditions.solve(crossing.point))
-        if point is None and _is_jump(conditions, crossing) and not _among(crossing.point, jumps):
+    for crossing in crossings(problem, [point for point, _ in found]):
+        keep(point := problem.solve(crossing.point))
+        if point is None and _is_jump(problem, crossing) and not _among(crossing.point, jumps):
             jumps.append((crossing.point, crossing))
     for start in starts[:2]:
-        if not (jumps or any(conditions.is_stable(point) for point, _ in found)):
-            keep(conditions.come_to_rest(start))
-    states = [_described(conditions, *each) for each in found]
-    states += [OpenAccess(conditions.year(at), jump.falls, {}, [], True) for at, jump in jumps]
+        if not (jumps or any(problem.is_stable(point) for point, _ in found)):
+            keep(problem.come_to_rest(start))
+    states = [_described(problem, *each) for each in found]
+    states += [OpenAccess(problem.year(at), jump.falls, {}, [], True) for at, jump in jumps]
     states = [state for state in states if state.year.repeats]
     if not states:
         raise SolverError(
@@ -74,34 +74,34 @@ def open_access(fishery: Fishery) -> list[OpenAccess]:
     return sorted(states, key=lambda state: float((state.year.vessels / fishery.scale).sum()))
 
 
-def _starts(conditions: Conditions) -> list[Floats]:
+def _starts(problem: RootProblem) -> list[Floats]:
     """No vessels; and all fleets together, then each alone, fishing lightly and fishing hard."""
-    fishery = conditions.fishery
+    fishery = problem.fishery
     free = fishery.free & fishery.lands.any(axis=1)
     rivals = (fishery.lands @ fishery.lands.T) @ free.astype(float)
     alone = np.eye(len(free))[free] if 1 < free.sum() <= _MOST_ALONE else []
     biomass = (fishery.lands & fishery.logistic).any(axis=1)
-    starts = [conditions.point(fishery.held, conditions.unfished)]
+    starts = [problem.point(fishery.held, problem.unfished)]
     for mix in (free / np.maximum(rivals, 1), *alone):
         for left in (0.7, 0.2):
             sizes = mix * np.where(biomass, 1 - left, -np.log(left)) * fishery.scale
-            levels = conditions.unfished * np.where((mix > 0) @ fishery.lands, left, 1.0)
-            starts.append(conditions.point(sizes, levels))
+            levels = problem.unfished * np.where((mix > 0) @ fishery.lands, left, 1.0)
+            starts.append(problem.point(sizes, levels))
     return starts
 
 
-def _described(conditions: Conditions, point: Floats, tied: list[int]) -> OpenAccess:
+def _described(problem: RootProblem, point: Floats, tied: list[int]) -> OpenAccess:
     """From a root for a continuum of owners to one at which each is in or out by its own profit."""
-    stable = conditions.is_stable(point)
-    for _ in range(_MOST_RANKINGS if conditions.fishery.heterogeneous.any() else 0):
-        exact = conditions.solve(point, whole=True)
-        exact = conditions.come_to_rest(point, whole=True) if exact is None else exact
+    stable = problem.is_stable(point)
+    for _ in range(_MOST_RANKINGS if problem.fishery.heterogeneous.any() else 0):
+        exact = problem.solve(point, whole=True)
+        exact = problem.come_to_rest(point, whole=True) if exact is None else exact
         point = point if exact is None else exact
-        if not (fishery := conditions.year(point).reranked(conditions.dues(point))):
+        if not (fishery := problem.year(point).reranked(problem.dues(point))):
             break
-        conditions = Conditions(fishery)
-    year = conditions.year(point)
-    values = zip(conditions.limits, conditions.permit_values(point), strict=True)
+        problem = RootProblem(fishery)
+    year = problem.year(point)
+    values = zip(problem.limits, problem.permit_values(point), strict=True)
     fishery, outside = year.fishery, year.members < year.fishery.owners - 1e-6
     wanted = fishery.by_fleet(np.where(outside, year.incentives, 0.0), np.maximum) > 0
     binding = {
@@ -110,53 +110,49 @@ def _described(conditions: Conditions, point: Floats, tied: list[int]) -> OpenAc
     return OpenAccess(year, stable, binding, tied)
 
 
-def _first_access(conditions: Conditions, point: Floats) -> tuple[Floats, list[int]]:
+def _first_access(problem: RootProblem, point: Floats) -> tuple[Floats, list[int]]:
     """Of fleets that tie, the first listed takes the place of the others."""
-    fishery, tied = conditions.fishery, set[int]()
+    fishery, tied = problem.fishery, set[int]()
     free = places(fishery.free)
     for first, later in combinations(places(~fishery.heterogeneous[free]), 2):
         pair = [first, later]
-        if not point[pair].any() or np.abs(conditions.incentives(point)[pair]).max() > _EVEN:
+        if not point[pair].any() or np.abs(problem.incentives(point)[pair]).max() > _EVEN:
             continue
-        moved = _replaced(conditions, point, *(pair[::-1] if point[later] else pair))
+        moved = _replaced(problem, point, *(pair[::-1] if point[later] else pair))
         if moved is not None:
             point, tied = moved if point[later] else point, tied | set(pair)
     return point, sorted(free[place] for place in tied)
 
 
-def _replaced(conditions: Conditions, point: Floats, leaving: int, taking: int) -> Floats | None:
+def _replaced(problem: RootProblem, point: Floats, leaving: int, taking: int) -> Floats | None:
     """The equilibrium with one fleet in another's place, if both still break even."""
-    start, barred = point.copy(), conditions.fleets & (point == 0)
+    start, barred = point.copy(), problem.fleets & (point == 0)
     start[taking], start[leaving] = point[taking] + point[leaving], 0.0
     barred[taking], barred[leaving] = False, True
-    moved = conditions.solve(start, held=barred)
+    moved = problem.solve(start, held=barred)
     if moved is None or np.isclose(moved[taking], point[taking], rtol=1e-6):
         return None
-    still_even = abs(conditions.incentives(moved)[leaving]) < _EVEN
-    return (
-        moved if still_even and np.allclose(conditions.response(moved), moved, 0, _EVEN) else None
-    )
+    still_even = abs(problem.incentives(moved)[leaving]) < _EVEN
+    return moved if still_even and np.allclose(problem.response(moved), moved, 0, _EVEN) else None
 
 
-def _is_jump(conditions: Conditions, crossing: Crossing) -> bool:
+def _is_jump(problem: RootProblem, crossing: Crossing) -> bool:
     """Whether a fleet's profit leaps past zero at a step in price, and stays past it."""
-    if not (conditions.fishery.graded.any() and conditions.fleets[crossing.unknown]):
+    if not (problem.fishery.graded.any() and problem.fleets[crossing.unknown]):
         return False
     nudge = 0.01 * crossing.point * (np.arange(len(crossing.point)) == crossing.unknown)
-    below, above = (
-        conditions.incentives(crossing.point + step) @ nudge for step in (-nudge, nudge)
-    )
+    below, above = (problem.incentives(crossing.point + step) @ nudge for step in (-nudge, nudge))
     return bool(below * above < 0)
 
 
 def nearest(fishery: Fishery, start: SteadyYear, *, search: bool = True) -> OpenAccess | None:
     """The equilibrium next to a state, which may be one of other conditions. Ties stay as found."""
-    conditions = Conditions(fishery)
-    point = conditions.solve(guess := conditions.point(start.vessels, start.levels))
-    if point is None or not conditions.is_stable(point):
-        point = conditions.come_to_rest(guess)
+    problem = RootProblem(fishery)
+    point = problem.solve(guess := problem.point(start.vessels, start.levels))
+    if point is None or not problem.is_stable(point):
+        point = problem.come_to_rest(guess)
     if point is not None:
-        return _described(conditions, point, [])
+        return _described(problem, point, [])
     try:
         return closest(open_access(fishery), start.vessels) if search else None
     except SolverError:

@@ -13,8 +13,8 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import expit
 
-from fleetsim.analysis.equilibria.conditions import Conditions
 from fleetsim.analysis.equilibria.fishery import places
+from fleetsim.analysis.equilibria.root_problem import RootProblem
 from fleetsim.analysis.equilibria.year import FLAT, POWER
 from fleetsim.environment.arrays import Floats
 
@@ -30,15 +30,15 @@ class Crossing(NamedTuple):
     falls: bool  # whether the incentive falls as the unknown grows
 
 
-def crossings(conditions: Conditions, known: list[Floats]) -> Iterator[Crossing]:
+def crossings(problem: RootProblem, known: list[Floats]) -> Iterator[Crossing]:
     """`known` equilibria are scanned around closely."""
-    fishery, stocks = conditions.fishery, conditions.fishery.year.stocks[0]
-    unfished = conditions.point(fishery.held, conditions.unfished)
+    fishery, stocks = problem.fishery, problem.fishery.year.stocks[0]
+    unfished = problem.point(fishery.held, problem.unfished)
     steep = (stocks["renewal"] == POWER) & (stocks["beta"] >= 1)
     may_fold = (stocks["demand"] != FLAT) | (stocks["exponent"] > 0) | steep
-    for unknown, stock in zip(places(conditions.stocks), places(fishery.renewing), strict=True):
+    for unknown, stock in zip(places(problem.stocks), places(fishery.renewing), strict=True):
         if may_fold[stock] and fishery.pressure[fishery.free, stock].any():
-            yield from _scan(conditions, unfished, unknown, conditions.stock_unknown(_DEPLETIONS))
+            yield from _scan(problem, unfished, unknown, problem.stock_unknown(_DEPLETIONS))
     # Steps in price can put a fleet's crossings close together. So can a month that all its
     # vessels give up at once, which takes identical vessels and months that differ.
     seasonal = not (fishery.logistic.all() and fishery.year.fleets["open"].all())
@@ -47,14 +47,12 @@ def crossings(conditions: Conditions, known: list[Floats]) -> Iterator[Crossing]
         if not uneven[fleet] or fishery.free.sum() > _MOST_FLEETS:
             continue
         sizes = np.unique(np.concatenate([_SIZES, *(each[unknown] * _NEARBY for each in known)]))
-        permits = [limit.permits for limit in conditions.limits if limit.fleets[fleet]]
+        permits = [limit.permits for limit in problem.limits if limit.fleets[fleet]]
         most = min([fishery.most[fleet], *permits]) / fishery.scale[fleet]
-        yield from _scan(conditions, unfished, unknown, sizes[sizes < most])
+        yield from _scan(problem, unfished, unknown, sizes[sizes < most])
 
 
-def _scan(
-    conditions: Conditions, start: Floats, unknown: int, values: Floats
-) -> Iterator[Crossing]:
+def _scan(problem: RootProblem, start: Floats, unknown: int, values: Floats) -> Iterator[Crossing]:
     held, points = np.arange(len(start)) == unknown, dict[float, Floats]()
     incentives: dict[float, float] = {}
 
@@ -62,16 +60,16 @@ def _scan(
         if value not in points:
             near = points[min(points, key=lambda each: abs(each - value))] if points else start
             for guess in (near, start):
-                if (point := conditions.solve(np.where(held, value, guess), held=held)) is not None:
+                if (point := problem.solve(np.where(held, value, guess), held=held)) is not None:
                     break
             else:
                 raise ArithmeticError
-            points[value], incentives[value] = point, conditions.incentives(point)[unknown]
+            points[value], incentives[value] = point, problem.incentives(point)[unknown]
         return incentives[value]
 
     for value in values:
         with suppress(ArithmeticError):
-            if incentive(value) < -1 and conditions.fleets[unknown]:  # far too many vessels
+            if incentive(value) < -1 and problem.fleets[unknown]:  # far too many vessels
                 break
     _look_into_turns(incentive, sorted(points))
     for low, high in pairwise(sorted(points)):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fleetsim.analysis.equilibria.population import Population
+from fleetsim.analysis.equilibria.owner_classes import OwnerClasses
 from fleetsim.environment import prices
 from fleetsim.environment.conditions import Conditions, StockConditions
 from fleetsim.scenarios.schema.fleets import TRAITS
@@ -63,7 +63,7 @@ class Year(NamedTuple):
     holds: Records  # (months, trip limits, fleets, stocks): share of the limit that a weight fills
 
 
-def year_records(timeline: Timeline, steps: Sequence[int], owners: list[Population]) -> Year:
+def year_records(timeline: Timeline, steps: Sequence[int], owners: list[OwnerClasses]) -> Year:
     months = [timeline.conditions(step) for step in steps]
     sizes = [len(stock.population.ages) for stock in months[0].stocks]
     fleets, stocks, count = len(months[0].open), len(sizes), len(months)
@@ -89,7 +89,7 @@ def year_records(timeline: Timeline, steps: Sequence[int], owners: list[Populati
     return with_queues(with_owners(year, owners))
 
 
-def with_owners(year: Year, owners: list[Population]) -> Year:
+def with_owners(year: Year, owners: list[OwnerClasses]) -> Year:
     sizes, fleets = [len(each.owners) for each in owners], year.fleets.copy()
     fleets["stop"] = np.cumsum(sizes)
     fleets["first"] = fleets["stop"] - sizes

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from fleetsim.analysis.equilibria.population import drifting, has_entry
+from fleetsim.analysis.equilibria.owner_classes import drifting, has_entry
 from fleetsim.analysis.output.numbers import brief, money, readable, weight
 from fleetsim.scenarios.consistency import idle_settings
 from fleetsim.scenarios.errors import InputError

@@ -25,7 +25,7 @@ _RARE = 1e-3
 _LOG_RANGE = np.log1p(1 / _RARE)
 
 
-class Conditions:
+class RootProblem:
     """A point holds the free fleets, the renewing stocks and the permits' values, each near 1."""
 
     def __init__(self, fishery: Fishery) -> None:

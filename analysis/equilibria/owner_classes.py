@@ -13,7 +13,7 @@ from fleetsim.scenarios.schema.scenario import Scenario
 
 
 @dataclass(frozen=True)
-class Population:
+class OwnerClasses:
     """One fleet's. Arrays are by class, and traits are (classes, 4)."""
 
     traits: Floats
@@ -47,7 +47,7 @@ def drifting(scenario: Scenario) -> list[str]:
     ]
 
 
-def populations(scenario: Scenario) -> list[Population]:
+def populations(scenario: Scenario) -> list[OwnerClasses]:
     """A fixed fleet of heterogeneous vessels is those that the first replicate has."""
     chance, endless, found = Chance(scenario.seed), drifting(scenario), []
     for name, fleet in scenario.fleets.items():
@@ -63,16 +63,16 @@ def populations(scenario: Scenario) -> list[Population]:
     return found
 
 
-def mean_vessels(traits: Floats, starting: float) -> Population:
-    return Population(
+def mean_vessels(traits: Floats, starting: float) -> OwnerClasses:
+    return OwnerClasses(
         traits[None], np.array([np.inf]), np.array([starting * 1.0]), np.zeros(0, int)
     )
 
 
-def _in_classes(table: Floats, starting: int) -> Population:
+def _in_classes(table: Floats, starting: int) -> OwnerClasses:
     traits, class_of = np.unique(table, axis=0, return_inverse=True)
     class_of = class_of.ravel()
     owners, starters = (
         np.bincount(each, minlength=len(traits)) for each in (class_of, class_of[:starting])
     )
-    return Population(traits, owners.astype(float), starters.astype(float), class_of)
+    return OwnerClasses(traits, owners.astype(float), starters.astype(float), class_of)
