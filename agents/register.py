@@ -69,18 +69,29 @@ class Register:
         self._issued = np.full(self.replicates, self.owners.number.max(initial=starting.shape[1]))
 
     def _allocate(self, room: Ints) -> None:
-        layout = Layout(np.append(0, np.cumsum(room)), self.active)
-        shape = self.replicates, int(room.sum())
-        names = _REALS + _WITH_ACCOUNTS * self.has_accounts
-        reals, wholes = np.zeros((len(names), *shape)), np.zeros((len(_WHOLES), *shape), np.int64)
-        self.habits = np.zeros((12, *shape), dtype=np.int8)
-        self._blocks: tuple[np.ndarray, ...] = (reals, wholes, self.habits)
-        self.columns: dict[str, Any] = dict(zip(names + _WHOLES, (*reals, *wholes), strict=True))
-        self.layout, self.fleet = layout, np.arange(len(room)).repeat(room)  # of each place
-        self._rank = np.arange(shape[1]) - layout.first[self.fleet]  # within its fleet
-        self.vessels = Vessels(*layout, *(self.columns[name] for name in Traits._fields))
-        self.accounts = reals[len(_REALS) + 1 :]  # those columns, if they are kept
+        self.layout = Layout(np.append(0, np.cumsum(room)), self.active)
+        self.fleet = np.arange(len(room)).repeat(room)  # of each place
+        self._rank = np.arange(len(self.fleet)) - self.layout.first[self.fleet]  # within its fleet
         self.nobody = self.blank()  # the choices of a closed month, which all such months share
+        shape, reals = self.nobody.shape, len(_REALS + _WITH_ACCOUNTS * self.has_accounts)
+        self._blocks: tuple[np.ndarray, ...] = (
+            np.zeros((reals, *shape)),
+            np.zeros((len(_WHOLES), *shape), dtype=np.int64),
+            np.zeros((12, *shape), dtype=np.int8),
+        )
+        self._name_columns()
+
+    def _name_columns(self) -> None:
+        reals, wholes, self.habits = self._blocks
+        names = _REALS + _WITH_ACCOUNTS * self.has_accounts + _WHOLES
+        self.columns: dict[str, Any] = dict(zip(names, (*reals, *wholes), strict=True))
+        self.vessels = Vessels(*self.layout, *(self.columns[name] for name in Traits._fields))
+        self.accounts = reals[len(_REALS) + 1 :]  # those columns, if they are kept
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A copy's columns must be views of its own blocks."""
+        self.__dict__.update(state)
+        self._name_columns()
 
     def blank(self) -> Floats:
         return np.zeros((self.replicates, len(self.fleet)))

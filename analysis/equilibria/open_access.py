@@ -125,11 +125,14 @@ def _first_access(problem: RootProblem, point: Floats) -> tuple[Floats, list[int
 
 
 def _replaced(problem: RootProblem, point: Floats, leaving: int, taking: int) -> Floats | None:
-    """The equilibrium with one fleet in another's place, if both still break even."""
-    start, barred = point.copy(), problem.fleets & (point == 0)
+    """The equilibrium with one fleet in another's place, as far as its owners go, if one is."""
+    start, held = point.copy(), problem.fleets & (point == 0)
     start[taking], start[leaving] = point[taking] + point[leaving], 0.0
-    barred[taking], barred[leaving] = False, True
-    moved = problem.solve(start, held=barred)
+    held[taking], held[leaving] = False, True
+    moved = problem.solve(start, held=held)
+    if moved is not None and moved[taking] >= problem.upper[taking]:
+        held[taking], held[leaving] = True, False
+        moved = problem.solve(moved, held=held)
     if moved is None or np.isclose(moved[taking], point[taking], rtol=1e-6):
         return None
     still_even = abs(problem.incentives(moved)[leaving]) < _EVEN

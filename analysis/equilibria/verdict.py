@@ -57,7 +57,7 @@ def _distance(trial: Trial, own_run: Results) -> str:
     text = f"the {stock.of} stock is {_gap(stock.agents, stock.equilibrium)} the equilibrium"
     if not stock.equilibrium:
         text = (
-            f"the {stock.of} stock is {weight(stock.agents, own_run.scenario.units)}, and not lost"
+            f"the {stock.of} stock is {weight(stock.agents, own_run.scenario.units)} against none"
         )
     elif (
         drifting(own_run.scenario) and not steady_twin(own_run.scenario).varies

@@ -1,5 +1,6 @@
 """The model and its vessels as Mesa classes, and users' own rules."""
 
+import copy
 import gc
 import weakref
 
@@ -77,6 +78,17 @@ def test_a_run_can_be_read_part_way_and_ends_when_it_should():
     assert part.vessel_years["trips"].sum() == part.totals["trips"] < whole.totals["trips"]
     with pytest.raises(fleetsim.InputError, match="24 months have run"):
         model.step()
+
+
+def test_a_copy_of_a_model_runs_on_as_the_model_does():
+    model = fleetsim.FisheryModel(oregon(8))
+    for _ in range(30):
+        model.step()
+    results = []
+    for each in (copy.deepcopy(model), model):
+        each.run_model()
+        results.append(fleetsim.RunResult.of(each).vessel_years)
+    pd.testing.assert_frame_equal(*results, check_exact=True)
 
 
 def test_models_with_agents_are_freed():

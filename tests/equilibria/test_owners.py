@@ -141,6 +141,18 @@ def test_the_summary_says_when_every_owner_is_in():
     assert "in most replicates" in repr(fleetsim.run(scenario, replicates=3))
 
 
+def test_of_types_that_tie_the_first_is_in_as_far_as_its_owners_go():
+    fleets = {
+        "specialist": {"vessels": 40, "entry": {"owners": 100}},
+        "same": {"like": "specialist"},
+    }
+    scenario = fleetsim.load("oregon-open-access", {"fleets": fleets})
+    (state,) = fleetsim.equilibrium(scenario).open_access
+    assert column(state, "vessels") == pytest.approx([100, 27.55], abs=0.01)
+    assert state["tied"] == ["specialist", "same"]
+    assert fleetsim.check(scenario).passed
+
+
 def test_the_supply_of_vessels_crosses_their_earnings_at_the_equilibrium():
     result = fleetsim.equilibrium("oregon")
     supply = result.tables()["vessel_supply"]
