@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetsim.agents.state import Vessels, places, traits_at
+from fleetsim.agents.state import Vessels, activities, places, traits_at
 from fleetsim.environment.arrays import Floats
 from fleetsim.environment.compiling import cells, compiled, compiled_sums
 from fleetsim.environment.conditions import FleetCosts
@@ -31,7 +31,7 @@ class Accounts(NamedTuple):
 
 
 class Turnout(NamedTuple):
-    """Sums over the vessels that chose to fish. Arrays are (replicates, fleets)."""
+    """Sums over the vessels that chose to fish. Arrays are (replicates, activities)."""
 
     vessels: Floats
     skill: Floats  # up to what a trip limit lets each use
@@ -40,7 +40,7 @@ class Turnout(NamedTuple):
 
 
 class Proceeds(NamedTuple):
-    """Of a unit of effort at a skill of 1. Arrays are (replicates, fleets)."""
+    """Of a unit of effort at a skill of 1. Arrays are (replicates, activities)."""
 
     landings: Floats
     revenue: Floats
@@ -56,17 +56,19 @@ def turnout_of(vessels: Vessels, chosen: Floats, skill_limit: Floats) -> Turnout
 
 @compiled_sums
 def _count_turnout(vessels: Vessels, chosen: Floats, skill_limit: Floats, sums: Turnout) -> None:
-    for replicate, fleet in cells(skill_limit.shape):
-        at = replicate, fleet
-        sailing = skill = trip_cost = opportunity_cost = 0.0
-        for place in places(vessels, replicate, fleet):
-            vessel, fished = traits_at(vessels, (replicate, place)), chosen[replicate, place]
-            sailing += fished
-            skill += fished * min(vessel.skill, skill_limit[at])
-            trip_cost += fished * vessel.trip_cost
-            opportunity_cost += fished * vessel.opportunity_cost
-        sums.vessels[at], sums.skill[at] = sailing, skill
-        sums.trip_cost[at], sums.opportunity_cost[at] = trip_cost, opportunity_cost
+    for replicate, fleet in cells(vessels.sizes.shape):
+        for option, activity in enumerate(activities(vessels, fleet)):
+            at = replicate, activity
+            sailing = skill = trip_cost = opportunity_cost = 0.0
+            for place in places(vessels, replicate, fleet):
+                vessel = traits_at(vessels, (replicate, place))
+                fished = chosen[option, replicate, place]
+                sailing += fished
+                skill += fished * min(vessel.skill, skill_limit[at])
+                trip_cost += fished * vessel.trip_cost
+                opportunity_cost += fished * vessel.opportunity_cost
+            sums.vessels[at], sums.skill[at] = sailing, skill
+            sums.trip_cost[at], sums.opportunity_cost[at] = trip_cost, opportunity_cost
 
 
 @compiled
@@ -80,39 +82,48 @@ def settle(
     months_fished: Floats,
     accounts: Floats,
 ) -> None:
-    """Add a month to `accounts`, which is (columns, replicates, places), and note who fished."""
-    for replicate, fleet in cells(skill_limit.shape):
-        of = replicate, fleet
-        for place in places(vessels, replicate, fleet):
-            at = replicate, place
-            vessel, fished = traits_at(vessels, at), chosen[at] * open_share[of]
-            effort = fished * costs.effort[fleet] * min(vessel.skill, skill_limit[of])
-            fixed_costs = vessel.fixed_cost * costs.fixed_cost[fleet] + costs.device_cost[fleet]
-            month = Accounts(
-                months_present=1.0,
-                months_fished=fished,
-                trips=fished * costs.trips[fleet],
-                landings=effort * proceeds.landings[of],
-                revenue=effort * proceeds.revenue[of],
-                crew_income=effort * proceeds.revenue[of] * costs.crew_share[fleet],
-                trip_costs=fished * vessel.trip_cost * costs.trip_costs[fleet],
-                opportunity_costs=fished * vessel.opportunity_cost * costs.opportunity_cost[fleet],
-                fixed_costs=fixed_costs / 12,
-                taxes=effort * proceeds.taxes[of],
-                fees=costs.licence_fee[fleet] / 12,
-                subsidies=fished * vessel.trip_cost * costs.subsidy[fleet],
-                lease_paid=effort * proceeds.lease_paid[of],
-                lease_income=0.0,  # the market pays it
-            )
-            months_fished[at] = fished
-            for column in range(len(month)):
-                accounts[column, replicate, place] += month[column]
+    """Add a month to `accounts`, which is (columns, options, replicates, places).
+
+    What belongs to the vessel, whatever it does, is entered under its first option.
+    """
+    for replicate, fleet in cells(vessels.sizes.shape):
+        for option, activity in enumerate(activities(vessels, fleet)):
+            of, present = (replicate, activity), 1.0 * (option == 0)
+            for place in places(vessels, replicate, fleet):
+                vessel = traits_at(vessels, (replicate, place))
+                fished = chosen[option, replicate, place] * open_share[of]
+                effort = fished * costs.effort[activity] * min(vessel.skill, skill_limit[of])
+                fixed_costs = vessel.fixed_cost * costs.fixed_cost[fleet] + costs.device_cost[fleet]
+                forgone = fished * vessel.opportunity_cost * costs.opportunity_cost[activity]
+                month = Accounts(
+                    months_present=present,
+                    months_fished=fished,
+                    trips=fished * costs.trips[activity],
+                    landings=effort * proceeds.landings[of],
+                    revenue=effort * proceeds.revenue[of],
+                    crew_income=effort * proceeds.revenue[of] * costs.crew_share[activity],
+                    trip_costs=fished * vessel.trip_cost * costs.trip_costs[activity],
+                    opportunity_costs=forgone,
+                    fixed_costs=present * fixed_costs / 12,
+                    taxes=effort * proceeds.taxes[of],
+                    fees=present * costs.licence_fee[fleet] / 12,
+                    subsidies=fished * vessel.trip_cost * costs.subsidy[activity],
+                    lease_paid=effort * proceeds.lease_paid[of],
+                    lease_income=0.0,  # the market pays it
+                )
+                months_fished[option, replicate, place] = fished
+                for column in range(len(month)):
+                    accounts[column, option, replicate, place] += month[column]
+
+
+def margin(sums: Mapping[str, Floats]) -> Floats:
+    return sums["revenue"] - sums["crew_income"] - sums["trip_costs"]
 
 
 def balances(sums: Mapping[str, Floats]) -> dict[str, Floats]:
     """Margin, rent and profit, of a vessel or of a fleet."""
-    margin = sums["revenue"] - sums["crew_income"] - sums["trip_costs"]
-    rent = margin - sums["opportunity_costs"] - sums["fixed_costs"]
+    left = margin(sums)
+    rent = left - sums["opportunity_costs"] - sums["fixed_costs"]
     transfers = sums["subsidies"] + sums["lease_income"]
     transfers = transfers - sums["taxes"] - sums["fees"] - sums["lease_paid"]
-    return {"margin": margin, "rent": rent, "profit": rent + transfers}
+    return {"margin": left, "rent": rent, "profit": rent + transfers}

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetsim.agents.memory import Memory, Months, look_back
+from fleetsim.agents.memory import Best, Memory, Months, look_back
 from fleetsim.agents.owners import Owners
 from fleetsim.agents.register import Entrants, Register
-from fleetsim.agents.state import Layout, Traits, places, traits_at
+from fleetsim.agents.state import Layout, Traits, activities, places, traits_at
 from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.environment.chance import Chance, Keys, branch, uniform
 from fleetsim.environment.compiling import cells, compiled, inlined
@@ -69,6 +69,7 @@ class _Pool(NamedTuple):
     draw: Floats
     rent: Floats  # this and the next are expected, for a year
     costs: Floats
+    best: Best
     moves: Flags
 
 
@@ -90,19 +91,19 @@ def review(
 ) -> tuple[Flags, Entrants]:
     """Who means to leave, and who to enter. Owners who cannot move renew their hopes yearly."""
     step, owners = memory.months_seen, register.owners
-    leaving = np.zeros(register.nobody.shape, dtype=np.bool_)
+    leaving = np.zeros(register.nobody.shape[1:], dtype=np.bool_)
     if not step:
         return leaving, Entrants._make(np.zeros((4, 0), dtype=np.int64))
     fresh = np.maximum(register.active, rules.min_pool) * ~owners.finite
     outsiders = np.where(owners.finite, owners.first[1:] - owners.first[:-1], fresh.max(axis=0))
     fleets = _Fleets(
-        register.layout, Layout(register.layout.first, register.held), register.columns["owner"],
+        register.layout, register.layout._replace(sizes=register.held), register.columns["owner"],
         fresh, memory.windows() * (rules.monthly | (step % 12 == 0)), rules.enabled,
         costs.fixed_cost, costs.device_cost + costs.licence_fee,
     )  # fmt: skip
     size, most = len(register.fleet) + outsiders.max(), register.replicates * outsiders.sum()
-    *traits, draw, rent, spending = np.zeros((7, size))
-    pool = _Pool(np.empty(size, int), Traits(*traits), draw, rent, spending, np.empty(size, bool))
+    room, owner, moves = np.zeros((9, size)), np.empty(size, int), np.empty(size, bool)
+    pool = _Pool(owner, Traits(*room[:4]), room[4], room[5], room[6], Best(*room[7:]), moves)
     replicate, fleet, owner = np.empty((3, most), dtype=np.int64)
     entrants = Entrants(replicate, fleet, owner, np.empty(most))
     count = _review(
@@ -148,7 +149,10 @@ def _review(
             pool, everyone, owners, fleets.fixed_cost[fleet], fleets.dues[fleet]
         )
         steps = range(step - fleets.window[fleet], step)
-        look_back(past, steps, replicate, fleet, pool.traits, everyone, pool.rent, pool.costs)
+        look_back(
+            past, steps, replicate, fleet, activities(fleets.active, fleet), pool.traits, everyone,
+            pool.best, pool.rent, pool.costs,
+        )  # fmt: skip
         for rank in range(inside):
             expected_rent[replicate, first + rank] = pool.rent[rank]
         if not fleets.may_move[fleet]:

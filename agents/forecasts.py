@@ -10,7 +10,7 @@ import numpy as np
 
 from fleetsim.agents.gains import CatchRates, Returns, owner_revenue, variable_costs
 from fleetsim.agents.register import Register
-from fleetsim.agents.state import FISHED, STAYED_IN, Layout, Traits, places
+from fleetsim.agents.state import FISHED, STAYED_IN, Layout, Traits, activities, places
 from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.environment.compiling import cells, compiled, inlined
 from fleetsim.scenarios.schema.fleets import AdaptiveDecision, Decision, ForecastDecision
@@ -39,7 +39,7 @@ def revised_usual(usual: float, seen: float, learning_rate: float) -> float:
 
 
 class Learning(NamedTuple):
-    """Arrays are (fleets,)."""
+    """Arrays are (activities,)."""
 
     learning_rate: Floats
     persistence: Floats
@@ -54,18 +54,18 @@ def learning_of(decisions: list[Decision]) -> Learning:
 
 
 class _Experience(NamedTuple):
-    """A fleet's knowledge of one month of the year. Catch rates are stacked: weight, then value."""
+    """What is known of one month of the year. Catch rates are stacked: weight, then value."""
 
     usual: Floats
-    known: Flags  # (replicates, fleets): whether it has ever seen this month's catch rates
-    latest: Floats  # of whichever month it saw last
+    known: Flags  # (replicates, activities): whether this month's catch rates were ever seen
+    latest: Floats  # of whichever month was seen last
 
 
 class Forecasts:
     """`first_rates` are those of a test haul before the first month's fishing."""
 
     def __init__(self, register: Register, first_rates: CatchRates) -> None:
-        self._register, shape = register, register.active.shape
+        self._register, shape = register, first_rates.weight.shape[1:]
         latest = np.array(first_rates)
         self._months = [_Experience(latest * 0, np.zeros(shape, bool), latest) for _ in range(12)]
         self._last_seen = np.zeros(shape, dtype=np.int64)
@@ -78,14 +78,14 @@ class Forecasts:
         return CatchRates(weight, value)
 
     def lasting(self, rules: Learning, step: int) -> Floats:
-        """(replicates, fleets): the share of the latest surprise that is left by this month."""
+        """(replicates, activities): the share of the latest surprise that is left by this month."""
         _fade(rules.persistence, self._last_seen, step, self._lasting)
         return self._lasting
 
     def learn(
         self, chosen: Floats, rates: CatchRates, seen: Flags, rules: Learning, step: int
     ) -> None:
-        """Take in the month's catch rates, in the fleets that have `seen` them."""
+        """Take in the month's catch rates, in the activities whose fleets have `seen` them."""
         register, month = self._register, step % 12
         _learn(
             register.layout, register.columns["surprise"], register.habits[month], chosen,
@@ -96,8 +96,8 @@ class Forecasts:
 
 @compiled
 def _fade(persistence: Floats, last_seen: Ints, step: int, lasting: Floats) -> None:
-    for replicate, fleet in cells(lasting.shape):
-        lasting[replicate, fleet] = persistence[fleet] ** (step - last_seen[replicate, fleet])
+    for at in cells(lasting.shape):
+        lasting[at] = persistence[at[1]] ** (step - last_seen[at])
 
 
 @compiled
@@ -112,30 +112,35 @@ def _learn(
     lasting: Floats,
     rules: Learning,
 ) -> None:
-    for replicate, fleet in cells(seen.shape):
-        if not seen[replicate, fleet]:
-            continue
-        news = _take_in(month, rates, replicate, fleet, rules.learning_rate[fleet])
-        left, own_weight = lasting[replicate, fleet], rules.own_weight[fleet]
-        for place in places(layout, replicate, fleet):
-            at = replicate, place
-            surprise[at] = revised_surprise(faded(surprise[at], left), news, own_weight, chosen[at])
-            habits[at] = FISHED if chosen[at] else STAYED_IN
+    for replicate, fleet in cells(layout.sizes.shape):
+        first = True
+        for option, activity in enumerate(activities(layout, fleet)):
+            if not seen[replicate, activity]:
+                continue
+            news = _take_in(month, rates, replicate, activity, rules.learning_rate[activity])
+            left, own_weight = lasting[replicate, activity], rules.own_weight[activity]
+            for place in places(layout, replicate, fleet):
+                at = option, replicate, place
+                own = faded(surprise[at], left)
+                surprise[at] = revised_surprise(own, news, own_weight, chosen[at])
+                otherwise = STAYED_IN if first else habits[replicate, place]
+                habits[replicate, place] = FISHED + option if chosen[at] else otherwise
+            first = False
 
 
 @inlined
 def _take_in(
-    month: _Experience, rates: CatchRates, replicate: int, fleet: int, learning_rate: float
+    month: _Experience, rates: CatchRates, replicate: int, activity: int, learning_rate: float
 ) -> float:
-    """Move what is usual towards a fleet's catch rates, and return its surprise."""
-    known, seen, expected = month.known[replicate, fleet], 0.0, 0.0
+    """Move what is usual towards an activity's catch rates, and return its surprise."""
+    known, seen, expected = month.known[replicate, activity], 0.0, 0.0
     rate = learning_rate if known else 1.0
     for stock in range(len(rates.value)):
-        seen += rates.value[stock, replicate, fleet]
-        expected += month.usual[1, stock, replicate, fleet]
+        seen += rates.value[stock, replicate, activity]
+        expected += month.usual[1, stock, replicate, activity]
         for part in range(len(rates)):
-            at = part, stock, replicate, fleet
-            month.latest[at] = rates[part][stock, replicate, fleet]
+            at = part, stock, replicate, activity
+            month.latest[at] = rates[part][stock, replicate, activity]
             month.usual[at] = revised_usual(month.usual[at], month.latest[at], rate)
-    month.known[replicate, fleet] = True
+    month.known[replicate, activity] = True
     return seen / expected if known and expected > 1e-100 else 1.0

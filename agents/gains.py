@@ -8,34 +8,34 @@ from typing import Any, Generic, NamedTuple
 
 import numpy as np
 
-from fleetsim.agents.state import Traits, Value, Vessels, places, traits_at
+from fleetsim.agents.state import Traits, Value, Vessels, activities, places, traits_at
 from fleetsim.environment.arrays import Floats
 from fleetsim.environment.compiling import cells, compiled, inlined
 from fleetsim.environment.conditions import Conditions
 
 
 class CatchRates(NamedTuple):
-    """Landings for a unit of effort at a skill of 1. Arrays are (stocks, replicates, fleets)."""
+    """Landings for a unit of effort at a skill of 1. Arrays are (stocks, replicates, activities)."""
 
     weight: Floats
     value: Floats
 
 
 class Levy(NamedTuple):
-    """A tax, or the price of quota. Arrays are (stocks, replicates, fleets)."""
+    """A tax, or the price of quota. Arrays are (stocks, replicates, activities)."""
 
     per_weight: Floats
     of_value: Floats
 
     def on(self, rates: CatchRates) -> Floats:
-        """(replicates, fleets): what is due for a unit of effort."""
+        """(replicates, activities): what is due for a unit of effort."""
         return over_stocks(rates.weight * self.per_weight + rates.value * self.of_value)
 
 
 class Returns(NamedTuple, Generic[Value]):
     """A whole month's fishing by a vessel whose multipliers are all 1.
 
-    For a batch, the first two are (replicates, fleets) and the costs are (fleets,).
+    For a batch, the first two are (replicates, activities) and the costs are (activities,).
     """
 
     owner_revenue: Value  # after the crew, taxes and leases
@@ -59,12 +59,12 @@ def returns_from(
 
 
 @inlined
-def returns_at(returns: Returns[Floats], replicate: int, fleet: int) -> Returns[Any]:
+def returns_at(returns: Returns[Floats], replicate: int, activity: int) -> Returns[Any]:
     return Returns(
-        returns.owner_revenue[replicate, fleet],
-        returns.skill_limit[replicate, fleet],
-        returns.trip_cost[fleet],
-        returns.opportunity_cost[fleet],
+        returns.owner_revenue[replicate, activity],
+        returns.skill_limit[replicate, activity],
+        returns.trip_cost[activity],
+        returns.opportunity_cost[activity],
     )
 
 
@@ -84,8 +84,9 @@ def gain(month: Returns[float], vessel: Traits[float]) -> float:
 
 
 def revenues_and_costs(vessels: Vessels, returns: Returns[Floats]) -> tuple[Floats, Floats]:
-    """Each vessel's two sides of its gain, and zeros in the empty places."""
-    revenues, costs = np.zeros((2, *vessels.skill.shape))
+    """(options, replicates, places): the two sides of each gain, and zeros where there is none."""
+    options = np.diff(vessels.first_activity).max()
+    revenues, costs = np.zeros((2, options, *vessels.skill.shape))
     _revenues_and_costs(vessels, returns, revenues, costs)
     return revenues, costs
 
@@ -95,8 +96,9 @@ def _revenues_and_costs(
     vessels: Vessels, returns: Returns[Floats], revenues: Floats, costs: Floats
 ) -> None:
     for replicate, fleet in cells(vessels.sizes.shape):
-        month = returns_at(returns, replicate, fleet)
-        for place in places(vessels, replicate, fleet):
-            vessel = traits_at(vessels, (replicate, place))
-            revenues[replicate, place] = owner_revenue(month, vessel.skill)
-            costs[replicate, place] = variable_costs(month, vessel)
+        for option, activity in enumerate(activities(vessels, fleet)):
+            month = returns_at(returns, replicate, activity)
+            for place in places(vessels, replicate, fleet):
+                vessel = traits_at(vessels, (replicate, place))
+                revenues[option, replicate, place] = owner_revenue(month, vessel.skill)
+                costs[option, replicate, place] = variable_costs(month, vessel)

@@ -7,23 +7,32 @@ import numpy as np
 
 from fleetsim.agents.forecasts import expected_gain, faded
 from fleetsim.agents.gains import Returns, returns_at, variable_costs
-from fleetsim.agents.state import FISHED, NO_HABIT, Vessels, places, traits_at
-from fleetsim.environment.arrays import Flags, Floats, Ints
+from fleetsim.agents.state import FISHED, IN_PORT, STAYED_IN, Vessels, activities, places, traits_at
+from fleetsim.environment.arrays import TINY, Flags, Floats, Ints
 from fleetsim.environment.chance import Chance, Keys, branch, uniform
 from fleetsim.environment.compiling import cells, compiled, inlined
 from fleetsim.scenarios.schema.scenario import Scenario
 
 
+class Option(NamedTuple):
+    """An activity, or staying in port, as one vessel sees it this month."""
+
+    number: int
+    gain: float  # minus infinity if it is closed
+    costs: float
+
+
 @inlined
-def adaptive_choice(gain: float, costs: float, habit: int, inertia: float, draw: float) -> bool:
+def adaptive_choice(best: Option, habit: Option, inertia: float, draw: float) -> int:
     """Keep last year's choice, unless the gain from changing beats inertia."""
-    keeps_habit = (habit != NO_HABIT) & (abs(gain) < draw * inertia * abs(costs))
-    return habit == FISHED if keeps_habit else gain >= 0
+    costs = max(abs(best.costs), abs(habit.costs))
+    keeps_habit = max(best.gain, 0.0) - habit.gain < draw * inertia * costs
+    return habit.number if keeps_habit else best.number if best.gain >= 0 else IN_PORT
 
 
 @inlined
 def logit_choice(gain: float, costs: float, noise: float, draw: float) -> bool:
-    """Fish with a probability of 1 / (1 + exp(-gain / (noise * costs)))."""
+    """True with a probability of 1 / (1 + exp(-gain / (noise * costs)))."""
     return bool(gain >= noise * abs(costs) * np.log(draw / (1 - draw)))
 
 
@@ -63,47 +72,166 @@ def choose(
     rules: Learners,
     step: int,
     gains: Floats,
+    costs: Floats,
     chosen: Floats,
 ) -> None:
     """Write what every vessel expects into `gains`, and the learners' choices into `chosen`.
 
-    `usual` are the returns at the usual catch rates, and `lasting` is as for `faded`.
+    `usual` are the returns at the usual catch rates, and `lasting` is as for `faded`. `costs` is
+    room for one replicate's, (options, places).
     """
-    for replicate, fleet in cells(is_open.shape):
-        if not is_open[replicate, fleet]:
+    for replicate, fleet in cells(vessels.sizes.shape):
+        own, fleets = activities(vessels, fleet), places(vessels, replicate, fleet)
+        any_open = False
+        for activity in own:
+            any_open |= is_open[replicate, activity]
+        if not any_open:
             continue
-        month, key = returns_at(usual, replicate, fleet), branch(rules.keys[fleet, replicate], step)
-        first, left = np.uint64(vessels.first[fleet]), lasting[replicate, fleet]
-        inertia, noise, sailing = rules.inertia[fleet], rules.noise[fleet], 0
-        for place in places(vessels, replicate, fleet):
-            at = replicate, place
-            gains[at] = expected_gain(month, traits_at(vessels, at), faded(surprise[at], left))
-        # Each rule has its own loop, which the processor can then run on several vessels at once.
-        if rules.adaptive[fleet]:
-            for place in places(vessels, replicate, fleet):
-                at, draw = (replicate, place), uniform(key, place - first)
-                costs = variable_costs(month, traits_at(vessels, at))
-                fishes = adaptive_choice(gains[at], costs, habits[at], inertia, draw)
-                chosen[at], sailing = fishes, sailing + fishes
-        elif rules.logit[fleet]:
-            for place in places(vessels, replicate, fleet):
-                at, draw = (replicate, place), uniform(key, place - first)
-                costs = variable_costs(month, traits_at(vessels, at))
-                fishes = logit_choice(gains[at], costs, noise, draw)
-                chosen[at], sailing = fishes, sailing + fishes
+        for option, activity in enumerate(own):
+            month, left = returns_at(usual, replicate, activity), lasting[replicate, activity]
+            closed = 0.0 if is_open[replicate, activity] else np.inf
+            for place in fleets:
+                at, vessel = (option, replicate, place), traits_at(vessels, (replicate, place))
+                gains[at] = expected_gain(month, vessel, faded(surprise[at], left)) - closed
+                costs[option, place] = variable_costs(month, vessel)
+        fleet_at = _Fleet(fleet, replicate, fleets, branch(rules.keys[fleet, replicate], step))
+        if not (rules.adaptive[fleet] or rules.logit[fleet]):
+            continue
+        if len(own) == 1:  # compiled apart, without the loops over options
+            _follow_rule(fleet_at, rules, 1, gains, costs, habits, chosen)
         else:
-            continue
-        for _ in range(min(rules.scouts[fleet], vessels.sizes[replicate, fleet]) - sailing):
-            _send_scout(vessels, gains, replicate, fleet, chosen)
+            _follow_rule(fleet_at, rules, len(own), gains, costs, habits, chosen)
+        for option, activity in enumerate(own):
+            if is_open[replicate, activity]:
+                _send_scouts(fleet_at, option, rules.scouts[fleet], gains, chosen)
+
+
+class _Fleet(NamedTuple):
+    number: int
+    replicate: int
+    places: range
+    key: int  # of the month's draws
 
 
 @inlined
-def _send_scout(
-    vessels: Vessels, gains: Floats, replicate: int, fleet: int, chosen: Floats
+def _follow_rule(
+    fleet: _Fleet,
+    rules: Learners,
+    options: int,
+    gains: Floats,
+    costs: Floats,
+    habits: Ints,
+    chosen: Floats,
 ) -> None:
-    """The most hopeful of those in port goes anyway."""
-    scout, most = np.uint64(vessels.first[fleet]), -np.inf
-    for place in places(vessels, replicate, fleet):
-        if gains[replicate, place] > most and not chosen[replicate, place]:
-            scout, most = place, gains[replicate, place]
-    chosen[replicate, scout] = 1.0
+    if rules.adaptive[fleet.number]:
+        _adapt(fleet, options, gains, costs, habits, rules.inertia[fleet.number], chosen)
+    else:
+        _draw_lots(fleet, options, gains, costs, rules.noise[fleet.number], chosen)
+
+
+@inlined
+def _adapt(
+    fleet: _Fleet,
+    options: int,
+    gains: Floats,
+    costs: Floats,
+    habits: Ints,
+    inertia: float,
+    chosen: Floats,
+) -> None:
+    for place in fleet.places:
+        last_year = habits[fleet.replicate, place]
+        best = Option(IN_PORT, -np.inf, 0.0)
+        habit = Option(IN_PORT, 0.0 if last_year == STAYED_IN else -np.inf, 0.0)
+        for number in range(options):
+            option = Option(number, gains[number, fleet.replicate, place], costs[number, place])
+            best = option if option.gain > best.gain else best
+            habit = option if last_year == FISHED + number else habit
+        choice = habit.number
+        if habit.gain < max(best.gain, 0.0) or best.gain == 0:  # most have no cause to change
+            draw = uniform(fleet.key, place - fleet.places.start)
+            choice = adaptive_choice(best, habit, inertia, draw)
+        for number in range(options):
+            chosen[number, fleet.replicate, place] = choice == number
+
+
+@inlined
+def _draw_lots(
+    fleet: _Fleet, options: int, gains: Floats, costs: Floats, noise: float, chosen: Floats
+) -> None:
+    """The multinomial logit, as a chain of choices between two.
+
+    Each activity meets the inclusive value of those before it, and that of all meets staying in
+    port. The scale is the noise times the mean costs of the open activities.
+    """
+    for place in fleet.places:
+        rank, total, count = place - fleet.places.start, 0.0, 0
+        for option in range(options):
+            if gains[option, fleet.replicate, place] > -np.inf:
+                total, count = total + costs[option, place], count + 1
+        choice, inclusive, mean = IN_PORT, -np.inf, total / count
+        for option in range(options):
+            gain, scale = gains[option, fleet.replicate, place], noise * abs(mean) + TINY
+            if inclusive == -np.inf:
+                choice, inclusive = option, gain
+            elif gain > -np.inf:
+                draw = uniform(branch(fleet.key, -option - 1), rank)
+                choice = option if logit_choice(gain - inclusive, mean, noise, draw) else choice
+                inclusive = scale * np.logaddexp(inclusive / scale, gain / scale)
+        sails = logit_choice(inclusive, mean, noise, uniform(fleet.key, rank))
+        chosen[choice, fleet.replicate, place] = sails
+
+
+@inlined
+def _send_scouts(fleet: _Fleet, option: int, scouts: int, gains: Floats, chosen: Floats) -> None:
+    """The most hopeful of those in port go anyway, until that many take the activity."""
+    for place in fleet.places:
+        scouts -= int(chosen[option, fleet.replicate, place])
+        if scouts <= 0:
+            return
+    for _ in range(scouts):
+        scout, most = fleet.places.start, -np.inf
+        for place in fleet.places:
+            gain = gains[option, fleet.replicate, place]
+            for other in range(len(chosen)):
+                gain = -np.inf if chosen[other, fleet.replicate, place] else gain
+            if gain > most:
+                scout, most = place, gain
+        if most > -np.inf:
+            chosen[option, fleet.replicate, scout] = 1.0
+
+
+@compiled
+def divert_scouts(
+    vessels: Vessels,
+    scouting: Flags,
+    lands_alike: Floats,
+    gains: Floats,
+    sailing: Floats,
+    chosen: Floats,
+) -> None:
+    """Where a stock would go unseen, the vessel with least to lose leaves its activity for it.
+
+    `scouting` flags the open activities of fleets with scouts, and `sailing` counts the vessels in
+    each. Both are (replicates, activities). The last vessel in an activity stays there.
+    """
+    for replicate, fleet in cells(vessels.sizes.shape):
+        own = activities(vessels, fleet)
+        for option, activity in enumerate(own):
+            seen = not scouting[replicate, activity]
+            for other in range(len(lands_alike)):
+                seen |= sailing[replicate, other] * lands_alike[activity, other] > 0
+            scout, leaves, least = np.uint64(0), IN_PORT, np.inf
+            for other in range(0 if seen else len(own)):
+                for place in places(vessels, replicate, fleet):
+                    loss = gains[other, replicate, place] - gains[option, replicate, place]
+                    spare = (
+                        chosen[other, replicate, place]
+                        and sailing[replicate, own.start + other] > 1
+                    )
+                    if spare and other != option and loss < least:
+                        scout, leaves, least = place, other, loss
+            if leaves != IN_PORT:
+                chosen[leaves, replicate, scout], chosen[option, replicate, scout] = 0.0, 1.0
+                sailing[replicate, own.start + leaves] -= 1
+                sailing[replicate, activity] += 1

@@ -1,6 +1,9 @@
 """What owners remember of past months, and the rent that they expect from it.
 
-expected rent = 12 * mean over the months of (share fished * gain) - fixed cost
+expected rent = 12 * mean over the months of (share fished * best gain) - fixed cost
+
+The best gain is that of the best open activity. When a limit stops it within the month, the best of
+those still open counts from then on.
 """
 
 from typing import NamedTuple
@@ -8,16 +11,68 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsim.agents.gains import Returns, gain, returns_at, variable_costs
-from fleetsim.agents.state import Traits, Vessels, places, traits_at
+from fleetsim.agents.state import Traits, Vessels, activities, places, traits_at
 from fleetsim.environment.arrays import Floats, Ints
 from fleetsim.environment.compiling import cells, compiled_sums, inlined
 
 
 class SharesFished(NamedTuple):
-    """How much of a month a vessel fished, judging by its fleet. (replicates, fleets)."""
+    """How much of a month a vessel fished, judging by its fleet."""
 
-    if_gain: Floats  # if fishing would have paid it
+    open: Floats  # (replicates, activities): the share of the month for which each was open
+    if_gain: Floats  # (replicates, fleets): the share of that time, if fishing would have paid it
     if_loss: Floats
+
+
+class Best(NamedTuple):
+    """Room for the gain of each vessel's best activity, and its costs."""
+
+    gain: Floats
+    costs: Floats
+
+
+class _Stretch(NamedTuple):
+    """A part of a month during which the same activities of a fleet were open."""
+
+    start: float
+    stop: float  # this and the start are shares of the month
+    open: int  # how many were; 0 if the stretch is past the last
+    activity: int  # one of them
+
+
+@inlined
+def _stretch_from(start: float, open_share: Floats, replicate: int, own: range) -> _Stretch:
+    stop, count, one = 1.0, 0, own.start
+    for activity in own:
+        if open_share[replicate, activity] > start:
+            stop, count, one = min(stop, open_share[replicate, activity]), count + 1, activity
+    return _Stretch(start, stop, count, one)
+
+
+@inlined
+def _find_best(
+    returns: Returns[Floats],
+    open_share: Floats,
+    replicate: int,
+    own: range,
+    stretch: _Stretch,
+    traits: Traits[Floats],
+    rows: range,
+    best: Best,
+) -> None:
+    """Where only one activity was open there is nothing to find, and `best` is left as it is."""
+    if stretch.open == 1:
+        return
+    for row in rows:
+        best.gain[row] = -np.inf
+    for activity in own:
+        if open_share[replicate, activity] > stretch.start:
+            month = returns_at(returns, replicate, activity)
+            for row in rows:
+                vessel = traits_at(traits, row)
+                better = gain(month, vessel) > best.gain[row]
+                best.gain[row] = gain(month, vessel) if better else best.gain[row]
+                best.costs[row] = variable_costs(month, vessel) if better else best.costs[row]
 
 
 def shares_fished(
@@ -26,31 +81,59 @@ def shares_fished(
     """How well each fleet chose, so that its owners judge by what it earned.
 
     Gains count by the share of them that vessels went out for, and losses by the share that they
-    ran into. Scouts serve everyone, and their losses are not held against the fishery.
+    ran into. Scouts serve everyone, and what they lose is not held against the fishery.
     """
-    shares = SharesFished(open_share.copy(), np.zeros(open_share.shape))
-    _allow_for_mistakes(vessels, chosen, returns, scouts, shares)
+    shares = SharesFished(open_share, *np.empty((2, *vessels.sizes.shape)))
+    best = Best(*np.zeros((2, chosen.shape[2])))
+    _allow_for_mistakes(vessels, chosen, returns, scouts, best, shares)
     return shares
 
 
 @compiled_sums
 def _allow_for_mistakes(
-    vessels: Vessels, chosen: Floats, returns: Returns[Floats], scouts: Ints, shares: SharesFished
+    vessels: Vessels,
+    chosen: Floats,
+    returns: Returns[Floats],
+    scouts: Ints,
+    best: Best,
+    shares: SharesFished,
 ) -> None:
-    for replicate, fleet in cells(shares.if_gain.shape):
-        month = returns_at(returns, replicate, fleet)
-        gains = gained = losses = lost = sailing = 0.0
-        for place in places(vessels, replicate, fleet):
-            own = gain(month, traits_at(vessels, (replicate, place)))
-            fished, above = chosen[replicate, place], (own + abs(own)) / 2
-            gains, gained = gains + above, gained + above * fished
-            losses, lost = losses + (above - own), lost + (above - own) * fished
-            sailing += fished
-        open_share = shares.if_gain[replicate, fleet]
-        if gains > 0:
-            shares.if_gain[replicate, fleet] = open_share * gained / gains
-        if losses > 0 and sailing > scouts[fleet]:
-            shares.if_loss[replicate, fleet] = open_share * lost / losses
+    for replicate, fleet in cells(vessels.sizes.shape):
+        own, rows = activities(vessels, fleet), places(vessels, replicate, fleet)
+        traits = traits_at(vessels, replicate)
+        gains = gained = losses = lost = 0.0
+        stretch = _stretch_from(0.0, shares.open, replicate, own)
+        while stretch.open:
+            _find_best(returns, shares.open, replicate, own, stretch, traits, rows, best)
+            for option, activity in enumerate(own):
+                if shares.open[replicate, activity] <= stretch.start:
+                    continue
+                month, time = returns_at(returns, replicate, activity), stretch.stop - stretch.start
+                sailing = below = above = most = least = theirs = 0.0
+                for row in rows:
+                    fished, pays = (
+                        chosen[option, replicate, row],
+                        gain(month, traits_at(traits, row)),
+                    )
+                    top = best.gain[row] if stretch.open > 1 else pays
+                    sailing, below = sailing + fished, below + fished * _above(-pays)
+                    above, theirs = above + fished * _above(pays), theirs + fished * _above(top)
+                    most, least = most + _above(top), least + _above(-top)
+                gained += time * (above if sailing > scouts[fleet] else theirs)
+                lost += time * below * (sailing > scouts[fleet])
+                if activity == stretch.activity:
+                    gains, losses = gains + time * most, losses + time * least
+            stretch = _stretch_from(stretch.stop, shares.open, replicate, own)
+        # A loss where another activity would have paid comes off the gains.
+        gained = max(gained - max(lost - losses, 0.0), 0.0)
+        shares.if_gain[replicate, fleet] = gained / gains if gains > 0 else 1.0
+        shares.if_loss[replicate, fleet] = min(lost / losses, 1.0) if losses > 0 else 0.0
+
+
+@inlined
+def _above(value: float) -> float:
+    """max(value, 0), in a form that can be added up several at a time."""
+    return (value + abs(value)) / 2
 
 
 class Months(NamedTuple):
@@ -63,21 +146,20 @@ class Months(NamedTuple):
 class Memory:
     """`spans` is how many months each fleet's owners remember."""
 
-    def __init__(self, replicates: int, spans: list[int]) -> None:
-        self._spans, self.months_seen = np.array(spans), 0
-        rows, fleets = max(spans), len(spans)
-        each, shared = np.zeros((4, rows, replicates, fleets)), np.zeros((2, rows, fleets))
-        self.past = Months(Returns(*each[:2], *shared), SharesFished(*each[2:]))
+    def __init__(self, replicates: int, activities: int, spans: list[int]) -> None:
+        self._spans, self.months_seen, rows = np.array(spans), 0, max(spans)
+        each, shared = np.zeros((3, rows, replicates, activities)), np.zeros((2, rows, activities))
+        by_fleet = np.zeros((2, rows, replicates, len(spans)))
+        self.past = Months(Returns(*each[:2], *shared), SharesFished(each[2], *by_fleet))
 
     def add(self, returns: Returns[Floats], shares: SharesFished) -> None:
-        row = self.months_seen % len(self.past.shares.if_gain)
+        row = self.months_seen % len(self.past.shares.open)
         for kept, new in zip(self.past.returns + self.past.shares, returns + shares, strict=True):
             kept[row] = new
         self.months_seen += 1
 
     def add_closed(self) -> None:
-        for kept in self.past.shares:
-            kept[self.months_seen % len(kept)] = 0.0
+        self.past.shares.open[self.months_seen % len(self.past.shares.open)] = 0.0
         self.months_seen += 1
 
     def windows(self) -> Ints:
@@ -92,26 +174,37 @@ def look_back(
     steps: range,
     replicate: int,
     fleet: int,
+    own: range,
     traits: Traits[Floats],
     count: int,
+    best: Best,
     rents: Floats,
     costs: Floats,
 ) -> None:
     """Add what a year like these steps would gain and cost each of `count` vessels."""
-    returns, shares, a_year = past.returns, past.shares, 12 / len(steps)
-    row = steps.start % len(shares.if_gain) - 1
+    kept, shares, rows = past.returns, past.shares, range(np.uint64(count))
+    step = steps.start % len(shares.open) - 1
     for _ in steps:
-        row = row + 1 if row + 1 < len(shares.if_gain) else 0
-        at = row, replicate, fleet
-        if_gain, if_loss = a_year * shares.if_gain[at], a_year * shares.if_loss[at]
-        month = Returns(
-            returns.owner_revenue[at],
-            returns.skill_limit[at],
-            returns.trip_cost[row, fleet],
-            returns.opportunity_cost[row, fleet],
-        )
-        for place in range(count if if_gain or if_loss else 0):
-            vessel = traits_at(traits, place)
-            fished = if_gain if gain(month, vessel) >= 0 else if_loss
-            rents[place] += fished * gain(month, vessel)
-            costs[place] += fished * variable_costs(month, vessel)
+        step = step + 1 if step + 1 < len(shares.open) else 0
+        stretch = _stretch_from(0.0, shares.open[step], replicate, own)
+        while stretch.open:
+            returns = Returns(
+                kept.owner_revenue[step],
+                kept.skill_limit[step],
+                kept.trip_cost[step],
+                kept.opportunity_cost[step],
+            )
+            _find_best(returns, shares.open[step], replicate, own, stretch, traits, rows, best)
+            only, at = returns_at(returns, replicate, stretch.activity), (step, replicate, fleet)
+            weight = (stretch.stop - stretch.start) * 12 / len(steps)
+            if_gain, if_loss = weight * shares.if_gain[at], weight * shares.if_loss[at]
+            for row in rows:
+                if stretch.open > 1:
+                    pays, spends = best.gain[row], best.costs[row]
+                else:
+                    vessel = traits_at(traits, row)
+                    pays, spends = gain(only, vessel), variable_costs(only, vessel)
+                fished = if_gain if pays >= 0 else if_loss
+                rents[row] += fished * pays
+                costs[row] += fished * spends
+            stretch = _stretch_from(stretch.stop, shares.open[step], replicate, own)

@@ -6,12 +6,7 @@ import numpy as np
 
 from fleetsim.agents.accounts import Accounts
 from fleetsim.agents.owners import owners_of, starting_rows
-from fleetsim.agents.state import (
-    Layout,
-    Traits,
-    Vessels,
-    places,
-)
+from fleetsim.agents.state import Layout, Traits, Vessels, places
 from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.environment.chance import Chance
 from fleetsim.environment.compiling import cells, compiled
@@ -19,11 +14,16 @@ from fleetsim.scenarios.schema.scenario import Scenario
 
 _REALS = (
     *Traits._fields,
-    "surprise",  # recent catch rates over the usual ones, as this vessel has seen them
-    "expected_gain",  # from fishing this month
     "expected_rent",  # a year, at its owner's last review
 )
-_WITH_ACCOUNTS = ("fished", *Accounts._fields)  # the first is a share of the latest month
+_BY_OPTION = (
+    "surprise",  # recent catch rates over the usual ones, as this vessel has seen them
+    "expected_gain",  # from fishing this month
+)
+_WITH_ACCOUNTS = (
+    "fished",
+    *Accounts._fields,
+)  # by option; the first is a share of the latest month
 _WHOLES = (
     "vessel",  # its number, from 1; an owner who comes back has the same one
     "owner",  # its row in `Owners`
@@ -44,7 +44,7 @@ class Entrants(NamedTuple):
 
 
 class Register:
-    """`columns` are (replicates, places), and `habits` is that for each month of the year.
+    """`columns` are (replicates, places), or that for each option. `habits` has each month's.
 
     `active` counts the vessels in the fishery. `held` adds those being built, which come after
     them. The arrays are replaced when a fleet outgrows its places.
@@ -56,6 +56,9 @@ class Register:
         self.active: Ints = np.zeros((self.replicates, len(fleets)), dtype=np.int64)
         self.held: Ints = self.active.copy()
         self._places: dict[int, int] = {}  # by vessel number, once asked for
+        self.activity_names = [fleet.activity_names for fleet in fleets]
+        self.first_activity = np.cumsum([0, *map(len, self.activity_names)])
+        self.options = max(map(len, self.activity_names))
         self._allocate(np.array([max(fleet.owners or fleet.vessels, 1) for fleet in fleets]))
 
         starting = np.hstack([
@@ -69,13 +72,15 @@ class Register:
         self._issued = np.full(self.replicates, self.owners.number.max(initial=starting.shape[1]))
 
     def _allocate(self, room: Ints) -> None:
-        self.layout = Layout(np.append(0, np.cumsum(room)), self.active)
+        self.layout = Layout(np.append(0, np.cumsum(room)), self.active, self.first_activity)
         self.fleet = np.arange(len(room)).repeat(room)  # of each place
         self._rank = np.arange(len(self.fleet)) - self.layout.first[self.fleet]  # within its fleet
+        activity = self.first_activity[self.fleet] + np.arange(self.options)[:, None]
+        self._activity = np.where(activity < self.first_activity[self.fleet + 1], activity, -1)
         self.nobody = self.blank()  # the choices of a closed month, which all such months share
-        shape, reals = self.nobody.shape, len(_REALS + _WITH_ACCOUNTS * self.has_accounts)
+        shape, by_option = self.nobody.shape[1:], _BY_OPTION + _WITH_ACCOUNTS * self.has_accounts
         self._blocks: tuple[np.ndarray, ...] = (
-            np.zeros((reals, *shape)),
+            np.zeros((len(_REALS) + len(by_option) * self.options, *shape)),
             np.zeros((len(_WHOLES), *shape), dtype=np.int64),
             np.zeros((12, *shape), dtype=np.int8),
         )
@@ -83,10 +88,12 @@ class Register:
 
     def _name_columns(self) -> None:
         reals, wholes, self.habits = self._blocks
-        names = _REALS + _WITH_ACCOUNTS * self.has_accounts + _WHOLES
-        self.columns: dict[str, Any] = dict(zip(names, (*reals, *wholes), strict=True))
+        by_option = reals[len(_REALS) :].reshape(-1, *self.nobody.shape)
+        names = _REALS + _WHOLES + _BY_OPTION + _WITH_ACCOUNTS * self.has_accounts
+        columns = (*reals[: len(_REALS)], *wholes, *by_option)
+        self.columns: dict[str, Any] = dict(zip(names, columns, strict=True))
         self.vessels = Vessels(*self.layout, *(self.columns[name] for name in Traits._fields))
-        self.accounts = reals[len(_REALS) + 1 :]  # those columns, if they are kept
+        self.accounts = by_option[len(_BY_OPTION) + 1 :]  # those columns, if they are kept
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A copy's columns must be views of its own blocks."""
@@ -94,7 +101,18 @@ class Register:
         self._name_columns()
 
     def blank(self) -> Floats:
-        return np.zeros((self.replicates, len(self.fleet)))
+        """Choices with everyone in port."""
+        return np.zeros((self.options, self.replicates, len(self.fleet)))
+
+    def by_option(self, by_activity: np.ndarray) -> np.ndarray:
+        """From (replicates, activities) to (options, replicates, places). 0 where there is none."""
+        return by_activity[:, self._activity].swapaxes(0, 1) * (self._activity >= 0)[:, None]
+
+    def by_fleet(self, by_activity: np.ndarray) -> np.ndarray:
+        """Sums over each fleet's activities, which are on the last axis."""
+        if self.options == 1:
+            return by_activity
+        return np.add.reduceat(by_activity, self.first_activity[:-1], axis=-1)
 
     def of_fleet(self, fleet: int) -> slice:
         return slice(self.layout.first[fleet], self.layout.first[fleet + 1])
@@ -142,7 +160,8 @@ class Register:
         for block in self._blocks:
             _clear(block.reshape(len(block), -1), at)
         values = {name: each[entrants.owner] for name, each in self.owners.traits._asdict().items()}
-        others = {"vessel": numbers, "owner": entrants.owner, "joins": joins, "surprise": 1.0}
+        others = {"vessel": numbers, "owner": entrants.owner, "joins": joins}
+        self.columns["surprise"].reshape(self.options, -1)[:, at] = 1.0
         for name, value in (values | others | {"expected_rent": entrants.expected_rent}).items():
             self.columns[name].reshape(-1)[at] = value
 

@@ -2,6 +2,9 @@
 
 Fleets lie end to end along an axis of places. A fleet's vessels fill its first places, oldest
 first. Loops stop at each fleet's count, so no result depends on how many places a batch has.
+
+A vessel's options are its fleet's activities, counted from 0. Whatever differs among them, such as
+the share of the month `chosen` for each, is an array of (options, replicates, places).
 """
 
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -13,7 +16,8 @@ from fleetsim.environment.compiling import inlined
 
 Value = TypeVar("Value")  # a number for one vessel, or an array for many
 
-NO_HABIT, STAYED_IN, FISHED = range(3)
+IN_PORT = -1  # in place of an option
+NO_HABIT, STAYED_IN, FISHED = range(3)  # a habit of fishing is FISHED plus the option
 
 
 class Traits(NamedTuple, Generic[Value]):
@@ -28,6 +32,7 @@ class Traits(NamedTuple, Generic[Value]):
 class Layout(NamedTuple):
     first: Ints  # (fleets + 1,): the place at which each fleet starts
     sizes: Ints  # (replicates, fleets): how many of its places are filled
+    first_activity: Ints  # (fleets + 1,): where each fleet's start among all activities
 
 
 class Vessels(NamedTuple):
@@ -35,6 +40,7 @@ class Vessels(NamedTuple):
 
     first: Ints
     sizes: Ints
+    first_activity: Ints
     skill: Floats
     trip_cost: Floats
     opportunity_cost: Floats
@@ -46,6 +52,11 @@ def places(layout: Layout | Vessels, replicate: int, fleet: int) -> Any:
     """The range of a fleet's filled places. Unsigned, so that no index is checked for its sign."""
     first = np.uint64(layout.first[fleet])
     return range(first, first + np.uint64(layout.sizes[replicate, fleet]))
+
+
+@inlined
+def activities(layout: Layout | Vessels, fleet: int) -> range:
+    return range(layout.first_activity[fleet], layout.first_activity[fleet + 1])
 
 
 @inlined

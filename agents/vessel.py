@@ -3,6 +3,7 @@
 from typing import Any
 
 import mesa
+import numpy as np
 
 from fleetsim.agents.accounts import Accounts, balances
 from fleetsim.agents.register import Register
@@ -21,12 +22,17 @@ class Vessel(mesa.Agent):  # type: ignore[misc]
         super().__init__(model)
         self.unique_id = number
         self.fleet = fleet
-        self.planned = False  # what its fleet's rule would have it do this month
+        self.planned = False  # whether its fleet's rule would have it fish this month
+        self.planned_activity: str | None = None  # and in which activity
         self._register: Register = model._register
+        self._activities = self._register.activity_names[list(model.fishery.fleets).index(fleet)]
         self._parting: dict[str, Any] | None = None  # its values when it left
 
-    def decide(self) -> bool:
-        """Whether to fish this month. Called only when its fleet may fish."""
+    def decide(self) -> bool | str:
+        """Whether to fish this month, or the name of the activity to take.
+
+        True takes the planned activity, or else the best. Called only when its fleet may fish.
+        """
         return self.planned
 
     def remove(self) -> None:
@@ -44,9 +50,15 @@ class Vessel(mesa.Agent):  # type: ignore[misc]
         return self._value("skill")
 
     @property
+    def expected_gains(self) -> dict[str, float]:
+        """What it expects each open activity to pay this month beyond its costs, in money."""
+        gains = zip(self._activities, self._values("expected_gain").tolist(), strict=False)
+        return {name: gain for name, gain in gains if gain > -np.inf}
+
+    @property
     def expected_gain(self) -> float:
-        """What it expects fishing this month to pay beyond its costs, in money."""
-        return self._value("expected_gain")
+        """The greatest of those."""
+        return max(self.expected_gains.values(), default=0.0)
 
     @property
     def expected_rent(self) -> float:
@@ -57,6 +69,11 @@ class Vessel(mesa.Agent):  # type: ignore[misc]
     def fished(self) -> bool:
         """Whether it fished in the latest month."""
         return bool(self._value("fished"))
+
+    @property
+    def activity(self) -> str | None:
+        """What it spent most of the latest month on; None if it stayed in port."""
+        return self._activities[int(self._values("fished").argmax())] if self.fished else None
 
     @property
     def trips(self) -> float:
@@ -80,6 +97,10 @@ class Vessel(mesa.Agent):  # type: ignore[misc]
         return float(balances(accounts)["rent"])
 
     def _value(self, name: str) -> float:
+        return float(self._values(name).sum())
+
+    def _values(self, name: str) -> Any:
+        """One, or one for each option."""
         if self._parting is not None:
-            return float(self._parting[name])
-        return float(self._register.columns[name][0, self._register.place_of(self.unique_id)])
+            return self._parting[name]
+        return self._register.columns[name][..., 0, self._register.place_of(self.unique_id)]

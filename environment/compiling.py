@@ -39,12 +39,13 @@ def compiled(function: _Function, **options: Any) -> _Function:
         loop = numba.njit(cache=bool(folder), **_OPTIONS, **options)(function)
     finally:
         numba.config.CACHE_DIR = usual
-    named = any(hasattr(kind, "_fields") for kind in function.__annotations__.values())
+    kinds = enumerate(function.__annotations__.values())
+    named = [place for place, kind in kinds if hasattr(kind, "_fields")]
     quick = named and _fingerprint and not numba.config.DISABLE_JIT
-    return cast(_Function, _quick_to_call(loop) if quick else loop)
+    return cast(_Function, _quick_to_call(loop, named) if quick else loop)
 
 
-def _quick_to_call(loop: Any) -> Any:
+def _quick_to_call(loop: Any, named: list[int]) -> Any:
     """numba reads a named tuple's names at every call, which takes longer than a small loop does.
 
     So the machine code is looked up by the types of the same values in plain tuples.
@@ -53,7 +54,10 @@ def _quick_to_call(loop: Any) -> Any:
 
     @wraps(loop, updated=())
     def call(*arguments: Any) -> Any:
-        types = _fingerprint(tuple([(*a,) if isinstance(a, tuple) else a for a in arguments]))
+        plain = [*arguments]
+        for place in named:
+            plain[place] = plain[place][:]
+        types = _fingerprint((*plain,))
         if types not in by_types:
             by_types[types] = loop.compile(tuple(map(numba.typeof, arguments)))
         return by_types[types](*arguments)

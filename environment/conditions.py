@@ -1,5 +1,9 @@
-"""A scenario's values in one month, as arrays with fleets and stocks in the scenario's order."""
+"""A scenario's values in one month, as arrays in the scenario's order.
 
+All fleets' activities lie end to end on one axis. A fleet that lists none has one.
+"""
+
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -10,19 +14,15 @@ from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.environment.prices import Market, market_at
 from fleetsim.environment.processing import Processors
 from fleetsim.environment.stocks import Population
-from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.scenarios.schema.fleets import TRIP_KEYS
+from fleetsim.scenarios.schema.scenario import FleetActivity, Scenario
 from fleetsim.scenarios.schema.series import Series, value_at
 from fleetsim.scenarios.schema.stocks import VariableCatchability
-
-_FLEET_KEYS = (
-    "trips_per_month", "effort_per_trip", "fuel_per_trip", "fuel_price", "supplies_per_trip",
-    "maintenance_per_trip", "opportunity_cost", "crew_share", "fixed_cost",
-)  # fmt: skip
 
 
 @dataclass
 class StockConditions:
-    """One stock as the fleets meet it. Rates are mortality per unit of effort, (fleets, ages)."""
+    """One stock as vessels meet it. Rates are mortality per unit of effort, (activities, ages)."""
 
     population: Population
     month: int
@@ -31,9 +31,10 @@ class StockConditions:
     variable_catchability: VariableCatchability | None
     landing_rate: Floats
     discard_rate: Floats
-    discard_survival: Floats  # this and the rest: (fleets,)
-    sold: Floats  # 1 for a fleet that sells its catch, 0 for anglers
+    discard_survival: Floats  # this and the rest: (activities,)
+    sold: Floats  # 1 where the catch is sold, 0 for anglers
     own_value: Floats  # what anglers' catch is worth to them, per price weight
+    price_multiplier: Floats
     tax_rate: Floats  # share of revenue
     tax_per_weight: Floats
 
@@ -43,21 +44,21 @@ class StockConditions:
 
     @cached_property
     def yields(self) -> Floats:
-        """(4, ages, fleets): weight landed, that times count, weight discarded, animals landed."""
+        """(4, ages, activities): weight landed, that times count, discards, animals landed."""
         weight, count = self.population.weight[self.month], self.population.count[self.month]
         landed = self.landing_rate * weight
         parts = [landed, landed * count, self.discard_rate * weight, self.landing_rate]
         return np.array([part.T for part in parts])
 
     @cached_property
-    def has_anglers(self) -> bool:
-        return not self.sold.all()
+    def has_own_prices(self) -> bool:
+        return bool((self.sold * self.price_multiplier != 1).any())
 
 
 @dataclass(frozen=True)
 class TripLimit:
     policy: str
-    fleets: Flags
+    activities: Flags
     stocks: tuple[int, ...]
     weight: float
 
@@ -78,11 +79,12 @@ class FleetCosts(NamedTuple):
 
 @dataclass
 class Conditions:
-    """Arrays are (fleets,), and costs are those of a vessel whose multipliers are all 1."""
+    """Arrays are (activities,), and costs are those of a vessel whose multipliers are all 1."""
 
     month: int
     price_weights_per_weight: float
     stocks: list[StockConditions]
+    fleet_of: Ints
     open: Flags
     trips: Floats  # of a vessel that fishes all month
     effort: Floats  # likewise
@@ -91,7 +93,7 @@ class Conditions:
     subsidy: Floats  # likewise
     opportunity_cost: Floats  # likewise
     crew_share: Floats
-    fixed_cost: Floats  # this and the next two: a year
+    fixed_cost: Floats  # this and the next two: (fleets,), for a year
     device_cost: Floats
     licence_fee: Floats
     trip_limits: list[TripLimit] = field(default_factory=list)
@@ -120,14 +122,14 @@ class Conditions:
 
     @cached_property
     def lands_alike(self) -> Floats:
-        """(fleets, fleets): above 0 where two fleets land the same stock."""
+        """(activities, activities): above 0 where two land the same stock."""
         lands = np.array([stock.landing_rate.any(axis=1) for stock in self.stocks], dtype=float)
         return np.asarray(lands.T @ lands)
 
     @cached_property
     def gears(self) -> Ints:
-        """(fleets,): the same number for fleets whose revenues rise and fall together."""
-        rates = np.hstack([stock.landing_rate for stock in self.stocks])
+        """The same number for activities whose revenues rise and fall together."""
+        rates = np.hstack([s.landing_rate * s.price_multiplier[:, None] for s in self.stocks])
         values = np.column_stack([stock.own_value for stock in self.stocks])
         seen: dict[bytes, int] = {}
         patterns = (
@@ -137,14 +139,17 @@ class Conditions:
         return np.array([seen.setdefault(pattern, len(seen)) for pattern in patterns])
 
 
-def conditions_at(scenario: Scenario, populations: list[Population], step: int) -> Conditions:
+def conditions_at(
+    scenario: Scenario, activities: list[FleetActivity], populations: list[Population], step: int
+) -> Conditions:
     """The month before any policy acts on it. `scenario` has its dated changes applied."""
-    calendar, fleets = scenario.calendar, list(scenario.fleets.values())
+    calendar, fleets = scenario.calendar, scenario.fleets
 
-    values = np.array(
-        [[value_at(getattr(fleet, key), calendar, step) for fleet in fleets] for key in _FLEET_KEYS]
-    )
-    of = dict(zip(_FLEET_KEYS, values, strict=True))
+    def now(tables: Iterable[object], key: str) -> Floats:
+        return np.array([value_at(getattr(table, key), calendar, step) for table in tables])
+
+    of = {key: now((each.terms for each in activities), key) for key in TRIP_KEYS if key != "gear"}
+    fleet_of = np.array([list(fleets).index(each.fleet) for each in activities])
     trips = of["trips_per_month"]
     fuel = trips * of["fuel_per_trip"]
     other_costs = trips * (of["supplies_per_trip"] + of["maintenance_per_trip"])
@@ -152,49 +157,57 @@ def conditions_at(scenario: Scenario, populations: list[Population], step: int) 
         month=step % 12,
         price_weights_per_weight=scenario.units.price_weights_per_weight,
         stocks=[
-            _stock_conditions(scenario, name, population, step)
+            _stock_conditions(scenario, activities, name, population, step)
             for name, population in zip(scenario.stocks, populations, strict=True)
         ],
-        open=np.full(len(fleets), calendar.month(step) in scenario.season),
+        fleet_of=fleet_of,
+        open=np.array([each.is_open(calendar.month(step), scenario) for each in activities]),
         trips=trips,
         effort=trips * of["effort_per_trip"],
         fuel=fuel,
         trip_costs=fuel * of["fuel_price"] + other_costs,
-        subsidy=np.zeros(len(fleets)),
-        opportunity_cost=of["opportunity_cost"],
+        subsidy=np.zeros(len(activities)),
+        opportunity_cost=now(fleets.values(), "opportunity_cost")[fleet_of],
         crew_share=of["crew_share"],
-        fixed_cost=of["fixed_cost"],
+        fixed_cost=now(fleets.values(), "fixed_cost"),
         device_cost=np.zeros(len(fleets)),
         licence_fee=np.zeros(len(fleets)),
     )
 
 
 def _stock_conditions(
-    scenario: Scenario, name: str, population: Population, step: int
+    scenario: Scenario,
+    activities: list[FleetActivity],
+    name: str,
+    population: Population,
+    step: int,
 ) -> StockConditions:
     calendar, stock, month = scenario.calendar, scenario.stocks[name], step % 12
 
     def now(series: Series) -> float:
         return value_at(series, calendar, step)
 
-    fleets, ages = len(scenario.fleets), len(population.ages)
+    count, ages = len(activities), len(population.ages)
     conditions = StockConditions(
         population=population,
         month=month,
         market=market_at(stock.price, calendar, step),
         processors=Processors.at(stock.processing, calendar, step) if stock.processing else None,
         variable_catchability=stock.variable_catchability,
-        landing_rate=np.zeros((fleets, ages)),
-        discard_rate=np.zeros((fleets, ages)),
-        discard_survival=np.zeros(fleets),
-        sold=np.ones(fleets),
-        own_value=np.zeros(fleets),
-        tax_rate=np.zeros(fleets),
-        tax_per_weight=np.zeros(fleets),
+        landing_rate=np.zeros((count, ages)),
+        discard_rate=np.zeros((count, ages)),
+        discard_survival=np.zeros(count),
+        sold=np.ones(count),
+        own_value=np.zeros(count),
+        price_multiplier=np.array(
+            [now(a.terms.price_multiplier.get(name, 1.0)) for a in activities]
+        ),
+        tax_rate=np.zeros(count),
+        tax_per_weight=np.zeros(count),
     )
     grams = scenario.units.grams(scenario.units.weight)
-    for index, fleet in enumerate(scenario.fleets.values()):
-        if (gear := fleet.gear.get(name)) is None:
+    for index, activity in enumerate(activities):
+        if (gear := activity.gear.get(name)) is None:
             continue
         own = gear.selectivity
         selectivity = population.selectivity if own is None else population.by_month(own)

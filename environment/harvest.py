@@ -1,6 +1,6 @@
 """What a month's fishing catches, and what the catch is worth.
 
-`power` is (replicates, fleets): effort, with each vessel's weighted by its skill. Results are
+`power` is (replicates, activities): effort, with each vessel's weighted by its skill. Results are
 per unit of power, so they also say what a first vessel would get when nobody fishes.
 """
 
@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from fleetsim.environment.arrays import TINY, Floats, dot, dots, row_sums
 from fleetsim.environment.conditions import Conditions, StockConditions
+from fleetsim.environment.stocks import Growth
 
 _FEWEST = 1e-12  # share of the reference abundance below which catchability stops changing
 
@@ -16,7 +17,7 @@ class StockHarvest(NamedTuple):
     exposed: Floats  # (replicates, ages): times a rate and power, the animals caught
     mean: Floats  # (replicates, ages): mean abundance over the month
     survivors: Floats  # (replicates, ages)
-    landings: Floats  # this and the rest: (replicates, fleets)
+    landings: Floats  # this and the rest: (replicates, activities)
     discards: Floats
     animals_landed: Floats
     count: Floats  # type: ignore[assignment]  # the ages' mean, weighted by landed weight
@@ -29,25 +30,28 @@ class Harvest(NamedTuple):
     stocks: list[StockHarvest]
 
 
-def harvest(conditions: Conditions, abundance: list[Floats], power: Floats) -> Harvest:
+def harvest(
+    conditions: Conditions, abundance: list[Floats], growth: list[Growth], power: Floats
+) -> Harvest:
     stocks = [
-        _harvest_stock(stock, numbers, power, conditions.price_weights_per_weight)
-        for stock, numbers in zip(conditions.stocks, abundance, strict=True)
+        _harvest_stock(*each, power, conditions.price_weights_per_weight)
+        for each in zip(conditions.stocks, abundance, growth, strict=True)
     ]
     return Harvest(power, stocks)
 
 
 def _harvest_stock(
-    stock: StockConditions, abundance: Floats, power: Floats, price_weights: float
+    stock: StockConditions, abundance: Floats, growth: Growth, power: Floats, price_weights: float
 ) -> StockHarvest:
+    survive = stock.population.survive
     fishing = dot(power, stock.killing_rate)
     if variable := stock.variable_catchability:
         relative = row_sums(abundance)[:, None] / variable.reference + _FEWEST
         catchability = relative**-variable.exponent
-        mean, survivors = stock.population.survive(abundance, fishing * catchability, stock.month)
+        mean, survivors = survive(abundance, fishing * catchability, stock.month, growth)
         exposed = mean * catchability
     else:
-        mean, survivors = stock.population.survive(abundance, fishing, stock.month)
+        mean, survivors = survive(abundance, fishing, stock.month, growth)
         exposed = mean
     yields = dots(exposed, stock.yields)
     landings = yields[0]
@@ -56,8 +60,8 @@ def _harvest_stock(
     if stock.market.demand:
         sold = 12 * row_sums(landings * power * stock.sold)
         price = price * stock.market.demand(sold)[:, None]
-    if stock.has_anglers:
-        price = price * stock.sold + stock.own_value
+    if stock.has_own_prices:
+        price = (price * stock.sold + stock.own_value) * stock.price_multiplier
     revenue = landings * price * price_weights
     return StockHarvest(
         exposed, mean, survivors, landings, yields[2], yields[3], count, price, revenue

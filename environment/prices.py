@@ -51,14 +51,17 @@ class LinearDemand:
     choke: float  # the multiplier when nothing is landed
     slope: float
     ceiling: float = np.inf
+    floor: float = 0.0
 
     def __call__(self, landings: Floats) -> Floats:
-        multiplier = at_least(self.choke + self.slope * landings, 0.0)
+        multiplier = at_least(self.choke + self.slope * landings, self.floor)
         return at_most(multiplier, self.ceiling) if self.ceiling < self.choke else multiplier
 
     def surplus(self, landings: Floats) -> Floats:
-        at_ceiling = max(0.0, (self.ceiling - self.choke) / self.slope)
-        sold = at_most(at_least(landings, at_ceiling), -self.choke / self.slope)
+        at_ceiling, at_floor = (
+            max(0.0, (bound - self.choke) / self.slope) for bound in (self.ceiling, self.floor)
+        )
+        sold = at_most(at_least(landings, at_ceiling), at_floor)
         return np.asarray(-self.slope * (sold**2 - at_ceiling**2) / 2)
 
 
@@ -67,9 +70,13 @@ class ElasticDemand:
     landings: float
     elasticity: float
     ceiling: float
+    floor: float = 0.0
 
     def _relative(self, landings: Floats) -> Floats:
-        return at_least(landings / self.landings, self._at_ceiling)
+        relative = at_least(landings / self.landings, self._at_ceiling)
+        if not self.floor:
+            return relative
+        return at_most(relative, np.exp(min(self.elasticity * np.log(self.floor), 690.0)))
 
     @property
     def _at_ceiling(self) -> float:
@@ -98,10 +105,10 @@ def market_at(price: schema.Price, calendar: Calendar, step: int) -> Market:
 
     match price:
         case schema.LinearDemandPrice():
-            curve = LinearDemand(-now(price.intercept) / price.slope, 1 / price.slope)
-            return Market(Linear(1.0), curve)
+            choke = -now(price.intercept) / price.slope
+            return Market(Linear(1.0), LinearDemand(choke, 1 / price.slope, floor=now(price.floor)))
         case schema.ElasticPrice():
-            elastic = ElasticDemand(price.landings, price.elasticity, price.ceiling)
+            elastic = ElasticDemand(price.landings, price.elasticity, price.ceiling, price.floor)
             return Market(Linear(now(price.price)), elastic)
         case schema.ConstantPrice():
             size_price: SizePrice = Linear(now(price.price))
@@ -114,6 +121,6 @@ def market_at(price: schema.Price, calendar: Calendar, step: int) -> Market:
 
 def _demand_on_top(demand: schema.Demand) -> DemandCurve:
     if demand.model == "constant-elasticity":
-        return ElasticDemand(demand.landings, demand.elasticity, demand.ceiling)
+        return ElasticDemand(demand.landings, demand.elasticity, demand.ceiling, demand.floor)
     slope = 1 / (demand.elasticity * demand.landings)
-    return LinearDemand(1 - slope * demand.landings, slope, demand.ceiling)
+    return LinearDemand(1 - slope * demand.landings, slope, demand.ceiling, demand.floor)

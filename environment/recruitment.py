@@ -10,20 +10,21 @@ from fleetsim.scenarios.calendar import Calendar
 from fleetsim.scenarios.schema.recruitment import (
     GivenRecruitment,
     LognormalRecruitment,
-    NoisyRecruitment,
     Recruitment,
     SeaLevelRecruitment,
     SpawnerRecruitment,
 )
 from fleetsim.scenarios.schema.series import value_at
+from fleetsim.scenarios.schema.stocks import Stock
 
 _LARGEST_LOG = 200.0  # far above any ceiling on recruits; it only keeps exp() finite
 
 
-def is_random(model: Recruitment) -> bool:
+def is_random(stock: Stock) -> bool:
+    model = getattr(stock, "recruitment", stock)
     if isinstance(model, SeaLevelRecruitment):
         return model.sea_level is None and model.sea_level_sd > 0
-    return isinstance(model, NoisyRecruitment) and model.sigma > 0
+    return bool(getattr(model, "sigma", 0))
 
 
 def first_recruits(model: Recruitment, calendar: Calendar) -> float:
@@ -36,15 +37,21 @@ def first_recruits(model: Recruitment, calendar: Calendar) -> float:
 class Recruiter:
     """One stock's recruitment in a batch of replicates, with all of its chance drawn up front."""
 
-    def __init__(self, model: Recruitment, stock: str, calendar: Calendar, chance: Chance) -> None:
+    def __init__(
+        self,
+        model: Recruitment,
+        stock: str,
+        calendar: Calendar,
+        chance: Chance,
+        noise: Floats | None,
+    ) -> None:
+        """`noise` is the stock's year effects, if it has any."""
         self._model = model
         self._calendar = calendar
-        normals = chance.normals(f"recruitment:{stock}", calendar.years)
-        self._noise = np.ones_like(normals)
+        self._noise = np.ones((len(chance.replicates), calendar.years)) if noise is None else noise
         self.sea_level: Floats | None = None  # (replicates, years), in metres
-        if isinstance(model, NoisyRecruitment):
-            self._noise = _lognormal_noise(normals, model.sigma, model.autocorrelation)
-        elif isinstance(model, SeaLevelRecruitment):
+        if isinstance(model, SeaLevelRecruitment):
+            normals = chance.normals(f"recruitment:{stock}", calendar.years)
             self.sea_level = model.sea_level_mean + model.sea_level_sd * normals
             if model.sea_level is not None:
                 steps = range(0, calendar.steps, 12)
@@ -68,12 +75,3 @@ class Recruiter:
             log_recruits = log_recruits + model.spawner_exponent * np.log(parents + TINY)
         unbounded = np.exp(at_most(log_recruits, _LARGEST_LOG))
         return at_least(at_most(unbounded, model.max_recruits), model.min_recruits)
-
-
-def _lognormal_noise(normals: Floats, sigma: float, autocorrelation: float) -> Floats:
-    """A stationary first-order autoregression in logs, scaled to a mean of 1."""
-    deviations = normals.copy()
-    fresh = np.sqrt(1 - autocorrelation**2)
-    for year in range(1, normals.shape[1]):
-        deviations[:, year] = autocorrelation * deviations[:, year - 1] + fresh * normals[:, year]
-    return np.exp(sigma * deviations - sigma**2 / 2)

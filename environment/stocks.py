@@ -13,6 +13,8 @@ from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.series import ByAge
 from fleetsim.scenarios.schema.stocks import BiomassStock, CohortStock
 
+Growth = Floats | float  # the year's multiplier on a logistic stock's r, as (replicates, 1)
+
 
 class Population(Protocol):
     """The biology of one stock. It holds no state. Its tables are (12 months, ages)."""
@@ -28,7 +30,9 @@ class Population(Protocol):
     def initial(self, recruits: float) -> Floats:
         """Abundance by age on the first day, without that day's recruits."""
 
-    def survive(self, abundance: Floats, fishing: Floats, month: int) -> tuple[Floats, Floats]:
+    def survive(
+        self, abundance: Floats, fishing: Floats, month: int, growth: Growth = 1.0
+    ) -> tuple[Floats, Floats]:
         """The month's mean abundance, which times F is the catch, and that at its end."""
 
     def grow_older(self, abundance: Floats, month: int) -> Floats:
@@ -87,7 +91,9 @@ class Cohorts:
                 break
         return np.asarray(abundance[0])
 
-    def survive(self, abundance: Floats, fishing: Floats, month: int) -> tuple[Floats, Floats]:
+    def survive(
+        self, abundance: Floats, fishing: Floats, month: int, growth: Growth = 1.0
+    ) -> tuple[Floats, Floats]:
         minus_total = self._minus_mortality[month] - fishing
         return abundance * (np.expm1(minus_total) / minus_total), abundance * np.exp(minus_total)
 
@@ -130,9 +136,12 @@ class Logistic:
         start = self._stock.initial_biomass
         return np.array([self._stock.capacity if start is None else start])
 
-    def survive(self, abundance: Floats, fishing: Floats, month: int) -> tuple[Floats, Floats]:
-        net = (self._growth - fishing) + TINY
-        scale = self._growth / self._stock.capacity
+    def survive(
+        self, abundance: Floats, fishing: Floats, month: int, growth: Growth = 1.0
+    ) -> tuple[Floats, Floats]:
+        rate = self._growth * growth
+        net = (rate - fishing) + TINY
+        scale = rate / self._stock.capacity
         crowding = scale * abundance * (np.expm1(net) / net)
         return np.log1p(crowding) / scale, abundance * np.exp(net) / (1 + crowding)
 

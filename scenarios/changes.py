@@ -75,6 +75,12 @@ def _changed(scenario: Scenario, layer: Mapping[str, Mapping[str, Any]]) -> Scen
             raise InputError(
                 f"stocks.{name}: its model and ages cannot change during a run. Keep them."
             )
+    for name, fleet in changed.fleets.items():
+        if list(fleet.activities) != list(scenario.fleets[name].activities):
+            raise InputError(
+                f"fleets.{name}: activities cannot be added or removed during a run. List them all "
+                "outside [[changes]], and close one for a time with a closure policy."
+            )
     return changed
 
 
@@ -85,5 +91,5 @@ def _shape(stock: Any) -> tuple[str, int]:
 def _keys(table: Mapping[str, Any]) -> Iterator[str]:
     for key, value in table.items():
         yield key
-        if isinstance(value, Mapping) and key != "gear":  # its keys are the names of stocks
+        if isinstance(value, Mapping) and key not in ("gear", "activities"):  # keyed by names
             yield from _keys(value)

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from fleetsim.scenarios.changes import eras
+from fleetsim.scenarios.correlations import check_correlations, named_pairs, noisy_stocks
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.limits import MAX_VESSEL_YEARS, MAX_VESSELS
 from fleetsim.scenarios.policy_checks import check_policies
 from fleetsim.scenarios.schema.fields import Table
-from fleetsim.scenarios.schema.fleets import TRAITS, Entry, Fleet
+from fleetsim.scenarios.schema.fleets import TRAITS, TRIP_KEYS, Entry, Fleet, Gear
 from fleetsim.scenarios.schema.policies import Season
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.series import Schedule
@@ -27,6 +28,7 @@ def check_consistency(scenario: Scenario) -> None:
     for (first, era), end in zip(stretches, ends, strict=True):
         for name, fleet in era.fleets.items():
             _check_fleet(era, f"fleets.{name}", fleet)
+        check_correlations(era)
         _check_series(era, {"stocks": era.stocks, "fleets": era.fleets}, range(first, end))
     for place, policy in enumerate(scenario.policies):
         steps = policy.steps(scenario.calendar)
@@ -87,14 +89,49 @@ def idle_settings(scenario: Scenario) -> list[str]:
             for trait in TRAITS[1:]
             if all(_spreads_nothing(era.fleets[name], trait) for era in stretches)
         ]
-    return notes
+        notes += _idle_in_activities(name, stretches)
+    return notes + _idle_correlations(stretches)
 
 
 def _spreads_nothing(fleet: Fleet, trait: str) -> bool:
-    varies = getattr(fleet.variation, trait) or getattr(fleet.roster, trait, None)
-    trip_costs = ("fuel_price", "supplies_per_trip", "maintenance_per_trip")
-    keys = trip_costs if trait == "trip_cost" else (trait,)
-    return bool(varies) and not any(getattr(fleet, key) for key in keys)
+    if not (getattr(fleet.variation, trait) or getattr(fleet.roster, trait, None)):
+        return False
+    if trait != "trip_cost":
+        return not getattr(fleet, trait)
+    trips = fleet.choices().values()
+    return not any(t.fuel_price or t.supplies_per_trip or t.maintenance_per_trip for t in trips)
+
+
+def _idle_in_activities(name: str, stretches: list[Scenario]) -> Iterator[str]:
+    versions, season = [era.fleets[name] for era in stretches], stretches[0].season
+    activities = [each for fleet in versions for each in fleet.activities.items()]
+    replaced = [
+        key
+        for key in TRIP_KEYS
+        if any(getattr(fleet, key) != Fleet.model_fields[key].default for fleet in versions)
+        if activities and all(getattr(activity, key) is not None for _, activity in activities)
+    ]
+    if replaced:
+        yield f"Every activity of fleet '{name}' replaces the fleet's own {', '.join(replaced)}."
+    for label, activity in dict(activities).items():
+        if outside := [month for month in activity.months or () if month not in season]:
+            yield (
+                f"Activity '{label}' of fleet '{name}' cannot open in {', '.join(outside)}: add "
+                "them to the scenario's season."
+            )
+
+
+def _idle_correlations(stretches: list[Scenario]) -> list[str]:
+    noisy = [noisy_stocks(era).keys() for era in stretches]
+    if pairs := named_pairs(stretches[0]):
+        return [
+            f"The recruitment_correlation of {one} and {other} does nothing, as one has no sigma."
+            for one, other in pairs
+            if not any({one, other} <= names for names in noisy)
+        ]
+    if stretches[0].recruitment_correlation and max(map(len, noisy)) < 2:
+        return ["recruitment_correlation does nothing, as fewer than two stocks have a sigma."]
+    return []
 
 
 def schedules_in(value: Any, key: str = "") -> Iterator[tuple[str, Schedule]]:
@@ -134,7 +171,22 @@ def _check_fleet_size(scenario: Scenario) -> None:
 
 
 def _check_fleet(scenario: Scenario, key: str, fleet: Fleet) -> None:
-    for name, gear in fleet.gear.items():
+    _check_gear(scenario, key, fleet.gear)
+    for name, activity in fleet.activities.items():
+        if not name.strip():
+            raise InputError(f"{key}.activities: one has a blank name. Name it.")
+        _check_gear(scenario, f"{key}.activities.{name}", activity.gear or {})
+    months = [scenario.season, *(each.months for each in fleet.activities.values())]
+    seasonal = any(each is not None and len(each) < 12 for each in months)
+    if fleet.entry.memory % 12 and (seasonal or _has_cohorts(scenario)):
+        raise InputError(
+            f"{key}.entry.memory: {fleet.entry.memory} months would judge a seasonal fishery by "
+            "part of its year. Give a multiple of 12."
+        )
+
+
+def _check_gear(scenario: Scenario, key: str, gears: dict[str, Gear]) -> None:
+    for name, gear in gears.items():
         if name not in scenario.stocks:
             raise InputError(f"{key}.gear.{name}: no such stock. {suggest(name, scenario.stocks)}")
         stock = scenario.stocks[name]
@@ -150,12 +202,6 @@ def _check_fleet(scenario: Scenario, key: str, fleet: Fleet) -> None:
             check_rows("kept", gear.kept, stock.life_table.ages)
         except ValueError as error:
             raise InputError(f"{key}.gear.{name}: {error}") from None
-    seasonal = len(scenario.season) < 12 or _has_cohorts(scenario)
-    if fleet.entry.memory % 12 and seasonal:
-        raise InputError(
-            f"{key}.entry.memory: {fleet.entry.memory} months would judge a seasonal fishery by "
-            "part of its year. Give a multiple of 12."
-        )
 
 
 def _check_series(scenario: Scenario, tables: dict[str, Any], steps: range) -> None:

@@ -1,12 +1,12 @@
 """Laying one set of values over another: `base`, `--set` and dated changes."""
 
 from collections.abc import Mapping
-from typing import Any, get_origin
+from typing import Any
 
 from fleetsim.scenarios.assignments import nest, parse_assignments, split_key
 from fleetsim.scenarios.errors import InputError, suggest, under_key
 from fleetsim.scenarios.files.folder import FileName, is_reference
-from fleetsim.scenarios.messages import SELECTORS, tables_in
+from fleetsim.scenarios.messages import SELECTORS, is_by_name, tables_in
 from fleetsim.scenarios.schema.fields import Table
 from fleetsim.scenarios.schema.fleets import Fleet
 from fleetsim.scenarios.schema.scenario import Scenario
@@ -127,7 +127,7 @@ def check_removals(
                     raise InputError(f"there is no such key to remove. {mend}")
             elif isinstance(value, Mapping | list):
                 inner = [kind for field in fields for kind in tables_in(field.annotation)]
-                named = not by_name and any(get_origin(f.annotation) is dict for f in fields)
+                named = not by_name and any(is_by_name(field) for field in fields)
                 below = [under.get(key) for under in unders]
                 tables = [value] if isinstance(value, Mapping) else value * (key == "policies")
                 for table in tables:

@@ -5,6 +5,7 @@ MAX_VESSELS = 1_000_000
 MAX_VESSEL_YEARS = 50_000_000
 MAX_REPLICATES = 1_000_000
 MAX_AGES = 600
+MAX_ACTIVITIES = 50  # of one fleet
 MAX_FILE_BYTES = 50_000_000
 MAX_BASE_DEPTH = 20
 MAX_MAGNITUDE = 1e30  # of any number, so that products of a few stay finite

@@ -1,9 +1,10 @@
 """Turning the schema's objections into one message: the key, the fault and the mend."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import ValidationError
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from fleetsim.scenarios.errors import InputError, KeyedError, suggest
@@ -36,6 +37,14 @@ def tables_in(annotation: Any) -> Iterator[type[Table]]:
         yield annotation
     for argument in get_args(annotation):
         yield from tables_in(argument)
+
+
+def is_by_name(field: FieldInfo) -> bool:
+    """Whether its keys are names that the user gives, as those of `stocks` or `gear` are."""
+    kinds = [field.annotation]
+    if type(None) in get_args(field.annotation):
+        kinds += get_args(field.annotation)
+    return any(get_origin(kind) is dict for kind in kinds)
 
 
 def validated(table: type[_Table], values: Mapping[str, Any], prefix: str = "") -> _Table:

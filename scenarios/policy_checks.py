@@ -1,6 +1,6 @@
 """Refusing, by name, a policy that cannot apply and a pair that contradict each other."""
 
-from itertools import combinations
+from itertools import combinations, compress
 
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.schema import policies as kinds
@@ -33,7 +33,7 @@ def check_policies(scenario: Scenario) -> None:
         if reason := _conflict(scenario, policy, other) or _conflict(scenario, other, policy):
             raise InputError(
                 f"policies: '{name}' and '{other_name}' contradict each other: {reason}. "
-                "Remove one, or give them different dates or fleets."
+                "Remove one, or give them different dates, fleets or activities."
             )
 
 
@@ -47,11 +47,23 @@ def _check_scope(scenario: Scenario, policy: kinds.AnyPolicy) -> None:
     stocks = scenario.stocks_under(policy)
     if policy.one_stock and len(stocks) > 1:
         raise ValueError(f'it concerns one stock. Name it, as in stocks = ["{stocks[0]}"].')
-    if not scenario.fleets_under(policy):
-        raise ValueError(f"no fleet catches {' or '.join(stocks)}. Name another stock.")
+    among = [
+        each for each in scenario.activities() if each.fleet in (policy.fleets or scenario.fleets)
+    ]
+    names, caught = dict.fromkeys(each.name for each in among), " or ".join(stocks)
+    bound = list(compress(scenario.activities(), scenario.activities_under(policy)))
+    for name in policy.activities:
+        if name not in names:
+            where = " in its fleets" * bool(policy.fleets)
+            raise ValueError(f"no activity '{name}'{where}. {suggest(name, names)}")
+        if name not in (each.name for each in bound):
+            raise ValueError(f"activity '{name}' does not catch {caught}. Leave it out.")
     for fleet in policy.fleets:
-        if not set(stocks) & set(scenario.fleets[fleet].gear):
-            raise ValueError(f"fleet '{fleet}' does not catch {' or '.join(stocks)}. Leave it out.")
+        if fleet not in (each.fleet for each in bound):
+            lack = f"has no activity '{policy.activities[0]}'" if policy.activities else None
+            raise ValueError(f"fleet '{fleet}' {lack or f'does not catch {caught}'}. Leave it out.")
+    if not bound:
+        raise ValueError(f"no fleet catches {caught}. Name another stock.")
     if not policy.steps(scenario.calendar) and policy.start is not None:
         raise ValueError("it ends before it starts. Swap start and end.")
 
@@ -74,8 +86,8 @@ def _check_fit(scenario: Scenario, policy: kinds.AnyPolicy) -> None:
     ):
         raise ValueError(f"stock '{name}' has no sea level. Give it sea-level recruitment.")
     if isinstance(policy, kinds.FuelSubsidy):
-        fleets = [scenario.fleets[fleet] for fleet in scenario.fleets_under(policy)]
-        if any(numbers_in(policy.per_fuel)) and not any(fleet.fuel_per_trip for fleet in fleets):
+        bound = compress(scenario.activities(), scenario.activities_under(policy))
+        if any(numbers_in(policy.per_fuel)) and not any(a.terms.fuel_per_trip for a in bound):
             raise ValueError("none of its fleets burns fuel. Set their fuel_per_trip.")
 
 
@@ -84,16 +96,22 @@ def _open_months(scenario: Scenario, season: kinds.Season) -> set[str]:
 
 
 def _overlap(scenario: Scenario, one: kinds.AnyPolicy, other: kinds.AnyPolicy) -> bool:
-    """Whether they bind some fleet at the same time."""
+    """Whether they bind some activity of some fleet at the same time."""
     first, second = one.steps(scenario.calendar), other.steps(scenario.calendar)
     return max(first.start, second.start) < min(first.stop, second.stop) and bool(
-        set(scenario.fleets_under(one)) & set(scenario.fleets_under(other))
+        _bound(scenario, one) & _bound(scenario, other)
     )
+
+
+def _bound(scenario: Scenario, policy: kinds.AnyPolicy) -> set[object]:
+    if isinstance(policy, kinds.LimitedEntry):  # a permit is the vessel's, whatever it does
+        return set(scenario.fleets_under(policy))
+    return {place for place, under in enumerate(scenario.activities_under(policy)) if under}
 
 
 def _conflict(scenario: Scenario, one: kinds.AnyPolicy, other: kinds.AnyPolicy) -> str | None:
     stocks, other_stocks = set(scenario.stocks_under(one)), set(scenario.stocks_under(other))
-    same_fleets = set(scenario.fleets_under(one)) == set(scenario.fleets_under(other))
+    same_fleets = _bound(scenario, one) == _bound(scenario, other)
     same_scope = same_fleets and stocks == other_stocks
     if isinstance(one, kinds.Season):
         months = _open_months(scenario, one)

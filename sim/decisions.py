@@ -1,13 +1,15 @@
 """The monthly choice of every fleet, each by its own rule, and what vessels learn from it."""
 
 from collections.abc import Mapping
+from copy import copy
 
 import numpy as np
 
+from fleetsim.agents.accounts import turnout_of
 from fleetsim.agents.forecasts import Forecasts, learning_of
 from fleetsim.agents.gains import Returns, revenues_and_costs
 from fleetsim.agents.informed import sail_informed
-from fleetsim.agents.learners import choose, learners_of
+from fleetsim.agents.learners import choose, divert_scouts, learners_of
 from fleetsim.agents.memory import SharesFished, shares_fished
 from fleetsim.agents.register import Register
 from fleetsim.agents.rules import Choice, DecisionRule
@@ -15,7 +17,7 @@ from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.environment.chance import Chance
 from fleetsim.environment.compiling import cells, compiled
 from fleetsim.scenarios.errors import InputError, suggest
-from fleetsim.sim.fishing import Fished, FishingMonth
+from fleetsim.sim.fishing import Fished, FishingMonth, mark_binding
 from fleetsim.sim.timeline import Era, Timeline
 
 
@@ -41,69 +43,113 @@ class Decisions:
     def _enter(self, era: Era) -> None:
         self._era, decisions = era, [fleet.decision for fleet in era.scenario.fleets.values()]
         self._learners = learners_of(era.scenario, self._chance, apart=self._own_rules)
-        self._learning = learning_of(decisions)
         self._informed = np.array([decision.rule == "informed" for decision in decisions])
         self._informed[list(self._own_fleets)] = False
         self._any_informed, self._any_forecast = self._informed.any(), not self._informed.all()
+        fleet_of = np.arange(len(decisions)).repeat(np.diff(self._register.first_activity))
+        self._learning = learning_of([decisions[fleet] for fleet in fleet_of])
+        self._informed_in = self._informed[fleet_of]  # this and the next: by activity
+        learning = self._learners.adaptive | self._learners.logit
+        self._scouted = (learning & (self._learners.scouts > 0))[fleet_of]
 
     def decide(self, fishing: FishingMonth, step: int) -> Floats:
-        """The share of the month that each vessel means to fish."""
+        """The share of the month that each vessel means to spend on each option."""
         if (era := self._timeline.era(step)) is not self._era:
             self._enter(era)
-        register, chosen, is_open = self._register, self._register.blank(), fishing.open > 0
+        chosen = self._register.blank()
+        self.named = np.zeros(chosen.shape[1:], dtype=np.bool_)  # those told which activity to take
         if self._any_forecast:
-            if self._forecasts is None:
-                self._forecasts = Forecasts(register, fishing.fish_for(chosen, fishing.open).rates)
-            self._usual = usual = fishing.returns(self._forecasts.usual(step))
-            choose(
-                register.vessels, register.columns["surprise"], register.habits[step % 12], usual,
-                self._forecasts.lasting(self._learning, step), is_open, self._learners, step,
-                register.columns["expected_gain"], chosen,
-            )  # fmt: skip
-            for index, name in self._own_fleets.items():
-                if fishing.conditions.open[index]:
-                    choice = Choice(
-                        register, usual, index, name, self._calendar, step, self._chance
-                    )
-                    answer = _checked(self._own_rules[name].decide(choice), choice)
-                    chosen[:, register.of_fleet(index)] = answer * is_open[:, index, None]
+            self._forecast_and_choose(fishing, chosen, step)
         if self._any_informed:
-            gears = np.where(self._informed, fishing.conditions.gears, -1)
-            chosen = sail_informed(
-                register,
-                chosen,
-                is_open & self._informed,
-                gears,
-                fishing.foresee,
-                self._chance,
-                step,
-            )
+            return self._add_informed(fishing, chosen, np.ones(chosen.shape[1:]), step)
         return chosen
 
-    def note_gains(self, returns: Returns[Floats]) -> None:
+    def _forecast_and_choose(self, fishing: FishingMonth, chosen: Floats, step: int) -> None:
+        register, is_open = self._register, fishing.open > 0
+        if self._forecasts is None:
+            self._forecasts = Forecasts(register, fishing.fish_for(chosen, fishing.open).rates)
+        self._usual = usual = fishing.returns(self._forecasts.usual(step))
+        gains = register.columns["expected_gain"]
+        choose(
+            register.vessels, register.columns["surprise"], register.habits[step % 12], usual,
+            self._forecasts.lasting(self._learning, step), is_open, self._learners, step, gains,
+            np.empty(gains.shape[::2]), chosen,
+        )  # fmt: skip
+        for index, name in self._own_fleets.items():
+            if fishing.conditions.open[fishing.conditions.fleet_of == index].any():
+                choice = Choice(
+                    register, usual, is_open, index, name, self._calendar, step, self._chance
+                )
+                answer = self._own_rules[name].decide(choice)
+                chosen[..., register.of_fleet(index)] = choice._read(answer)
+                self.named[:, register.of_fleet(index)] = isinstance(answer, str | Mapping)
+        if register.options > 1:
+            sailing = turnout_of(register.vessels, chosen, usual.skill_limit).vessels
+            scouting, alike = is_open & self._scouted, fishing.conditions.lands_alike
+            divert_scouts(register.vessels, scouting, alike, gains, sailing, chosen)
+
+    def _add_informed(
+        self, fishing: FishingMonth, others: Floats, free: Floats, step: int
+    ) -> Floats:
+        gears = np.where(self._informed_in, fishing.conditions.gears, -1)
+        may_sail = (fishing.open == 1) & self._informed_in
+        return sail_informed(
+            self._register, others, free, may_sail, gears, fishing.foresee, self._chance, step
+        )
+
+    def fish(self, fishing: FishingMonth, chosen: Floats, step: int) -> tuple[Floats, Fished]:
+        """Fish the month. A vessel that a cap stops turns to the best activity that is left."""
+        register, fished = self._register, fishing.fish(chosen)
+        for _ in range(register.options - 1 if fishing.caps else 0):
+            running = register.by_option(fished.share == 1)
+            free = (chosen * register.by_option(fishing.open - fished.share)).sum(axis=0)
+            free *= running.any(axis=0) & ~self.named
+            if not free.any():
+                break
+            fishing, earlier = copy(fishing), fished.binding
+            fishing.open = np.where(free.any(axis=1, keepdims=True), fished.share, fishing.open)
+            gains = np.where(running, register.columns["expected_gain"], -np.inf)
+            best = gains.argmax(axis=0) == np.arange(register.options)[:, None, None]
+            chosen = chosen + free * (best & (gains >= 0) & ~self._informed[register.fleet])
+            if self._any_informed:
+                chosen = self._add_informed(fishing, chosen, free, step)
+            fished = fishing.fish(chosen)
+            for policy, where in earlier.items():
+                mark_binding(fished.binding, policy, where)
+        return chosen, fished
+
+    def note_gains(self, returns: Returns[Floats], open_share: Floats) -> None:
         """What informed vessels expect is what the month pays."""
         register = self._register
         revenues, costs = revenues_and_costs(register.vessels, returns)
+        if register.options > 1:
+            revenues[register.by_option(open_share) == 0] = -np.inf
         informed = self._informed[register.fleet]
         np.subtract(revenues, costs, out=register.columns["expected_gain"], where=informed)
 
     def learn(
-        self, fishing: FishingMonth, chosen: Floats, fished: Fished, step: int
+        self, fishing: FishingMonth, planned: Floats, chosen: Floats, fished: Fished, step: int
     ) -> tuple[Returns[Floats], SharesFished]:
-        """Learn from the month. Returns it as each fleet's owners will remember it."""
+        """Learn from the month. Returns it as each fleet's owners will remember it.
+
+        `planned` are the choices before any vessel turned to another activity.
+        """
         vessels, scouts = self._register.vessels, self._learners.scouts
         returns = fishing.returns(fished.rates)
         if self._any_informed and self._register.has_accounts:
-            self.note_gains(returns)
+            self.note_gains(returns, fishing.open)
         shares = shares_fished(vessels, chosen, returns, fished.share, scouts)
         if fishing.usual_lease:
             returns = fishing.returns(fished.rates, long_run=True)
         if self._any_forecast:
             assert self._forecasts
             seen, unseen = np.empty((2, *fishing.open.shape), dtype=np.bool_)
-            news = fished.harvest.power, fished.conditions.lands_alike, self._register.active
-            any_unseen = _who_sees(*news, self._informed, fishing.open, seen, unseen)
-            self._forecasts.learn(chosen, fished.rates, seen, self._learning, step)
+            conditions = fished.conditions
+            any_unseen = _who_sees(
+                fished.harvest.power, conditions.lands_alike, conditions.fleet_of,
+                self._register.active, self._informed, fishing.open, seen, unseen,
+            )  # fmt: skip
+            self._forecasts.learn(planned, fished.rates, seen, self._learning, step)
             if any_unseen:  # for them, the usual returns stand in
                 returns = returns._replace(
                     owner_revenue=np.where(
@@ -118,22 +164,23 @@ class Decisions:
 def _who_sees(
     power: Floats,
     lands_alike: Floats,
+    fleet_of: Ints,
     vessels: Ints,
     informed: Flags,
     is_open: Floats,
     seen: Flags,
     unseen: Flags,
 ) -> int:
-    """An open fleet sees its catch rates in the landings of any fleet that lands the same stock.
+    """An open activity's catch rates are seen in the landings of any that lands the same stock.
 
-    Once it has no vessels left, outsiders see them in test hauls, so that it can be entered again.
+    Once its fleet has no vessels, outsiders see them in test hauls, so that it can be entered again.
     """
     missed = 0
-    for replicate, fleet in cells(power.shape):
-        at = replicate, fleet
-        sees = informed[fleet] | (vessels[at] == 0)
-        for other in range(len(informed)):
-            sees |= power[replicate, other] * lands_alike[fleet, other] > 0
+    for replicate, activity in cells(power.shape):
+        at, fleet = (replicate, activity), fleet_of[activity]
+        sees = informed[fleet] | (vessels[replicate, fleet] == 0)
+        for other in range(len(fleet_of)):
+            sees |= power[replicate, other] * lands_alike[activity, other] > 0
         seen[at], unseen[at] = (is_open[at] > 0) & sees, (is_open[at] > 0) & (not sees)
         missed += unseen[at]
     return missed
@@ -150,17 +197,3 @@ def _check_rules(rules: Mapping[str, DecisionRule], fleets: list[str]) -> None:
                 f"rules: {rule!r} is not a rule. Pass an object, such as MyRule(), with a method "
                 "decide(self, choice)."
             )
-
-
-def _checked(answer: object, choice: Choice) -> Floats:
-    present = choice.present
-    try:
-        shares = np.where(present, np.broadcast_to(np.asarray(answer, float), present.shape), 0.0)
-    except (TypeError, ValueError):
-        shares = np.array(np.nan)
-    if not ((shares >= 0) & (shares <= 1)).all():
-        raise InputError(
-            f"rules: the answer for fleet '{choice.fleet}' in {choice.month} of year {choice.year} "
-            "does not fit. Return true, false or a share from 0 to 1, once or for each vessel."
-        )
-    return shares

@@ -13,6 +13,7 @@ from fleetsim.environment.arrays import TINY, Flags, Floats
 from fleetsim.environment.conditions import Conditions
 from fleetsim.environment.harvest import Harvest, harvest
 from fleetsim.sim.brackets import last_below_zero
+from fleetsim.sim.stocks import Stocks
 
 _CLOSE = 1e-11  # how near to a trip limit fishing stops, as a share; ten times this for a cap
 _ROUGHLY = 1e-4
@@ -26,26 +27,26 @@ def mark_binding(binding: dict[str, Flags], policy: str, where: Flags) -> None:
 
 @dataclass(slots=True)
 class Fished:
-    """A month's fishing. Arrays are (replicates, fleets) unless they say otherwise."""
+    """A month's fishing. Arrays are (replicates, activities) unless they say otherwise."""
 
     conditions: Conditions
     harvest: Harvest
     rates: CatchRates
     turnout: Turnout
-    share: Floats  # how much of the month each fleet fished
+    share: Floats  # how much of the month each was open
     skill_limit: Floats
     binding: dict[str, Flags] = field(default_factory=dict)  # by policy, (replicates,)
 
 
 @dataclass(frozen=True)
 class Cap:
-    """A limit that stops its fleets within the month."""
+    """A limit that stops its activities within the month."""
 
     policy: str
-    fleets: Flags
+    activities: Flags
     remaining: Floats  # (replicates,), above zero
     use: Callable[[Fished], Floats]
-    others_count: bool = False  # whether fleets that it cannot stop also use it up
+    others_count: bool = False  # whether activities that it cannot stop also use it up
 
     def excess(self, fished: Fished) -> Floats:
         return self.use(fished) / self.remaining - 1
@@ -53,7 +54,7 @@ class Cap:
 
 @lru_cache(maxsize=32)
 def _constants(replicates: int, is_open: bytes) -> tuple[Floats, Floats, Floats]:
-    """Zeros, infinities, and 1 for each open fleet. Months share them, and must not alter them."""
+    """Zeros, infinities, and 1 for each open activity. Months share them, and must not alter them."""
     zeros = np.zeros((replicates, len(is_open)))
     return zeros, zeros + np.inf, zeros + list(is_open)
 
@@ -61,11 +62,12 @@ def _constants(replicates: int, is_open: bytes) -> tuple[Floats, Floats, Floats]
 class FishingMonth:
     """Policies alter `open`, `caps` and the levies, by replacing them, before anyone fishes.
 
-    `chosen` is the share of the month that each vessel means to fish.
+    `chosen` is the share of the month that each vessel means to spend on each option.
     """
 
-    def __init__(self, conditions: Conditions, abundance: list[Floats], register: Register) -> None:
-        self.conditions, self.abundance, self.register = conditions, abundance, register
+    def __init__(self, conditions: Conditions, stocks: Stocks, register: Register) -> None:
+        self.conditions, self.register = conditions, register
+        self.abundance, self._growth = stocks.abundance, stocks.growth
         self._nothing, self._no_limit, self.open = _constants(
             register.replicates, conditions.open.tobytes()
         )
@@ -78,7 +80,7 @@ class FishingMonth:
             self.tax = self.raised(None, taxes[:, None, 0], taxes[:, None, 1])
 
     def raised(self, levy: Levy | None, per_weight: Floats, of_value: Floats | float = 0.0) -> Levy:
-        """A levy with these added, which broadcast to (stocks, replicates, fleets)."""
+        """A levy with these added, which broadcast to (stocks, replicates, activities)."""
         levy = levy or Levy(*np.zeros((2, len(self.abundance), *self.open.shape)))
         return Levy(levy.per_weight + per_weight, levy.of_value + of_value)
 
@@ -99,7 +101,7 @@ class FishingMonth:
         return self.fish(chosen, _ROUGHLY)
 
     def fish(self, chosen: Floats, close: float = _CLOSE) -> Fished:
-        """All fleets start together. Each stops when the first cap that binds it is reached."""
+        """All activities start together. Each stops when the first cap that binds it is reached."""
         fished = self.fish_for(chosen, self.open, close)
         if not self.caps:
             return fished
@@ -107,21 +109,21 @@ class FishingMonth:
         running = self.open > 0
         clock = np.zeros(len(running))
         for _ in self.caps:
-            live = np.array([(running & cap.fleets).any(axis=1) for cap in self.caps])
+            live = np.array([(running & cap.activities).any(axis=1) for cap in self.caps])
             stopping = self._excesses(fished, live).max(axis=0) > 0
             if not stopping.any():
                 break
             stopped = np.where(running, 0.0, fished.share)
             clock, fished = self._until_capped(
-                chosen, fished, stopped, running.astype(float), clock, live, close
+                chosen, fished, stopped, running * self.open, clock, live, close
             )
             first = self._excesses(fished, live).argmax(axis=0)
             for index, cap in enumerate(self.caps):
                 reached = stopping & (first == index)
                 mark_binding(binding, cap.policy, reached)
-                running = running & ~(reached[:, None] & cap.fleets)
+                running = running & ~(reached[:, None] & cap.activities)
             if running[stopping].any():
-                fished = self.fish_for(chosen, np.where(running, 1.0, fished.share), close)
+                fished = self.fish_for(chosen, np.where(running, self.open, fished.share), close)
         # Those who fish on can, through a trip limit, raise the bycatch of those who stopped.
         live = np.array([np.full(len(clock), not cap.others_count) for cap in self.caps])
         if (self._excesses(fished, live) > 0).any():
@@ -133,7 +135,7 @@ class FishingMonth:
         return fished
 
     def fish_for(self, chosen: Floats, share: Floats, close: float = _CLOSE) -> Fished:
-        """The month if each fleet fished for this share of it, caps aside."""
+        """The month if each activity went on for this share of it, caps aside."""
         fished = self._catch(chosen, share, self._no_limit)
         limits = self.conditions.trip_limits
         if not (limits and self.conditions.is_open):
@@ -141,8 +143,12 @@ class FishingMonth:
         # Vessels that stop early leave more for the rest, who then stop earlier still. Aim a
         # little under the limit, so as to be within it once that has all but settled.
         unlimited, skill_limit = fished, fished.skill_limit
-        skills, first = self.register.vessels.skill * (chosen > 0), self.register.layout.first
-        best = np.maximum.reduceat(skills, first[:-1], axis=1) * (share > 0)
+        skills, layout = self.register.vessels.skill * (chosen > 0), self.register.layout
+        fleet = self.conditions.fleet_of
+        option = np.arange(len(fleet)) - layout.first_activity[fleet]
+        best = np.maximum.reduceat(skills, layout.first[:-1], axis=2)[option, :, fleet].T * (
+            share > 0
+        )
         for _ in range(_MOST_ROUNDS):
             allowed = self._skill_limit(fished.rates)
             used = np.minimum(skill_limit, best)
@@ -166,7 +172,7 @@ class FishingMonth:
             power = turnout.skill * share * conditions.effort
         else:
             turnout = Turnout(power, power, power, power)
-        caught = harvest(conditions, self.abundance, power)
+        caught = harvest(conditions, self.abundance, self._growth, power)
         rates = CatchRates(
             np.array([stock.landings for stock in caught.stocks]),
             np.array([stock.revenue for stock in caught.stocks]),
@@ -184,7 +190,7 @@ class FishingMonth:
         trip = conditions.effort / conditions.trips
         return [
             np.where(
-                limit.fleets,
+                limit.activities,
                 limit.weight / (trip * sum(rates.weight[s] for s in limit.stocks) + TINY),
                 np.inf,
             )

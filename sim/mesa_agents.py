@@ -7,6 +7,7 @@ import mesa
 import numpy as np
 
 from fleetsim.agents.register import Register
+from fleetsim.agents.state import activities
 from fleetsim.agents.vessel import Vessel
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.scenarios.errors import InputError, suggest
@@ -22,6 +23,20 @@ def classes_by_fleet(classes: VesselClasses, fleets: list[str]) -> list[type[Ves
         if not (isinstance(kind, type) and issubclass(kind, Vessel)):
             raise InputError(f"vessel_class: {kind!r} is no subclass of Vessel. Pass the class.")
     return [named.get(name, Vessel) for name in fleets]
+
+
+def _activity_of(agent: Vessel, answer: object, names: list[str]) -> str | None:
+    """A vessel that names a closed activity stays in port."""
+    if isinstance(answer, str) and answer in names:
+        return answer if answer in agent.expected_gains else None
+    if answer not in (True, False):
+        named = f", or one of {', '.join(map(repr, names))}" * (len(names) > 1)
+        raise InputError(
+            f"{type(agent).__name__}.decide returned {answer!r}. Return True or False{named}."
+        )
+    if not answer:
+        return None
+    return agent.planned_activity or max(gains := agent.expected_gains, key=gains.__getitem__)
 
 
 class MesaAgents:
@@ -49,25 +64,32 @@ class MesaAgents:
         columns, finite = self._register.columns, self._register.owners.finite
         for place, fleet, number in self._identities(who):
             agent = self._agents[number] if finite[fleet] else self._agents.pop(number)
-            agent._parting = {name: column[0, place] for name, column in columns.items()}
+            agent._parting = {
+                name: column[..., 0, place].copy() for name, column in columns.items()
+            }
             agent.remove()
 
-    def reconsider(self, chosen: Floats, may_sail: Floats) -> None:
-        """Let the vessels that have a `decide` of their own overrule their fleet's rule."""
+    def reconsider(self, chosen: Floats, may_sail: Floats, named: Flags) -> None:
+        """Let the vessels that have a `decide` of their own overrule their fleet's rule.
+
+        Flags those that `named` their activity.
+        """
+        register = self._register
         for fleet in self.deciding:
-            if not may_sail[0, fleet]:
+            if not may_sail[0, activities(register.layout, fleet)].any():
                 continue
-            first = self._register.layout.first[fleet]
-            places = range(first, first + self._register.active[0, fleet])
-            agents = [self._agents[n] for n in self._register.columns["vessel"][0, places].tolist()]
-            for agent, planned in zip(agents, chosen[0, places].tolist(), strict=True):
-                agent.planned = planned > 0
+            first, names = register.layout.first[fleet], register.activity_names[fleet]
+            places = range(first, first + register.active[0, fleet])
+            agents = [self._agents[n] for n in register.columns["vessel"][0, places].tolist()]
+            for agent, shares in zip(agents, chosen[:, 0, places].T.tolist(), strict=True):
+                agent.planned = max(shares) > 0
+                agent.planned_activity = names[shares.index(max(shares))] if agent.planned else None
+            chosen[:, 0, places] = 0.0
             for place, agent in zip(places, agents, strict=True):
-                if (answer := agent.decide()) not in (True, False):
-                    raise InputError(
-                        f"{type(agent).__name__}.decide returned {answer!r}. Return True or False."
-                    )
-                chosen[0, place] = answer
+                answer = agent.decide()
+                named[0, place] = isinstance(answer, str)
+                if activity := _activity_of(agent, answer, names):
+                    chosen[names.index(activity), 0, place] = 1.0
 
     def _identities(self, who: Flags) -> list[list[int]]:
         """The place, fleet and number of each."""

@@ -70,13 +70,13 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
         self._manager = Manager(fishery, policies, timeline, register, chance)
         self._decisions = Decisions(timeline, register, chance, rules or {})
         traced = [trace and month in fishery.season for month in self._calendar.months]
-        self._logbooks = Logbooks(register, traced) if accounts else None
+        self._logbooks = Logbooks(register, traced, fishery.has_activities) if accounts else None
         self._classes = classes_by_fleet(vessel_class, list(fishery.fleets)) if single else None
         self._fleet_agents: MesaAgents | None = None
         self._turnover = Turnover(
             fishery, timeline, register, chance, self._log if accounts else None
         )
-        self._fleet_records = FleetRecords(fishery.years, *register.active.shape)
+        self._fleet_records = FleetRecords(fishery.years, register)
         self._stock_records = StockRecords(fishery, register.replicates, cohorts=accounts)
         self._policy_records = PolicyRecords(fishery.years, register.replicates)
         self._step = self._months_run = 0
@@ -120,10 +120,10 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
         """Run one month."""
         self._begin()
         fishing = self._manager.regulate(self._stocks)
-        chosen = self._decide(fishing)
-        fished = fishing.fish(chosen)  # and sell
+        planned = self._decide(fishing)
+        chosen, fished = self._decisions.fish(fishing, planned, self._step)  # and sell
         self._settle(fishing, chosen, fished)
-        self._learn(fishing, chosen, fished)
+        self._learn(fishing, planned, chosen, fished)
         self._enter_and_exit(fished)
         self._stocks.grow([stock.survivors for stock in fished.harvest.stocks])
 
@@ -136,15 +136,17 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
         """The numbers of the months so far. `fleetsim.RunResult.of(model)` makes tables of them."""
         if not (months := self._months_run):
             raise InputError("The model has no results yet. Call step() or run_model() first.")
+        fleets, activities = self._fleet_records.panels(months)
         return Results(
             self.fishery,
             self._chance.replicates,
-            self._fleet_records.panel(months),
+            fleets,
             self._stock_records.stocks(months, self._stocks.spawners),
             self._stock_records.catches(months),
             self._policy_records.panels(months),
             self._logbooks.records() if self._logbooks else {},
             self._stock_records.cohorts(),
+            activities,
         )
 
     def _wake_agents(self) -> None:
@@ -169,8 +171,8 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
             return self._register.nobody
         chosen = self._decisions.decide(fishing, self._step)
         if self._fleet_agents and self._fleet_agents.deciding:
-            self._decisions.note_gains(fishing.foresee(chosen))
-            self._fleet_agents.reconsider(chosen, fishing.open)
+            self._decisions.note_gains(fishing.foresee(chosen), fishing.open)
+            self._fleet_agents.reconsider(chosen, fishing.open, self._decisions.named)
         return chosen
 
     def _settle(self, fishing: FishingMonth, chosen: Floats, fished: Fished) -> None:
@@ -181,16 +183,21 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
                 register.vessels, chosen, fished.share, fished.skill_limit, proceeds,
                 fishing.conditions.costs, register.columns["fished"], register.accounts,
             )  # fmt: skip
-        fixed_cost_sums = self._turnover.fixed_cost_sums
-        self._fleet_records.add_month(step, register.active, fixed_cost_sums, fished, proceeds)
-        taxes = {"taxes": proceeds.taxes * fished.harvest.power} if fishing.tax else {}
-        self._fleet_records.add_flows(step, taxes | self._manager.observe(fished))
+        self._fleet_records.add_month(step, self._turnover.fixed_cost_sums, fished, proceeds)
+        flows = self._manager.observe(fished)
+        if fishing.tax:
+            flows["taxes"] = register.by_fleet(proceeds.taxes * fished.harvest.power)
+        self._fleet_records.add_flows(step, flows)
         self._stock_records.add_month(self._stocks, fished)
         self._months_run += 1
 
-    def _learn(self, fishing: FishingMonth, chosen: Floats, fished: Fished) -> None:
+    def _learn(
+        self, fishing: FishingMonth, planned: Floats, chosen: Floats, fished: Fished
+    ) -> None:
         if fishing.conditions.is_open:
-            self._turnover.memory.add(*self._decisions.learn(fishing, chosen, fished, self._step))
+            self._turnover.memory.add(
+                *self._decisions.learn(fishing, planned, chosen, fished, self._step)
+            )
         else:
             self._turnover.memory.add_closed()
 

@@ -17,31 +17,44 @@ _SLACK = 1e-6  # a solver's plan may overstep a bound by about this share
 
 
 class _Plan:
-    def __init__(self, vessel_months: Floats) -> None:
-        self._vessel_months = vessel_months
+    def __init__(self, names: list[str], vessel_months: Floats) -> None:
+        self._names, self._vessel_months = names, vessel_months
 
-    def decide(self, choice: Choice) -> Floats:
-        vessels = np.maximum(choice.present.sum(axis=1, keepdims=True), 1)
-        return np.asarray(np.clip(self._vessel_months[choice.step] / vessels, 0, 1))
+    def decide(self, choice: Choice) -> dict[str, Floats]:
+        planned = np.maximum(self._vessel_months[choice.step], 0.0)
+        vessels = np.maximum(choice.present.sum(axis=1, keepdims=True), max(planned.sum(), 1))
+        return {name: each / vessels for name, each in zip(self._names, planned, strict=True)}
 
 
 def replay(scenario: Scenario, trips: Floats) -> Results:
-    """Share trips[step, fleet] equally among each fleet's vessels, with no entry or exit.
+    """Share trips[step, activity] equally among each fleet's vessels, with no entry or exit.
 
     The scenario's policies still apply, so a cap can cut the plan short.
     """
     timeline, calendar = Timeline(scenario), scenario.calendar
     months = [timeline.conditions(step) for step in range(calendar.steps)]
-    each = np.array([conditions.trips for conditions in months])
-    most = each * [conditions.open for conditions in months]
-    most *= [fleet.vessels for fleet in scenario.fleets.values()]
-    for step, index in np.argwhere(~(abs(trips - most / 2) <= most / 2 + _SLACK * (most + 1))):
-        raise InputError(
-            f"The plan has {trips[step, index]:g} trips by '{list(scenario.fleets)[index]}' in "
-            f"{calendar.month(step)} of year {calendar.year(step)}, when the fleet can make 0 to "
-            f"{most[step, index]:g}. Change the plan, or the scenario's vessels or season."
+    each, fleet_of = np.array([conditions.trips for conditions in months]), months[0].fleet_of
+    vessels = np.array([fleet.vessels for fleet in scenario.fleets.values()])
+    most = each * [conditions.open for conditions in months] * vessels[fleet_of]
+
+    def refusal(step: int, plan: str, limit: str) -> InputError:
+        return InputError(
+            f"The plan has {plan} in {calendar.month(step)} of year {calendar.year(step)}, when "
+            f"the fleet {limit}. Change the plan, or the scenario's vessels or season."
         )
-    rules = {name: _Plan((trips / each)[:, index]) for index, name in enumerate(scenario.fleets)}
+
+    for step, index in np.argwhere(~(abs(trips - most / 2) <= most / 2 + _SLACK * (most + 1))):
+        plan = f"{trips[step, index]:g} trips by '{scenario.activities()[index].label(scenario)}'"
+        raise refusal(step, plan, f"can make 0 to {most[step, index]:g}")
+    rules = {}
+    for index, (name, fleet) in enumerate(scenario.fleets.items()):
+        at_sea = (trips / each)[:, fleet_of == index]
+        for step in np.flatnonzero(
+            at_sea.sum(axis=1) > fleet.vessels + _SLACK * (fleet.vessels + 1)
+        ):
+            plan = f"work for {at_sea[step].sum():g} vessels of '{name}'"
+            raise refusal(int(step), plan, f"has {fleet.vessels}")
+        rules[name] = _Plan(fleet.activity_names, at_sea)
     model = FisheryModel(_without_entry(scenario), rules=rules, replicates=[0], accounts=True)
     model.run_model()
     return model.results()

@@ -31,6 +31,11 @@ class Results:
     # Kept only with the vessels' accounts, and put together only when asked for:
     logs: dict[str, Callable[[], Rows]] = field(default_factory=dict)
     cohorts: Mapping[str, Callable[[], Columns]] = field(default_factory=dict)  # first replicate's
+    activities: Panel | None = None  # None where each fleet has one, and `fleets` serves
+
+    @property
+    def by_activity(self) -> Panel:
+        return self.activities or self.fleets
 
     def totals(self) -> dict[str, Floats]:
         """The whole run's figures, for each replicate."""
@@ -74,6 +79,7 @@ def combine(batches: Sequence[Results]) -> Results:
         policies,
         first.logs,
         first.cohorts,
+        first.activities and _end_to_end([b.activities for b in batches if b.activities]),
     )
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from fleetsim.environment.arrays import Floats, dot
 from fleetsim.environment.chance import Chance
 from fleetsim.environment.recruitment import Recruiter, first_recruits
-from fleetsim.environment.stocks import start_month
+from fleetsim.environment.stocks import Growth, start_month
+from fleetsim.environment.year_effects import year_effects
 from fleetsim.scenarios.schema.stocks import CohortStock
 from fleetsim.sim.timeline import Era, Timeline
 
@@ -37,8 +38,10 @@ class Stocks:
 
     def _enter(self, era: Era) -> None:
         self._era, self.populations = era, era.populations
+        self._effects = effects = year_effects(era.scenario, self._chance)
+        calendar = era.scenario.calendar
         self.recruiters = [
-            Recruiter(stock.recruitment, name, era.scenario.calendar, self._chance)
+            Recruiter(stock.recruitment, name, calendar, self._chance, effects.get(name))
             if isinstance(stock, CohortStock)
             else None
             for name, stock in era.scenario.stocks.items()
@@ -56,6 +59,10 @@ class Stocks:
                 for recruiter, spawners, none in zip(
                     self.recruiters, self.spawners, self.recruits, strict=True
                 )
+            ]
+            self.growth: list[Growth] = [
+                self._effects[name][:, year, None] if name in self._effects else 1.0
+                for name in era.scenario.stocks
             ]
         self.abundance = [
             start_month(population, numbers, recruits, self.step)

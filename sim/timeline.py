@@ -7,7 +7,7 @@ from fleetsim.environment.conditions import Conditions, conditions_at
 from fleetsim.environment.stocks import Population, population_of
 from fleetsim.scenarios.changes import eras
 from fleetsim.scenarios.consistency import schedules_in
-from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.scenarios.schema.scenario import FleetActivity, Scenario
 from fleetsim.scenarios.schema.series import Schedule, value_at
 from fleetsim.sim.policies.standing import STANDING, apply_standing
 
@@ -17,6 +17,7 @@ class Era:
     """A stretch between dated changes."""
 
     scenario: Scenario
+    activities: list[FleetActivity]
     populations: list[Population]
     series: list[Schedule]  # those that a month's conditions depend on
 
@@ -31,6 +32,7 @@ class Timeline:
         self._eras = [
             Era(
                 era,
+                era.activities(),
                 [population_of(stock, era) for stock in era.stocks.values()],
                 [series for key, series in schedules_in(era) if ".recruitment." not in key],
             )
@@ -56,7 +58,7 @@ class Timeline:
             key += tuple(step in steps for _, _, steps in self._standing)
             key += tuple(value_at(series, self._calendar, step) for series in era.series)
         if key not in self._months:
-            conditions = conditions_at(era.scenario, era.populations, step)
+            conditions = conditions_at(era.scenario, era.activities, era.populations, step)
             conditions.binding = [
                 name
                 for name, policy, steps in self._standing

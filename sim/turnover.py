@@ -48,7 +48,8 @@ class Turnover:
         self._scenario, self._timeline, self._register = scenario, timeline, register
         self._chance, self._log = chance, log
         replicates = len(chance.replicates)
-        self.memory = Memory(replicates, [fleet.entry.memory for fleet in scenario.fleets.values()])
+        spans = [fleet.entry.memory for fleet in scenario.fleets.values()]
+        self.memory = Memory(replicates, register.first_activity[-1], spans)
         self._limits = permit_limits(scenario, replicates)
         self._buybacks = [
             Buyback(name, policy, scenario)

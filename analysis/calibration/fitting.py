@@ -161,8 +161,10 @@ def _cautions(scenario: Scenario, misfit: Misfit) -> list[str]:
     notes = [
         f"The recruits of '{name}' are random, so the model cannot follow particular years. "
         "Give them as a series if you have one."
+        if isinstance(stock, CohortStock)
+        else f"The growth of '{name}' is random, so the model cannot follow particular years."
         for name, stock in scenario.stocks.items()
-        if isinstance(stock, CohortStock) and is_random(stock.recruitment)
+        if is_random(stock)
     ]
     if misfit.refusals:
         notes.append(

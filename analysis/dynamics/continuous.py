@@ -15,8 +15,9 @@ import numpy as np
 from fleetsim.analysis.equilibria.cycle import count_spawners, recruits_from
 from fleetsim.analysis.equilibria.fishery import PermitLimit, permit_limits, within_limits
 from fleetsim.analysis.equilibria.holding import stretches
-from fleetsim.analysis.equilibria.month import Fishing, fish, no_fishing, start_month
+from fleetsim.analysis.equilibria.month import Fishing, no_fishing, start_month
 from fleetsim.analysis.equilibria.owner_classes import OwnerClasses, populations
+from fleetsim.analysis.equilibria.sailing import fish
 from fleetsim.analysis.equilibria.year import GIVEN, LOGISTIC, Year, year_records
 from fleetsim.environment.arrays import Floats
 from fleetsim.environment.recruitment import first_recruits
@@ -150,10 +151,10 @@ def blank_state(scenario: Scenario, numbers: Floats, recruits: Floats, vessels: 
 def integrate(
     scenario: Scenario, recruits: Mapping[int, Floats] | None = None
 ) -> dict[str, Floats]:
-    """Vessels and effort as (years, fleets), and mean biomass as (years, stocks).
+    """By year: each fleet's vessels, each activity's effort, and each stock's mean biomass.
 
     `recruits` gives each year's recruits of some stocks, in place of their models. It must hold
-    those whose recruitment has chance or a series in it.
+    those whose recruitment has chance or a series in it. Random growth is held at its mean.
     """
     timeline, given = Timeline(scenario), recruits or {}
     classes = populations(scenario)
@@ -179,7 +180,7 @@ def integrate(
             fishing, vessels = no_fishing(year), np.bincount(owners.fleet_of, state.vessels)
         state.fish(year, fishing)
         if step % 12 == 11:
-            effort = (fishing.fleets["sailing"] * year.fleets["effort"]).sum(axis=0)
+            effort = (fishing.activities["sailing"] * year.activities["effort"]).sum(axis=0)
             rows.append((vessels, effort, fishing.stocks["mean_biomass"].mean(axis=0)))
     columns = map(np.array, zip(*rows, strict=True))
     return dict(zip(("vessels", "effort", "mean_biomass"), columns, strict=True))

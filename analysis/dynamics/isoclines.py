@@ -20,11 +20,12 @@ def isoclines(year: SteadyYear, stock: int, fleet: int, most_effort: float) -> p
 
     For a cohort stock, biomass varies with the recruits, and its ages are those of a steady year.
     """
-    fishery, sailing = year.fishery, year.fishing.fleets["sailing"][:, fleet]
-    is_open = fishery.year.fleets["open"][:, fleet]
-    if np.allclose(sailing, is_open * year.vessels[fleet]):
-        fishery = fishery.sailing_regardless  # which carries the curves on past the equilibrium
-    each = is_open @ fishery.year.fleets["effort"][:, fleet]
+    fishery, directed = year.fishery, year.fishery.directed_at(stock)
+    terms = directed.year.activities
+    own = terms["open"] * (terms["fleet"] == fleet)
+    if np.allclose((year.fishing.activities["sailing"] - year.vessels[fleet]) * own, 0, atol=1e-5):
+        fishery = directed  # which carries the curves on past the equilibrium
+    each = (own * terms["effort"]).sum()
     most = max(widest_fleet(year, stock, fleet), 1.3 * most_effort / each)
     most = min(most, fishery.most[fleet])
 

@@ -1,5 +1,6 @@
 """A run in periods of constant rules, each with the equilibrium that its fleet was nearest to."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -21,15 +22,17 @@ MOST_PERIODS = 8
 
 
 class Course:
-    """A run's yearly tables as arrays of (years, fleets) or (years, stocks)."""
+    """A run's yearly tables as arrays of (years, fleets) or (years, stocks). Effort is by activity."""
 
-    def __init__(self, fleet_years: pd.DataFrame, stock_years: pd.DataFrame) -> None:
+    def __init__(self, tables: Mapping[str, pd.DataFrame]) -> None:
+        fleet_years, stock_years = tables["fleet_years"], tables["stock_years"]
         self.years = fleet_years["year"].unique()
 
         def wide(table: pd.DataFrame, column: str) -> Floats:
             return table[column].to_numpy(dtype=float).reshape(len(self.years), -1)
 
-        self.vessels, self.effort = wide(fleet_years, "vessels"), wide(fleet_years, "effort")
+        self.vessels = wide(fleet_years, "vessels")
+        self.effort = wide(tables.get("activity_years", fleet_years), "effort")
         self.mean_biomass, self.landings, self.price, self.recruits = (
             wide(stock_years, column)
             for column in ("mean_biomass", "landings", "price", "recruits")
@@ -57,7 +60,7 @@ class Period:
 
     def end_points(self, course: Course, stock: int) -> pd.DataFrame:
         """The agents' means over the last quarter, beside the equilibrium."""
-        effort = course.effort @ self.fishery.lands[:, stock]
+        effort = course.effort @ self.fishery.activity_lands[:, stock]
         series = [
             effort,
             *(by[:, stock] for by in (course.mean_biomass, course.landings, course.price)),

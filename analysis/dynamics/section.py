@@ -44,6 +44,8 @@ COLUMNS = {
     **curves.COLUMNS,
 }
 
+TABLES = ("fleet_years", "activity_years", "stock_years", "vessel_years", "events")
+
 Part = tuple[str, pd.DataFrame]
 
 
@@ -56,11 +58,11 @@ class Section:
 
 
 def entry_and_exit(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> Section:
-    """`tables` has a run's fleet_years and stock_years, and may have vessel_years and events.
+    """`tables` has those of a run's TABLES that it kept.
 
     What does not apply is left out: everything, if no fleet has entry.
     """
-    course = Course(tables["fleet_years"], tables["stock_years"])
+    course = Course(tables)
     scenario = scenario.model_copy(update={"years": len(course.years)})
     versions = [era for _, era in eras(scenario)]
     moving = [name for name in scenario.fleets if any(has_entry(v.fleets[name]) for v in versions)]
@@ -91,7 +93,7 @@ def _given_recruits(versions: list[Scenario], course: Course) -> dict[int, Float
         for version in versions
         for index, stock in enumerate(version.stocks.values())
         if isinstance(stock, CohortStock)
-        and (is_random(stock.recruitment) or any(schedules_in(stock.recruitment)))
+        and (is_random(stock) or any(schedules_in(stock.recruitment)))
     }
 
 
@@ -108,7 +110,7 @@ def _paths(
                 path = {"fleet": name, "model": model, "vessels": values["vessels"][:, fleet]}
                 yield "fleet_paths", pd.DataFrame({"year": course.years, **path})
         for stock, name in enumerate(scenario.stocks if spans else ()):
-            effort = values["effort"] @ spans[-1].fishery.lands[:, stock]
+            effort = values["effort"] @ spans[-1].fishery.activity_lands[:, stock]
             path = {
                 "model": model,
                 "mean_biomass": values["mean_biomass"][:, stock],
@@ -122,7 +124,7 @@ def _planes(course: Course, spans: list[Period]) -> Iterator[Part]:
     if not spans or not (rest := spans[-1].equilibrium):
         return
     for stock, fleet in curves.leading_fleets(rest.year).items():
-        most = (course.effort @ rest.year.fishery.lands[:, stock]).max()
+        most = (course.effort @ rest.year.fishery.activity_lands[:, stock]).max()
         yield "isoclines", isoclines.isoclines(rest.year, stock, fleet, most)
         for period in spans[-2:] if rest.year.fishery.logistic[stock] else []:
             state = period.equilibrium
@@ -190,6 +192,8 @@ def _notes(scenario: Scenario, spans: list[Period]) -> Iterator[str]:
             "There are no eigenvalues for the last period: a disturbance is gone within a year, "
             "the price is at a step, or memories and lags are too long to hold."
         )
+    if any(getattr(stock, "sigma", 0) for stock in scenario.stocks.values()):
+        yield "The continuous model holds random growth at its mean."
     policies = scenario.named_policies()
     if names := [f"'{name}'" for name, policy in policies.items() if not is_followed(policy)]:
         yield f"The continuous model and the equilibria leave out {', '.join(names)}."

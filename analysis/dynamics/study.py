@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
-from fleetsim.analysis.dynamics.section import COLUMNS, Section, entry_and_exit
+from fleetsim.analysis.dynamics.section import COLUMNS, TABLES, Section, entry_and_exit
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.outcome import Outcome
@@ -25,13 +25,9 @@ def dynamics(result: "RunResult") -> "Dynamics":
         raise InputError(
             "dynamics: needs the result of a run. Call fleetsim.dynamics(fleetsim.run(scenario))."
         )
-    tables = {name: result.table(name) for name in ("fleet_years", "stock_years")}
-    try:
-        tables |= {name: result.table(name) for name in ("vessel_years", "events")}
-    except InputError:
-        lacking = ["The run kept no records of single vessels, so tenure is not measured."]
-    else:
-        lacking = []
+    tables = {name: result.table(name) for name in TABLES if result.has_table(name)}
+    lacking = ["The run kept no records of single vessels, so tenure is not measured."]
+    lacking *= "events" not in tables
     if result.replicates > 1:
         lacking.append("Paths are means over the replicates; tenure is that of the first.")
     return Dynamics(result.scenario, entry_and_exit(result.scenario, tables), lacking)

@@ -79,7 +79,7 @@ class Check(Outcome):
     command: ClassVar[str] = "check"
     headline: ClassVar[tuple[str, ...]] = ("quantities",)
     columns: ClassVar[Mapping[str, Column]] = {
-        "of": Column("", "The fleet or stock."),
+        "of": Column("", "The fleet, activity or stock."),
         "agents": Column("", "The yearly mean over the run's last quarter, in the row's unit."),
         "equilibrium": Column("", "The solver's value, in the row's unit."),
         "tolerance": Column("", "The most by which the two may differ, in the row's unit."),

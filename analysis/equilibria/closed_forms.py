@@ -81,6 +81,8 @@ def closed_forms(fishery: Fishery) -> list[tuple[int, int, Point]]:
 def _is_wards(fishery: Fishery) -> bool:
     """Logistic stocks in months all alike, each landed by endless fleets that land nothing else."""
     year, stocks = fishery.year, fishery.year.stocks[0]
+    if len(fishery.activities) > len(fishery.free):
+        return False
     on_demand = fishery.lands[:, stocks["demand"] == LINEAR].any(axis=1)
     return bool(
         (fishery.logistic & fishery.renewing).all()
@@ -90,10 +92,11 @@ def _is_wards(fishery: Fishery) -> bool:
         and (fishery.lands.sum(axis=1) == 1).all()
         and fishery.lands.any(axis=0).all()
         and (fishery.overheads + 12 * _sailing_cost(fishery) > 0).all()
-        and (year.fleets["crew_share"] < 1).all()
+        and (year.activities["crew_share"] < 1).all()
         and not (year.holds.size or year.sales["tax_rate"].any())
         and not (year.sales["tax_per_weight"].any() or stocks["exponent"].any())
-        and not (stocks["demand"] == ELASTIC).any()
+        and not ((stocks["demand"] == ELASTIC).any() or stocks["floor"].any())
+        and (year.sales["price_multiplier"] == 1).all()
         and (stocks["ceiling"] >= stocks["demand_scale"]).all()
         and (stocks["intercept"][stocks["demand"] == LINEAR] > 0).all()
         and year.sales["sold"][0, on_demand].all()
@@ -101,14 +104,14 @@ def _is_wards(fishery: Fishery) -> bool:
 
 
 def _sailing_cost(fishery: Fishery) -> Floats:
-    terms = fishery.year.fleets[0]
+    terms = fishery.year.activities[0]
     return np.asarray(terms["trip_costs"] + terms["opportunity_cost"] - terms["subsidy"])
 
 
 def _one_stock(fishery: Fishery, stock: int, efforts: dict[int, float]) -> tuple[int, list[Point]]:
     """The fleet with the lowest cost / (price * catchability) displaces the others."""
     year = fishery.year
-    record, terms, sales = year.stocks[0, stock], year.fleets[0], year.sales[0, :, stock]
+    record, terms, sales = year.stocks[0, stock], year.activities[0], year.sales[0, :, stock]
     landed, killed = (
         year.gear[0, :, stock][key] / terms["effort"] for key in ("landing", "killing")
     )

@@ -16,13 +16,14 @@ TOO_CLOSE = 0.01  # a gain or loss of less than this share of costs takes centur
 _UNITS = {
     "vessels": "vessels",
     "effort": "effort",
+    "months_fished": "vessel-months",
     "biomass": "weight",
     "landings": "weight",
     "price": "money per price weight",
 }
 _OF_FLEETS = ("vessels", "effort")
 
-Values = dict[str, Floats]  # by fleet or by stock
+Values = dict[str, Floats]  # by fleet or by stock; months fished are by activity
 
 
 class Row(NamedTuple):
@@ -76,10 +77,13 @@ class Comparison:
     def _parts(self, quantity: str) -> list[tuple[str, Floats]]:
         """The name of each row of a quantity, and the weight of each fleet or stock in it."""
         fishery = self.year.fishery
+        choosing = fishery.year.fleets["options"][0] > 1  # their efforts do not add up
+        if quantity == "months_fished":
+            return _by_gear(fishery, choosing & ~self.summed)
         if quantity not in _OF_FLEETS:
             shown = (self.wanted["landings"] > 0) | (quantity != "price")
             return [(fishery.stock_names[s], np.eye(len(shown))[s]) for s in places(shown)]
-        shown = (fishery.with_entry & ~self.idle) | (quantity != "vessels")
+        shown = fishery.with_entry & ~self.idle if quantity == "vessels" else ~choosing
         names = np.array(fishery.fleet_names)
         parts = [(str(names[f]), np.eye(len(names))[f]) for f in places(shown & ~self.summed)]
         if self.summed.any() and shown[self.summed].all():
@@ -89,9 +93,9 @@ class Comparison:
     def weights(self, quantity: str) -> Floats:
         """In a sum of types, each counts by its catching power against the first's."""
         fishery = self.year.fishery
-        terms, power = fishery.year.fleets, 1 / fishery.scale
+        terms, power = fishery.year.activities, 1 / fishery.scale
         if quantity == "effort":
-            power = power / np.maximum((terms["effort"] * terms["open"]).sum(axis=0), 1e-300)
+            power = power / np.maximum(fishery.most_in_a_month(terms["effort"]).sum(axis=0), 1e-300)
         return np.asarray(power / power[self.summed.argmax()] * self.summed)
 
     def _too_close(self, agents: Values, dues: Floats, resolution: float) -> Flags:
@@ -110,6 +114,20 @@ class Comparison:
         return np.asarray(rivals & (rivals.sum() > 1))
 
 
+def _by_gear(fishery: Fishery, fleets: Flags) -> list[tuple[str, Floats]]:
+    """These fleets' activities. Those that catch alike are summed, since any mix of them may hold."""
+    rates = fishery.year.gear["landing"].swapaxes(0, 1).reshape(len(fishery.activities), -1)
+    patterns = np.round(rates / (rates.max(axis=1, keepdims=True) + 1e-300), 12)
+    groups: dict[bytes, list[int]] = {}
+    for place in places(fleets[fishery.year.activities["fleet"][0]]):
+        groups.setdefault(patterns[place].tobytes(), []).append(place)
+    labels = [each.label(fishery.scenario) for each in fishery.activities]
+    return [
+        (" + ".join(labels[place] for place in group), np.eye(len(labels))[group].sum(axis=0))
+        for group in groups.values()
+    ]
+
+
 def relative_tolerance(fishery: Fishery) -> float:
     if any(fleet.decision.rule != "informed" for fleet in fishery.scenario.fleets.values()):
         return LEARNING
@@ -121,6 +139,7 @@ def simulated(results: Results, quarters_back: int = 0) -> Values:
     quarter = max(results.scenario.years // 4, 1)
     stop = results.scenario.years - quarters_back * quarter
     panels = {name: results.fleets if name in _OF_FLEETS else results.stocks for name in _UNITS}
+    panels["months_fished"] = results.by_activity
     return {
         name: panel.yearly[name][:, stop - quarter : stop].mean(axis=(0, 1))
         for name, panel in panels.items()
@@ -131,6 +150,7 @@ def solved(year: SteadyYear) -> Values:
     return {
         "vessels": year.vessels,
         "effort": year.used("effort"),
+        "months_fished": year.spent("open"),
         "biomass": year.biomass,
         "landings": year.caught("landings").sum(axis=0),
         "price": year.price,
@@ -140,18 +160,19 @@ def solved(year: SteadyYear) -> Values:
 def _one_vessel(year: SteadyYear) -> Values:
     """What one vessel more or less does: in a fleet with entry, or in a month fished in part."""
     fishery, here = year.fishery, solved(year)
-    terms, fishing = fishery.year.fleets, year.fishing
-    sailing, vessels = fishing.fleets["sailing"], year.vessels
-    partial = (sailing > 0) & (sailing < vessels * (1 - 1e-9))
+    terms, fishing, vessels = fishery.year.activities, year.fishing, year.vessels
+    sailing, of = fishing.activities["sailing"], terms["fleet"][0]
+    partial = (sailing > 0) & (sailing < vessels[of] * (1 - 1e-9))
     scouts = [getattr(fleet.decision, "scouts", 0) for fleet in fishery.scenario.fleets.values()]
-    scouting = np.maximum(np.minimum(scouts, vessels) * terms["open"] - sailing, 0)
-    odd = np.maximum(partial, scouting)  # (months, fleets)
-    usable = np.minimum(fishing.fleets["skill_limit"], 1.0)
-    landings = np.einsum("mf,mfs->s", odd * usable, fishing.catch["landings"])
-    months = np.maximum(odd, fishery.with_entry * terms["open"])
+    scouting = np.maximum(np.minimum(scouts, vessels)[of] * terms["open"] - sailing, 0)
+    odd = np.maximum(partial, scouting)  # (months, activities)
+    usable = np.minimum(fishing.activities["skill_limit"], 1.0)
+    landings = np.einsum("ma,mas->s", odd * usable, fishing.catch["landings"])
+    months = np.maximum(odd, fishery.with_entry[of] * terms["open"])
     shifts = {
         "vessels": fishery.with_entry * 1.0,
-        "effort": (months * terms["effort"]).sum(axis=0),
+        "effort": fishery.over_activities((months * terms["effort"]).sum(axis=0)),
+        "months_fished": months.sum(axis=0),
         "landings": landings,
         "biomass": landings,
         "price": here["price"] * landings / (here["landings"] + 1e-300) * bool(fishery.demand),
@@ -163,7 +184,7 @@ def _one_vessel(year: SteadyYear) -> Values:
         for size in (vessels[fleet] - 1 if vessels[fleet] >= 2 else 0, vessels[fleet] + 1):
             other = steady(fishery, with_size(vessels, fleet, size))
             there = solved(other)
-            for name in ("effort", "biomass", "landings", "price"):
+            for name in ("effort", "months_fished", "biomass", "landings", "price"):
                 shifts[name] = np.maximum(shifts[name], np.abs(there[name] - here[name]))
             felt = np.abs(other.at_margin(other.incentives) - year.at_margin(year.incentives))
             felt = felt[fleet] * (not fishery.heterogeneous[fleet])

@@ -20,7 +20,9 @@ COLUMNS = {
         "costs, with any permit's value; empty if it could earn nothing.",
     ),
     "mean_vessel_revenue": Column(
-        "money a year", "What a vessel of its type's mean skill lands, fishing every open month."
+        "money a year",
+        "What a vessel of its type's mean skill lands, fishing every open month in the marginal "
+        "owner's activities.",
     ),
     "mean_biomass": Column("weight", "Mean weight of the stock over the period."),
 }
@@ -40,8 +42,8 @@ def leading_fleets(year: SteadyYear) -> dict[int, int]:
 
 
 def directed_effort(year: SteadyYear, stock: int) -> float:
-    """The effort of the fleets that land the stock."""
-    return float(year.used("effort") @ year.fishery.lands[:, stock])
+    """The effort of the activities that land the stock."""
+    return float(year.spent("effort") @ year.fishery.activity_lands[:, stock])
 
 
 def widest_fleet(year: SteadyYear, stock: int, fleet: int) -> float:
@@ -55,8 +57,8 @@ def widest_fleet(year: SteadyYear, stock: int, fleet: int) -> float:
 
 
 def steady_curves(year: SteadyYear, stock: int, fleet: int, most: float = 0.0) -> pd.DataFrame:
-    """A row for each size of the fleet, whose vessels fish every open month."""
-    fishery = year.fishery.sailing_regardless
+    """A row for each size of the fleet, whose vessels fish the stock in every open month."""
+    fishery = year.fishery.directed_at(stock)
     most = max(most, widest_fleet(year, stock, fleet), 1.02 * year.vessels[fleet])
     most = min(most, fishery.most[fleet])
     rows = []
@@ -77,16 +79,19 @@ def steady_curves(year: SteadyYear, stock: int, fleet: int, most: float = 0.0) -
 
 def _price_paid(year: SteadyYear, stock: int, fleet: int) -> float:
     """At the dock; or the worth of the catch, if the fleet is one of anglers."""
-    sale = year.fishery.year.sales[0, fleet, stock]
+    records, lands = year.fishery.year, year.fishery.activity_lands[:, stock]
+    own = records.activities["fleet"][0] == fleet
+    sale = records.sales[0, (own * (1 + lands)).argmax(), stock]
     return float(year.price[stock] if sale["sold"] else sale["own_value"])
 
 
 def _supply_price(fishery: Fishery, year: SteadyYear, stock: int, fleet: int) -> float:
-    terms, catch = fishery.year.fleets[:, fleet], year.fishing.catch[:, fleet, stock]
-    kept = terms["open"] * (
-        1 - terms["crew_share"] - fishery.year.sales["tax_rate"][:, fleet, stock]
+    terms, catch = fishery.year.activities, year.fishing.catch[..., stock]
+    kept = terms["open"] * (1 - terms["crew_share"] - fishery.year.sales["tax_rate"][..., stock])
+    weight, revenue = (
+        (year.of_best(kept * catch[key]) * year.usable_skill).sum(axis=0)
+        for key in ("landings", "revenue")
     )
-    weight, revenue = ((kept * catch[key]) @ year.usable_skill for key in ("landings", "revenue"))
     if not weight[fishery.classes(fleet)].any() or year.lost[stock]:
         return np.nan
     prices = (revenue - year.profit) / (
@@ -104,7 +109,7 @@ def rent_curve(year: SteadyYear, fleet: int, most: float) -> pd.DataFrame:
     return pd.DataFrame({
         "fleet": year.fishery.fleet_names[fleet],
         "vessels": [state.vessels[fleet] for state in states],
-        "revenue": [state.caught("revenue")[fleet].sum() for state in states],
+        "revenue": [state.revenue[fleet] for state in states],
         "rent": [state.rent[fleet] for state in states],
         "profit": [state.vessels[fleet] * state.profit_per_vessel[fleet] for state in states],
     })  # fmt: skip
@@ -115,12 +120,14 @@ def vessel_supply(year: SteadyYear, fleet: int, dues: Floats) -> pd.DataFrame:
     fishery, classes = year.fishery, year.fishery.classes(fleet)
 
     def revenue(state: SteadyYear) -> float:
-        by_month = state.fishing.catch["revenue"][:, fleet].sum(axis=1)
-        usable = np.minimum(state.fishing.fleets["skill_limit"][:, fleet], 1.0)
-        return float((by_month * usable) @ fishery.year.fleets["open"][:, fleet])
+        fishing, is_open = state.fishing, fishery.year.activities["open"]
+        usable = np.minimum(fishing.activities["skill_limit"], 1.0) * is_open
+        by_activity = fishing.catch["revenue"].sum(axis=2) * usable
+        return float(np.take_along_axis(by_activity, marginal, axis=1).sum())
 
     break_even = year.break_even(dues)[classes]
     order = np.argsort(break_even)
+    marginal = year.fishing.owners["activity"][:, classes][:, [np.abs(break_even - 1).argmin()]]
     vessels = np.cumsum(fishery.owners[classes][order])
     sizes = np.union1d(np.linspace(0, fishery.most[fleet], 25), year.vessels[fleet])
     earned = [revenue(steady(fishery, with_size(year.vessels, fleet, size))) for size in sizes]

@@ -7,10 +7,13 @@ if it has cohorts. `renewal` is how a level would change: above 0 it grows.
 from math import exp, inf, log
 from typing import Any, NamedTuple
 
-from fleetsim.analysis.equilibria.month import Fishing, fish, narrowed, start_month
+import numpy as np
+
+from fleetsim.analysis.equilibria.month import Fishing, start_month
+from fleetsim.analysis.equilibria.sailing import fish, narrowed
 from fleetsim.analysis.equilibria.year import BEVERTON_HOLT, GIVEN, LOGISTIC, RICKER, Year
 from fleetsim.environment.arrays import Flags, Floats
-from fleetsim.environment.compiling import compiled, subroutine
+from fleetsim.environment.compiling import compiled, inlined, subroutine
 
 TRACE = 1e-13  # share of its highest level at which a stock counts as lost
 
@@ -21,6 +24,7 @@ class Stocks(NamedTuple):
     spawners: Floats
     numbers: Floats  # this and the next: by age, on the first day of this year and of the next
     after: Floats
+    gaps: Floats  # by age: how far the latest round of the search was from repeating
 
 
 @compiled
@@ -69,11 +73,34 @@ def _lifetimes(year: Year, fishing: Fishing, index: int, recruits: float, number
                 age += 1
 
 
+@inlined
+def _step_towards(year: Year, stocks: Stocks, pace: float, attempt: int, leaping: bool) -> float:
+    """Move the cohorts towards next year's, at Aitken's pace if they leap. Returns that pace."""
+    along = across = 0.0
+    for stock in year.stocks[0]:
+        for age in range(stock.first, stock.stop if stock.renewal != LOGISTIC else 0):
+            gap = (stocks.after[age] - stocks.numbers[age]) / (stock.top + 1e-100)
+            turn = stocks.gaps[age] - gap
+            along, across, stocks.gaps[age] = along + stocks.gaps[age] * turn, across + turn**2, gap
+    if leaping and attempt and across:
+        pace = min(max(pace * along / across, 0.2), 2.0)
+    else:
+        pace = 1.0 if attempt < 40 else 0.3
+    for stock in year.stocks[0]:
+        for age in range(stock.first, stock.stop if stock.renewal != LOGISTIC else 0):
+            step = pace * (stocks.after[age] - stocks.numbers[age])
+            stocks.numbers[age] += max(step, -stocks.numbers[age])
+    return pace
+
+
 @subroutine
-def _repeat(year: Year, fishing: Fishing, stocks: Stocks, vessels: Floats) -> bool:
-    """Settle the cohorts with every level held. Says whether they did settle."""
-    levels, renewal, spawners, numbers, after = stocks
-    leaping, last_change, change = True, inf, inf
+def _repeat(year: Year, fishing: Fishing, stocks: Stocks, vessels: Floats, sought: int) -> bool:
+    """Settle the cohorts with every level held. Says whether they did settle.
+
+    While a `sought` stock is far from renewing itself, a rough answer does; -1 is for none.
+    """
+    levels, renewal, spawners, numbers, after, _ = stocks
+    leaping, last_change, change, chosen, pace = True, inf, inf, True, 1.0
     for index in range(len(levels)):
         if year.stocks[0, index].renewal == LOGISTIC:
             numbers[year.stocks[0, index].first] = levels[index]
@@ -82,9 +109,10 @@ def _repeat(year: Year, fishing: Fishing, stocks: Stocks, vessels: Floats) -> bo
     for attempt in range(400):
         for age in range(len(numbers)):
             after[age] = numbers[age]
+        chosen = True
         for month in range(12):
             count_spawners(year, month, after, spawners)
-            fish(year, fishing, month, after, vessels)
+            chosen &= fish(year, fishing, month, after, vessels)
             start_month(year, (month + 1) % 12, after, levels)
         change = 0.0
         for index in range(len(levels)):
@@ -101,12 +129,14 @@ def _repeat(year: Year, fishing: Fishing, stocks: Stocks, vessels: Floats) -> bo
             moved, total = 0.0, 1e-300
             for age in range(stock.first, stock.stop):
                 moved, total = moved + abs(after[age] - numbers[age]), total + after[age]
-                numbers[age] += (after[age] - numbers[age]) * (1.0 if attempt < 40 else 0.3)
             change = max(change, moved / total)
+        pace = _step_towards(year, stocks, pace, attempt, leaping)
         if change < 1e-13 or last_change <= change < 1e-11:  # only rounding is left
             break
-        leaping, last_change = leaping and change < last_change / 2, change
-    return change < 1e-8
+        if sought >= 0 and change < 1e-3 * abs(renewal[sought]):
+            break
+        leaping, last_change = leaping and (attempt < 12 or change < last_change / 2), change
+    return chosen and change < 1e-8
 
 
 @subroutine
@@ -121,7 +151,7 @@ def _highest_level(
     at_old = at_new = -1.0
     while True:
         levels[index] = new
-        _repeat(year, fishing, stocks, vessels)
+        _repeat(year, fishing, stocks, vessels, index)
         at_new = renewal[index]
         if at_new >= 0 or new <= TRACE * stock.top:
             break
@@ -131,7 +161,7 @@ def _highest_level(
         return
     for _ in range(200):
         levels[index] = new - at_new * (new - old) / (at_new - at_old)
-        _repeat(year, fishing, stocks, vessels)
+        _repeat(year, fishing, stocks, vessels, index)
         old, at_old, new, at_new = narrowed(old, at_old, new, at_new, levels[index], renewal[index])
         if abs(at_new) < 1e-13 or abs(new - old) < 1e-13 * new:
             return
@@ -144,8 +174,9 @@ def settle(year: Year, fishing: Fishing, stocks: Stocks, vessels: Floats, sought
     for month in range(12):
         for age in range(len(numbers)):
             fishing.ages[month, age].survival = exp(-year.ages[month, age].mortality)
-    settled = _repeat(year, fishing, stocks, vessels)
     for index in range(len(levels)):
-        if sought[index] and abs(renewal[index]) > 1e-11:
-            _highest_level(year, fishing, stocks, vessels, index)
-    return settled
+        if sought[index]:
+            _repeat(year, fishing, stocks, vessels, index)
+            if abs(renewal[index]) > 1e-11:
+                _highest_level(year, fishing, stocks, vessels, index)
+    return _repeat(year, fishing, stocks, vessels, np.int64(-1))

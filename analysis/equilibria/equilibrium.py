@@ -49,6 +49,7 @@ class Equilibrium(Outcome):
             "money", "Mean rent after taxes, fees and subsidies; with no vessels, a first one's."
         ),
         "vessels_fishing": Column("vessels", "Vessels that fish in the month."),
+        "months_fished": Column("vessel-months", "Time spent fishing."),
         "key": Column("", "The key of a landing-tax policy that takes the value."),
         "tax": Column("", "The tax, in the row's unit, in place of any that is in force."),
         "mey_effort": Column("effort", "The fleet's effort at maximum economic yield."),
@@ -100,12 +101,23 @@ class Equilibrium(Outcome):
     def months(self) -> pd.DataFrame:
         """The vessels of each fleet that fish in each month, in each case."""
         rows = [
-            (case, month, fleet, year.fishing.fleets["sailing"][place, index])
+            (case, month, fleet, year.sailing[place, index])
             for case, year in self._solution.cases().items()
             for place, month in enumerate(self.scenario.calendar.months)
             for index, fleet in enumerate(self.scenario.fleets)
         ]
         return pd.DataFrame(rows, columns=["case", "month", "fleet", "vessels_fishing"])
+
+    @cached_property
+    def activities(self) -> pd.DataFrame:
+        """A row for each activity of each fleet in each case. Empty if no fleet lists any."""
+        return pd.DataFrame(
+            {"case": case, "fleet": fleet, "activity": name, **values}
+            for case in self._solution.cases()
+            for fleet, figures in self._case(case)["fleets"].items()
+            for name, values in figures["activities"].items()
+            if self.scenario.has_activities
+        )
 
     @cached_property
     def mey_tax(self) -> pd.DataFrame:
@@ -159,7 +171,7 @@ class Equilibrium(Outcome):
             {"case": case, kind: name, **values}
             for case in self._solution.cases()
             for name, values in self._case(case)[f"{kind}s"].items()
-        )
+        ).drop(columns="activities", errors="ignore")
 
     @cached_property
     def _curves(self) -> dict[str, pd.DataFrame]:
@@ -197,16 +209,8 @@ class Equilibrium(Outcome):
         )
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        names: tuple[str, ...] = (
-            "cases",
-            "fleets",
-            "stocks",
-            "months",
-            "mey_tax",
-            "band",
-            "closed_forms",
-        )
-        names += ("owners", "marginal_vessels")
+        names = ["cases", "fleets", "activities", "stocks", "months", "mey_tax", "band"]
+        names += ["closed_forms", "owners", "marginal_vessels"]
         tables = {name: table for name in names if len(table := getattr(self, name))}
         return tables | self._curves
 
@@ -236,12 +240,11 @@ class Equilibrium(Outcome):
 
 def _case(year: SteadyYear, inframarginal_rent: Floats) -> Case:
     fishery = year.fishery
-    revenue = year.caught("revenue").sum(axis=1)
     fleets = {
         "vessels": year.vessels,
         "trips": year.used("trips"),
         "effort": year.used("effort"),
-        "revenue": revenue,
+        "revenue": year.revenue,
         "rent": _without_dust(year.rent, year.vessels * fishery.costs),
         "profit_per_vessel": _without_dust(year.profit_per_vessel, fishery.costs),
         "inframarginal_rent": _without_dust(inframarginal_rent, year.vessels * fishery.costs),
@@ -254,11 +257,21 @@ def _case(year: SteadyYear, inframarginal_rent: Floats) -> Case:
         "price": year.price,
         "consumer_surplus": year.consumer_surplus,
     }
+    by_fleet = {
+        name: own | {"activities": {}}
+        for name, own in _by_name(fishery.fleet_names, fleets).items()
+    }
+    for place, (fleet, name, _) in enumerate(fishery.activities):
+        by_fleet[fleet]["activities"][name] = {
+            "months_fished": float(year.spent("open")[place]),
+            "trips": float(year.spent("trips")[place]),
+            **{key: float(year.caught(key)[place].sum()) for key in ("landings", "revenue")},
+        }
     return {
         "stable": _stocks_recover(year),
         "rent": float(fleets["rent"].sum()),
         "consumer_surplus": float(year.consumer_surplus.sum()),
-        "fleets": _by_name(fishery.fleet_names, fleets),
+        "fleets": by_fleet,
         "stocks": _by_name(fishery.stock_names, stocks),
     }
 
@@ -275,7 +288,7 @@ def _without_dust(money: Any, size: Any) -> Any:
     return np.where(np.abs(money) < 2e-7 * size, 0.0, money)
 
 
-def _by_name(names: list[str], columns: dict[str, Any]) -> dict[str, dict[str, float]]:
+def _by_name(names: list[str], columns: dict[str, Any]) -> dict[str, Case]:
     return {
         name: {key: float(values[place]) for key, values in columns.items()}
         for place, name in enumerate(names)

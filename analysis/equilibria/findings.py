@@ -1,6 +1,7 @@
 """The summary of an equilibrium, in sentences."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -53,6 +54,11 @@ def caveats(solution: Solution) -> list[str]:
         )
     if any(fleet.decision.rule != "informed" for fleet in fleets.values()):
         lines.append("The solver's vessels are informed; the scenario's learn from landings.")
+    if len(fishery.activities) > len(fleets):
+        lines.append(
+            "Setting each vessel's activities too could yield more than MEY; `optimize` plans "
+            "them. For MSY, all take the activity that lands most of the stock."
+        )
     one_way = [bool(f.entry.entry_rate) != bool(f.entry.exit_rate) for f in fleets.values()]
     if names := _named(fishery.fleet_names, fishery.with_entry & one_way):
         lines.append(f"Able to move one way only, and so perhaps never to get there: {names}.")
@@ -92,6 +98,17 @@ def _doing(year: SteadyYear) -> str:
     return f"{_fleets(year)} land {listed(amounts) + ' a year' if amounts else 'nothing'}"
 
 
+def _shares_of_time(year: SteadyYear) -> str:
+    fishery, parts = year.fishery, []
+    months = zip(fishery.activities, year.spent("open"), strict=True)
+    for fleet, group in groupby(months, lambda pair: pair[0].fleet):
+        if len(own := [f"{readable(time)} in {each.name}" for each, time in group]) > 1:
+            parts += [f"{fleet}, {listed(own)}"] * bool(
+                year.vessels[fishery.fleet_names.index(fleet)]
+            )
+    return "; ".join(parts)
+
+
 def _rent(year: SteadyYear) -> str:
     return f"{money(year.rent.sum(), year.fishery.scenario.units)} a year"
 
@@ -112,6 +129,8 @@ def _open_access(name: str, state: OpenAccess, several: bool) -> Iterator[str]:
     if surplus := year.consumer_surplus.sum():
         parts.append(f"Consumer surplus is {money(surplus, units)} a year.")
     yield " ".join(parts)
+    if shares := _shares_of_time(year):
+        yield f"Vessel-months a year in each activity: {shares}."
     if state.at_step:
         yield (
             "That fleet is at a step in the price: one a little smaller gains and one a little "
@@ -166,7 +185,9 @@ def _optima(solution: Solution, marginal: pd.DataFrame) -> Iterator[str]:
         yield "No size of fleet adds to the rent."
     else:
         name = " (maximum economic yield, MEY)" if same else ""
-        yield f"Rent is greatest{name}, at {_rent(best)}, when {_doing(best)}."
+        choosing = len(best.fishery.activities) > len(best.vessels)
+        rent = "With vessels left to choose their activities, rent" if choosing else "Rent"
+        yield f"{rent} is greatest{name}, at {_rent(best)}, when {_doing(best)}."
     if not same and solution.mey.vessels.any():
         total = solution.mey.rent.sum() + solution.mey.consumer_surplus.sum()
         yield (
@@ -206,7 +227,7 @@ def _taxes(solution: Solution) -> Iterator[str]:
         return listed([f"{amount(tax, v)} on {fishery.fleet_names[f]}" for f, v in values.items()])
 
     # Heterogeneous owners come and go one at a time, so no tax need hit the effort exactly.
-    one_vessel = (fishery.year.fleets["effort"] * fishery.year.fleets["open"]).sum(axis=0)
+    one_vessel = fishery.most_in_a_month(fishery.year.activities["effort"]).sum(axis=0)
     near = np.maximum(wanted.max() / 500, one_vessel * fishery.heterogeneous)
     exact = [tax for tax in solution.taxes if (np.abs(tax.effort - wanted) <= near).all()]
     if exact:

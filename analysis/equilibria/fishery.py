@@ -13,6 +13,7 @@ from fleetsim.analysis.equilibria.owner_classes import has_entry, mean_vessels, 
 from fleetsim.analysis.equilibria.year import (
     GIVEN,
     LOGISTIC,
+    Records,
     Year,
     with_owners,
     with_queues,
@@ -65,7 +66,7 @@ def within_limits(members: Floats, fleet_of: Ints, limits: list[PermitLimit]) ->
 
 
 class Fishery:
-    """Made from a steady twin. Arrays are by fleet, by stock, or by class of owners.
+    """Made from a steady twin. Arrays are by fleet, activity, stock, or class of owners.
 
     The solver sizes the `free` fleets: those with entry, or all if none has it. `members` are the
     vessels of each class. A free fleet of a given size holds the owners who rank first in it.
@@ -76,6 +77,7 @@ class Fishery:
         timeline, self.populations = Timeline(scenario), populations(scenario)
         self.year = year_records(timeline, range(12), self.populations)
         self.fleet_names, self.stock_names = list(scenario.fleets), list(scenario.stocks)
+        self.activities = scenario.activities()
         self.with_entry = np.array([has_entry(fleet) for fleet in scenario.fleets.values()])
         self.free = self.with_entry if self.with_entry.any() else ~self.with_entry
         self.limits = permit_limits(scenario)
@@ -102,7 +104,7 @@ class Fishery:
         self.starting_members = within_limits(starting, self.fleet_of, self.limits)
         self.start = self.by_fleet(self.starting_members)
         self.held = np.where(self.free, 0.0, self.start)
-        costs = self.owner_overheads + (self.sailing_costs * self.is_open).sum(axis=0)
+        costs = self.owner_overheads + self.least_costs.sum(axis=0)
         self._rank(costs / (self.year.owners["skill"] + 1e-100))
 
     def _rank(self, by: Floats) -> None:
@@ -130,11 +132,26 @@ class Fishery:
     def by_stock(self, by_age: Floats, combine: np.ufunc = np.add) -> Floats:
         return np.asarray(combine.reduceat(by_age, self.year.stocks["first"][0], axis=-1))
 
+    def over_activities(
+        self, values: np.ndarray, combine: np.ufunc = np.add, axis: int = -1
+    ) -> Floats:
+        """From activities to fleets."""
+        return np.asarray(combine.reduceat(values, self.year.fleets["first_activity"][0], axis))
+
+    @cached_property
+    def activity_lands(self) -> Flags:
+        """(activities, stocks): whether it lands any of the stock in an open month."""
+        rates = self.year.gear["landing"] * self.year.activities["open"][..., None]
+        return np.asarray(self.by_stock(rates.sum(axis=0)) > 0)
+
     @cached_property
     def lands(self) -> Flags:
-        """(fleets, stocks): whether the fleet lands any of the stock in an open month."""
-        rates = self.year.gear["landing"] * self.year.fleets["open"][..., None]
-        return np.asarray(self.by_stock(rates.sum(axis=0)) > 0)
+        """(fleets, stocks)."""
+        return self.over_activities(self.activity_lands, np.logical_or, axis=0) > 0
+
+    def most_in_a_month(self, by_activity: Floats | float) -> Floats:
+        """(months, fleets): the greatest among the open activities; 0 if none is."""
+        return self.over_activities(by_activity * self.year.activities["open"], np.maximum)
 
     @cached_property
     def graded(self) -> Flags:
@@ -143,8 +160,9 @@ class Fishery:
 
     @cached_property
     def pressure(self) -> Floats:
-        """(fleets, stocks): a mean vessel's mortality in a year; over r for a logistic stock."""
-        rates = self.year.gear["killing"] * self.year.fleets["open"][..., None]
+        """(fleets, stocks): a mean vessel's greatest F in a year; over r for a logistic stock."""
+        rates = self.year.gear["killing"] * self.year.activities["open"][..., None]
+        rates = self.over_activities(rates, np.maximum, axis=1)
         growth = np.where(self.logistic, 12 * self.year.stocks["growth"][0], 1.0)
         return np.asarray(self.by_stock(rates, np.maximum).sum(axis=0) / growth)
 
@@ -157,14 +175,21 @@ class Fishery:
     @cached_property
     def is_open(self) -> Flags:
         """(months, classes)."""
-        return np.asarray(self.year.fleets["open"][:, self.fleet_of] > 0)
+        return np.asarray(self.most_in_a_month(1.0)[:, self.fleet_of] > 0)
 
-    @cached_property
-    def sailing_costs(self) -> Floats:
-        """(months, classes): trip costs after subsidies, and opportunity costs."""
-        terms, owners = self.year.fleets[:, self.fleet_of], self.year.owners
+    def sailing_costs(self, terms: Records) -> Floats:
+        """Trip costs after subsidies, and opportunity costs, under each class's activity's terms."""
+        owners = self.year.owners
         trip_costs = (terms["trip_costs"] - terms["subsidy"]) * owners["trip_cost"]
         return np.asarray(trip_costs + terms["opportunity_cost"] * owners["opportunity_cost"])
+
+    @cached_property
+    def least_costs(self) -> Floats:
+        """(months, classes): those of the cheapest open activity; 0 if none is open."""
+        terms = self.year.activities[..., None]
+        own = (terms["fleet"] == self.fleet_of) & (terms["open"] > 0)
+        least = np.where(own, self.sailing_costs(terms), np.inf).min(axis=1)
+        return np.where(self.is_open, least, 0.0)
 
     @cached_property
     def fixed_costs(self) -> Floats:
@@ -192,8 +217,8 @@ class Fishery:
     @cached_property
     def costs(self) -> Floats:
         """A mean vessel's costs in a year of full fishing, as a yardstick for its profit."""
-        terms = self.year.fleets
-        sailing = ((terms["trip_costs"] + terms["opportunity_cost"]) * terms["open"]).sum(axis=0)
+        terms = self.year.activities
+        sailing = self.most_in_a_month(terms["trip_costs"] + terms["opportunity_cost"]).sum(axis=0)
         return np.where(self.overheads + sailing > 0, self.overheads + sailing, 1.0)
 
     def varied(
@@ -219,25 +244,34 @@ class Fishery:
 
     def with_taxes(self, field: str, by_fleet: Floats) -> "Fishery":
         sales = self.year.sales.copy()
-        sales[field] = by_fleet[:, None]
+        sales[field] = by_fleet[self.year.activities["fleet"][0], None]
         return self.varied(year=with_queues(self.year._replace(sales=sales)))
 
     def without(self, *fields: str) -> "Fishery":
         """The fishery with these taxes, fees or subsidies at zero."""
-        sales, fleets = self.year.sales.copy(), self.year.fleets.copy()
-        parts = {name: sales if name.startswith("tax") else fleets for name in fields}
+        records = {
+            name: getattr(self.year, name).copy() for name in ("sales", "activities", "fleets")
+        }
+        parts = {n: part for n in fields for part in records.values() if n in part.dtype.names}
         if not any(part[name].any() for name, part in parts.items()):
             return self
         for name, part in parts.items():
             part[name] = 0.0
-        return self.varied(year=with_queues(self.year._replace(sales=sales, fleets=fleets)))
+        return self.varied(year=with_queues(self.year._replace(**records)))
 
-    @cached_property
-    def sailing_regardless(self) -> "Fishery":
-        """The fishery with every vessel out in every open month, at a profit or not."""
-        fleets = self.year.fleets.copy()
-        fleets["queue"] = -1
-        return self.varied(year=self.year._replace(fleets=fleets))
+    def directed_at(self, stock: int) -> "Fishery":
+        """The fishery with every vessel out in every open month, at a profit or not.
+
+        Each takes the activity that lands most of this stock.
+        """
+        terms = self.year.activities.copy()
+        rates = self.by_stock(self.year.gear["landing"] * self.year.ages["weight"][:, None])
+        merit = np.where(terms["open"], rates[..., stock], -1.0)
+        order = np.lexsort((-merit, terms["fleet"]))
+        first = self.year.fleets["first_activity"][0, terms["fleet"]]
+        terms["open"] *= np.argsort(order) == first
+        terms["queue"] = -1
+        return self.varied(year=self.year._replace(activities=terms))
 
     def of_mean_vessels(self) -> "Fishery":
         """The fishery with an endless supply of each free fleet's mean vessel."""

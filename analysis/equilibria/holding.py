@@ -129,7 +129,8 @@ class _Holder:
 
     def without_chance(self, name: str, stock: Stock) -> Stock:
         if not isinstance(stock, CohortStock):
-            return stock
+            self.phrases += [f"the random growth of {name} at its mean"] * bool(stock.sigma)
+            return stock.model_copy(update={"sigma": 0.0})
         model, update = stock.recruitment, {}
         if isinstance(model, NoisyRecruitment) and model.sigma:
             mean = getattr(model, "recruits", None)

@@ -177,7 +177,7 @@ def _among(point: Floats, found: Sequence[tuple[Floats, object]]) -> bool:
 
 
 def _refuse_costless(fishery: Fishery) -> None:
-    sailing = fishery.by_fleet(fishery.sailing_costs * fishery.is_open, np.minimum)
+    sailing = fishery.by_fleet(fishery.least_costs, np.minimum)
     least = fishery.overheads + fishery.hurdle + np.minimum(sailing, 0).sum(axis=0)
     gains = steady(fishery, fishery.held).marginal_profit + fishery.overheads > 0
     costless = (least < 0) | ((least == 0) & (sailing <= 0).all(axis=0) & gains)

@@ -33,7 +33,7 @@ def most_economic_yield(fishery: Fishery) -> SteadyYear:
 
 def most_landings(fishery: Fishery, stock: int) -> tuple[SteadyYear, bool]:
     """The best of the fleets of mean vessels, fishing alone, and whether landings do peak."""
-    fishery = fishery.of_mean_vessels().sailing_regardless
+    fishery = fishery.of_mean_vessels().directed_at(stock)
 
     def score(year: SteadyYear) -> float:
         return float(year.caught("landings")[:, stock].sum())
@@ -121,9 +121,7 @@ def _along(fishery: Fishery, others: Floats, fleet: int, score: Score, unit: flo
 def _is_glutted(year: SteadyYear, fleet: int) -> bool:
     """Whether more vessels can add nothing: every owner is in, or some idle in every month."""
     size = year.vessels[fleet] * (1 - 1e-9)
-    idle = (
-        year.fishing.fleets["sailing"][:, fleet] < size
-    ).all() and not year.fishery.heterogeneous[fleet]
+    idle = (year.sailing[:, fleet] < size).all() and not year.fishery.heterogeneous[fleet]
     return bool(idle or year.vessels[fleet] >= year.fishery.most[fleet])
 
 

@@ -41,7 +41,7 @@ def crossings(problem: RootProblem, known: list[Floats]) -> Iterator[Crossing]:
             yield from _scan(problem, unfished, unknown, problem.stock_unknown(_DEPLETIONS))
     # Steps in price can put a fleet's crossings close together. So can a month that all its
     # vessels give up at once, which takes identical vessels and months that differ.
-    seasonal = not (fishery.logistic.all() and fishery.year.fleets["open"].all())
+    seasonal = not (fishery.logistic.all() and fishery.year.activities["open"].all())
     uneven = fishery.graded.any() | (seasonal & ~fishery.heterogeneous)
     for unknown, fleet in enumerate(places(fishery.free)):
         if not uneven[fleet] or fishery.free.sum() > _MOST_FLEETS:

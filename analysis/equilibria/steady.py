@@ -29,7 +29,7 @@ def year_at(
     """The year with the stocks held at these levels, apart from those that are sought."""
     fishing, levels = no_fishing(fishery.year), np.maximum(levels, TRACE * fishery.top)
     ages = fishery.year.ages.shape[1]
-    stocks = Stocks(levels, *np.zeros((2, len(levels))), *np.zeros((2, ages)))
+    stocks = Stocks(levels, *np.zeros((2, len(levels))), *np.zeros((3, ages)))
     sought = np.zeros(len(levels), dtype=bool) if sought is None else sought
     repeats = settle(fishery.year, fishing, stocks, members, sought)
     return SteadyYear(fishery, members, levels, stocks.numbers, stocks.renewal, fishing, repeats)
@@ -121,11 +121,20 @@ class SteadyYear:
         total = self.fishery.by_fleet(self.profit * self.members)
         return np.divide(total, self.vessels, out=self.marginal_profit, where=self.vessels > 0)
 
+    def of_best(self, by_activity: np.ndarray) -> np.ndarray:
+        """From (months, activities) to (months, classes): that of each one's best activity."""
+        return np.take_along_axis(by_activity, self.fishing.owners["activity"], axis=1)
+
     @cached_property
     def usable_skill(self) -> Floats:
         """(months, classes): skill, up to what a trip limit lets it use."""
-        limits = self.fishing.fleets["skill_limit"][:, self.fishery.fleet_of]
+        limits = self.of_best(self.fishing.activities["skill_limit"])
         return np.asarray(np.minimum(self.fishery.year.owners["skill"], limits))
+
+    @cached_property
+    def sailing(self) -> Floats:
+        """(months, fleets): the vessels at sea."""
+        return self.fishery.over_activities(self.fishing.activities["sailing"])
 
     def break_even(self, dues: Floats | float = 0.0) -> Floats:
         """By class: the multiple of this year's revenues at which an owner just covers its costs.
@@ -133,9 +142,10 @@ class SteadyYear:
         Those include what it requires, and these yearly `dues` by fleet.
         """
         fishery, of = self.fishery, self.fishery.fleet_of
-        revenues = self.fishing.fleets["owner_revenue"][:, of] * self.usable_skill
+        revenues = self.of_best(self.fishing.activities["owner_revenue"]) * self.usable_skill
         revenues = np.maximum(revenues * fishery.is_open, 1e-100)
-        costs = np.where(fishery.is_open, fishery.sailing_costs, 1e100)
+        costs = fishery.sailing_costs(self.of_best(fishery.year.activities))
+        costs = np.where(fishery.is_open, costs, 1e100)
         best_first = np.argsort(costs / revenues, axis=0)  # it would fish only its best months
         revenues, costs = (
             np.take_along_axis(x, best_first, 0).cumsum(0) for x in (revenues, costs)
@@ -169,27 +179,35 @@ class SteadyYear:
         jumps = np.insert(year.grades["jump"], 0, year.stocks["intercept"], axis=2)
         gaps = self.fishing.catch["size_price"][..., None] - jumps.cumsum(axis=2)[:, None]
         between = (np.abs(gaps).min(axis=3) > 1e-12) & self.fishery.graded[:, None]
-        return bool((between & (self.fishing.fleets["sailing"] > 0)[..., None]).any())
+        return bool((between & (self.fishing.activities["sailing"] > 0)[..., None]).any())
 
     def caught(self, quantity: str) -> Floats:
-        """(fleets, stocks): landings, discards, revenue or tax."""
-        total = np.einsum("mf,mfs->fs", self.fishing.fleets["skill"], self.fishing.catch[quantity])
-        return np.asarray(total * ~self.lost)
+        """(activities, stocks): landings, discards, revenue or tax."""
+        skill = self.fishing.activities["skill"]
+        return np.asarray(np.einsum("ma,mas->as", skill, self.fishing.catch[quantity]) * ~self.lost)
+
+    def spent(self, quantity: str) -> Floats:
+        """By activity: trips or effort or, for "open", vessel-months."""
+        each = self.fishery.year.activities[quantity]
+        return np.asarray((self.fishing.activities["sailing"] * each).sum(axis=0))
 
     def used(self, quantity: str) -> Floats:
-        """By fleet: trips or effort."""
-        sailing = self.fishing.fleets["sailing"]
-        return np.asarray(np.einsum("mf,mf->f", sailing, self.fishery.year.fleets[quantity]))
+        """The same by fleet."""
+        return self.fishery.over_activities(self.spent(quantity))
+
+    @property
+    def revenue(self) -> Floats:
+        """By fleet."""
+        return self.fishery.over_activities(self.caught("revenue").sum(axis=1))
 
     @cached_property
     def rent(self) -> Floats:
         """By fleet, before transfers."""
-        fishery, terms = self.fishery, self.fishery.year.fleets
-        revenue = self.fishing.catch["revenue"].sum(axis=2) * self.fishing.fleets["skill"]
-        subsidies = terms["subsidy"][:, fishery.fleet_of] * fishery.year.owners["trip_cost"]
-        sailing = (self.fishing.owners["sailing"] * (fishery.sailing_costs + subsidies)).sum(axis=0)
-        costs = fishery.by_fleet(sailing + self.members * fishery.fixed_costs)
-        return np.asarray((revenue * (1 - terms["crew_share"])).sum(axis=0) - costs)
+        fishery, fishing = self.fishery, self.fishing
+        revenue = fishing.catch["revenue"].sum(axis=2) * fishing.activities["skill"]
+        kept = (revenue * (1 - fishery.year.activities["crew_share"])).sum(axis=0)
+        costs = fishing.owners["costs"].sum(axis=0) + self.members * fishery.fixed_costs
+        return fishery.over_activities(kept) - fishery.by_fleet(costs)
 
     @property
     def biomass(self) -> Floats:
@@ -202,15 +220,15 @@ class SteadyYear:
 
     @cached_property
     def _sales(self) -> Floats:
-        """(months, fleets, stocks): the weight sold."""
+        """(months, activities, stocks): the weight sold."""
         per_vessel = self.fishing.catch["landings"] * self.fishery.year.sales["sold"]
-        return np.asarray(per_vessel * self.fishing.fleets["skill"][..., None])
+        return np.asarray(per_vessel * self.fishing.activities["skill"][..., None])
 
     @property
     def price(self) -> Floats:
         """The mean price of what is sold; with no sales, what a first landing would fetch."""
         year, catch = self.fishery.year, self.fishing.catch
-        first = catch["landings"] * year.fleets["open"][..., None]
+        first = catch["landings"] * year.activities["open"][..., None]
         weights = np.ones(catch.shape) * (year.sales["sold"] + 1e-100)
         for better in (first, first * year.sales["sold"], self._sales):
             weights = np.where(better.sum(axis=(0, 1)) > 0, better, weights)

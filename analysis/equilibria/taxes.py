@@ -32,7 +32,10 @@ def corrective_tax(fishery: Fishery, target: SteadyYear, key: str) -> Tax | None
     untaxed = fishery.without("tax_rate", "tax_per_weight").varied(limits=[])
     field, base = FORMS[key]
     taxes = _profit_over_base(year_at(untaxed, target.members, target.levels), base)
-    weights = 1 / (fishery.scale * fishery.year.fleets["effort"].mean(axis=0))
+    weights = 1 / (
+        fishery.scale
+        * fishery.over_activities(fishery.year.activities["effort"].mean(axis=0), np.maximum)
+    )
     wanted = float(target.used("effort") @ weights)
     efforts: dict[float, Floats] = {}
 
@@ -57,8 +60,10 @@ def corrective_tax(fishery: Fishery, target: SteadyYear, key: str) -> Tax | None
 
 def _profit_over_base(year: SteadyYear, base: str) -> Floats:
     fishery, present = year.fishery, year.fishery.free & (year.vessels > 0)
-    of, sails = fishery.fleet_of, fishery.is_open & (year.fishing.owners["gain"] > 0)
-    amount = (year.fishing.catch[base].sum(axis=2)[:, of] * year.usable_skill * sails).sum(axis=0)
+    sails = fishery.is_open & (year.fishing.owners["gain"] > 0)
+    amount = (year.of_best(year.fishing.catch[base].sum(axis=2)) * year.usable_skill * sails).sum(
+        axis=0
+    )
     taxes = year.at_margin(np.maximum(year.profit, 0) / np.where(amount > 0, amount, np.inf))
     # A fleet that has no place in the optimum pays as its rivals do, or enough to keep it out.
     # One that is wanted whole pays no more than they do.

@@ -173,7 +173,7 @@ def _by_a_price_step(year: SteadyYear, moving: Flags) -> bool:
     if not (moving.any() and fishery.year.grades.size):
         return False
     fewer, more = (steady(fishery, np.maximum(year.vessels + step * moving, 0)) for step in (-1, 1))
-    sold = (year.fishing.fleets["sailing"] > 0)[..., None] & fishery.graded[:, None]
+    sold = (year.fishing.activities["sailing"] > 0)[..., None] & fishery.graded[:, None]
     return bool((fewer.fishing.catch["size_price"] != more.fishing.catch["size_price"])[sold].any())
 
 

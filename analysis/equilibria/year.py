@@ -4,6 +4,7 @@ The first axis is the month. The ages of all stocks lie end to end on one axis; 
 has one age, which weighs 1. Rates and money are for a fleet's mean vessel, fishing all month.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -37,17 +38,16 @@ def record_type(floats: str, wholes: str = "") -> np.dtype[Any]:
 
 _STOCK = record_type(
     "growth top alpha beta least exponent reference joining price_weights "
-    "intercept slope demand_scale demand_shape ceiling",
+    "intercept slope demand_scale demand_shape floor ceiling",
     "renewal demand first stop plus_group birthday spawning",
 )
 _AGE = record_type("weight count mortality spawners")
 _GEAR = record_type("landing discard killing")
-_SALE = record_type("sold own_value tax_rate tax_per_weight")
-_FLEET = record_type(
-    "trips effort crew_share trip_costs opportunity_cost subsidy "
-    "fixed_cost device_cost licence_fee",
-    "open queue first stop",
+_SALE = record_type("sold own_value price_multiplier tax_rate tax_per_weight")
+_ACTIVITY = record_type(
+    "trips effort crew_share trip_costs opportunity_cost subsidy", "open queue fleet"
 )
+_FLEET = record_type("fixed_cost device_cost licence_fee", "first stop first_activity options")
 _OWNER = record_type("skill trip_cost opportunity_cost fixed_cost", "fleet")
 _GRADE = record_type("start width jump")
 
@@ -55,31 +55,38 @@ _GRADE = record_type("start width jump")
 class Year(NamedTuple):
     stocks: Records  # (months, stocks); `top` is the highest level that a stock can keep
     ages: Records  # (months, ages)
-    gear: Records  # (months, fleets, ages)
-    sales: Records  # (months, fleets, stocks)
+    gear: Records  # (months, activities, ages)
+    sales: Records  # (months, activities, stocks)
+    activities: Records  # (months, activities)
     fleets: Records  # (months, fleets); its classes run from `first` to `stop`
     owners: Records  # (classes,): multipliers on their fleet's mean
     grades: Records  # (months, stocks, steps in price)
-    holds: Records  # (months, trip limits, fleets, stocks): share of the limit that a weight fills
+    holds: Records  # (months, trip limits, activities, stocks): the share that a weight fills
 
 
 def year_records(timeline: Timeline, steps: Sequence[int], owners: list[OwnerClasses]) -> Year:
     months = [timeline.conditions(step) for step in steps]
     sizes = [len(stock.population.ages) for stock in months[0].stocks]
-    fleets, stocks, count = len(months[0].open), len(sizes), len(months)
+    activities, stocks, count = len(months[0].open), len(sizes), len(months)
     grades = max(len(getattr(s.market.size_price, "counts", ())) for m in months for s in m.stocks)
     year = Year(
         np.zeros((count, stocks), _STOCK),
         np.zeros((count, sum(sizes)), _AGE),
-        np.zeros((count, fleets, sum(sizes)), _GEAR),
-        np.zeros((count, fleets, stocks), _SALE),
-        np.zeros((count, fleets), _FLEET),
+        np.zeros((count, activities, sum(sizes)), _GEAR),
+        np.zeros((count, activities, stocks), _SALE),
+        np.zeros((count, activities), _ACTIVITY),
+        np.zeros((count, len(owners)), _FLEET),
         np.zeros(0, _OWNER),
         np.zeros((count, stocks, grades), _GRADE),
-        np.zeros((count, max(len(month.trip_limits) for month in months), fleets, stocks)),
+        np.zeros((count, max(len(month.trip_limits) for month in months), activities, stocks)),
     )
     year.stocks["stop"] = np.cumsum(sizes)
     year.stocks["first"] = year.stocks["stop"] - sizes
+    year.activities["fleet"], year.fleets["options"] = (
+        months[0].fleet_of,
+        np.bincount(months[0].fleet_of),
+    )
+    year.fleets["first_activity"] = year.fleets["options"].cumsum(axis=1) - year.fleets["options"]
     year.grades["width"] = 1.0
     means = dict(zip(TRAITS, np.transpose([each.mean for each in owners]), strict=True))
     for month, (step, conditions) in enumerate(zip(steps, months, strict=True)):
@@ -102,39 +109,41 @@ def with_owners(year: Year, owners: list[OwnerClasses]) -> Year:
 
 
 def with_queues(year: Year) -> Year:
-    """Open fleets whose owners' revenues rise and fall together choose in one queue.
+    """Open activities whose revenues rise and fall together have one queue, one from each fleet.
 
-    A fleet that has no choice to make has a `queue` of -1.
+    An activity that is not there to be chosen has a `queue` of -1.
     """
-    fleets, sales = year.fleets.copy(), year.sales
+    activities, sales = year.activities.copy(), year.sales
     ages = year.stocks["stop"][0] - year.stocks["first"][0]
-    kept = 1 - fleets["crew_share"][..., None] - sales["tax_rate"]
+    kept = (1 - activities["crew_share"][..., None] - sales["tax_rate"]) * sales["price_multiplier"]
     parts = (kept * sales["sold"], kept * sales["own_value"], sales["tax_per_weight"])
     patterns = np.dstack([year.gear["landing"] * part.repeat(ages, axis=2) for part in parts])
     patterns = np.round(patterns / (np.abs(patterns).max(axis=2, keepdims=True) + 1e-300), 12)
     limited = np.asarray(year.holds.any(axis=(1, 3)))  # a full hold pays the same in any crowd
-    for month, row in enumerate(fleets):
-        seen: dict[bytes | int, int] = {}
-        for index, fleet in enumerate(row):
-            key = index if limited[month, index] else patterns[month, index].tobytes()
-            fleet["queue"] = seen.setdefault(key, index) if fleet["open"] else -1
-    return year._replace(fleets=fleets)
+    activities["queue"] = -1
+    for month, row in enumerate(activities):
+        seen, repeats = dict[object, int](), Counter[object]()
+        for index in np.flatnonzero(row["open"]).tolist():
+            gear = index if limited[month, index] else patterns[month, index].tobytes()
+            repeats[own := (gear, row["fleet"][index])] += 1
+            row["queue"][index] = seen.setdefault((gear, repeats[own]), index)
+    return year._replace(activities=activities)
 
 
 def _fill_month(
     year: Year, month: int, scenario: Scenario, conditions: Conditions, mean: dict[str, Any]
 ) -> None:
-    fleets = year.fleets[month]
+    fleets, activities, of = year.fleets[month], year.activities[month], conditions.fleet_of
     for name in ("open", "trips", "effort", "crew_share"):
-        fleets[name] = getattr(conditions, name)
-    fleets["trip_costs"] = conditions.trip_costs * mean["trip_cost"]
-    fleets["subsidy"] = conditions.subsidy * mean["trip_cost"]
-    fleets["opportunity_cost"] = conditions.opportunity_cost * mean["opportunity_cost"]
+        activities[name] = getattr(conditions, name)
+    activities["trip_costs"] = conditions.trip_costs * mean["trip_cost"][of]
+    activities["subsidy"] = conditions.subsidy * mean["trip_cost"][of]
+    activities["opportunity_cost"] = conditions.opportunity_cost * mean["opportunity_cost"][of]
     fleets["fixed_cost"] = conditions.fixed_cost * mean["fixed_cost"] / 12
     fleets["device_cost"] = conditions.device_cost / 12
     fleets["licence_fee"] = conditions.licence_fee / 12
     year.stocks[month]["price_weights"] = conditions.price_weights_per_weight
-    power = (conditions.effort * mean["skill"])[:, None]
+    power = (conditions.effort * mean["skill"][of])[:, None]
     for index, stock in enumerate(conditions.stocks):
         record = year.stocks[month, index]
         span = slice(record["first"], record["stop"])
@@ -147,7 +156,7 @@ def _fill_month(
         _fill_market(record, year.grades[month, index], stock.market)
         record["joining"] = stock.population.recruit_share(stock.month)
     for place, limit in enumerate(conditions.trip_limits):
-        filled = limit.fleets / np.maximum(limit.weight * conditions.trips, 1e-100)
+        filled = limit.activities / np.maximum(limit.weight * conditions.trips, 1e-100)
         year.holds[month, place][:, limit.stocks] = filled[:, None]
 
 
@@ -171,13 +180,14 @@ def _fill_market(record: Any, grades: Records, market: prices.Market) -> None:
             steps["start"] = counts
             steps["start"][0] -= steps["width"][0]  # a count on the first bound is past it
     match market.demand:
-        case prices.LinearDemand(scale, shape, ceiling):
+        case prices.LinearDemand(scale, shape, ceiling, floor):
             record["demand"] = LINEAR
-        case prices.ElasticDemand(scale, shape, ceiling):
+        case prices.ElasticDemand(scale, shape, ceiling, floor):
             record["demand"] = ELASTIC
         case _:
             return
-    record["demand_scale"], record["demand_shape"], record["ceiling"] = scale, shape, ceiling
+    record["demand_scale"], record["demand_shape"] = scale, shape
+    record["floor"], record["ceiling"] = floor, ceiling
 
 
 def _fill_renewal(

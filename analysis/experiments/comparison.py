@@ -55,7 +55,8 @@ def compare(
             raise InputError(f"{name}: units differ from those of {first.title}. Make them alike.")
     parts = [(name, part) for name in named for part in batches(named[name], range(replicates))]
     identity = ["compare", [each.model_dump(mode="json") for each in named.values()], replicates]
-    tasks = [partial(_score, named[name], part) for name, part in parts]
+    by_activity = any(each.has_activities for each in named.values())
+    tasks = [partial(_score, named[name], part, by_activity) for name, part in parts]
     scores: dict[str, list[Arrays]] = {name: [] for name in named}
     for (name, _), score in zip(
         parts, Job(workers, scheduler, checkpoint).run(tasks, identity), strict=True
@@ -75,9 +76,10 @@ def _named(scenarios: Sequence[Scenario]) -> dict[str, Scenario]:
     }
 
 
-def _score(scenario: Scenario, replicates: range) -> Arrays:
+def _score(scenario: Scenario, replicates: range, by_activity: bool) -> Arrays:
     results = simulate_batch(scenario, replicates, accounts=True)
-    score: Arrays = {f"measure:{name}": values for name, values in measures(results).items()}
+    found = measures(results, by_activity)
+    score: Arrays = {f"measure:{name}": values for name, values in found.items()}
     for panel, names in PATHS.items():
         yearly = getattr(results, panel).yearly
         score |= {f"year:{name}": yearly[name].sum(axis=(0, 2)) for name in names}

@@ -1,6 +1,7 @@
 """The figures by which runs are scored: one number for each replicate.
 
-A measure of one fleet or stock is named as `rent.specialist` or `biomass.shrimp`.
+A measure of one fleet or stock is named as `rent.specialist` or `biomass.shrimp`, and one of an
+activity as `mean_months_fished.generalist: crab`.
 """
 
 from collections.abc import Iterable
@@ -15,7 +16,8 @@ from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.results import Results
 
 _DISCOUNTED = ("npv", "npv_after_fixed_costs", "npv_of_rent")
-_OF_FLEETS = ("mean_rent", "mean_vessels")
+_OF_FLEETS = ("mean_rent", "mean_vessels", "mean_months_in_port")
+OF_TIME = ("mean_months_fished", "mean_months_in_port")  # only where there are activities
 _OF_STOCKS = ("mean_biomass", "mean_landings", "mean_discards")
 
 MEASURES = {
@@ -23,6 +25,8 @@ MEASURES = {
     "mean_landings": Column("weight a year", "Mean landings."),
     "mean_revenue": Column("money a year", "Mean revenue."),
     "mean_trips": Column("trips a year", "Mean trips."),
+    "mean_months_fished": Column("vessel-months a year", "Mean time spent fishing."),
+    "mean_months_in_port": Column("vessel-months a year", "Mean time that vessels did not fish."),
     "mean_rent": Column("money a year", "Mean rent, before taxes, fees, subsidies and leases."),
     "mean_profit": Column("money a year", "Mean rent that stays with the vessels' owners."),
     "mean_crew_income": Column("money a year", "Mean income of crews."),
@@ -40,7 +44,7 @@ MEASURES = {
 }
 
 
-def measures(results: Results) -> dict[str, Floats]:
+def measures(results: Results, by_activity: bool = False) -> dict[str, Floats]:
     """Inequality is among them only if the run kept its vessels' accounts."""
     scenario, fleets, stocks = results.scenario, results.fleets.yearly, results.stocks.yearly
     totals = results.totals()
@@ -57,6 +61,9 @@ def measures(results: Results) -> dict[str, Floats]:
         "mean_biomass": stocks["mean_biomass"],
         "mean_discards": stocks["discards"],
     }
+    if by_activity or scenario.has_activities:
+        yearly["mean_months_fished"] = results.by_activity.yearly["months_fished"]
+        yearly["mean_months_in_port"] = fleets["months_present"] - fleets["months_fished"]
     found = {name: totals[name] for name in _DISCOUNTED}
     for name, column in yearly.items():
         found[name] = _mean(_whole(column))
@@ -78,8 +85,9 @@ def describe(measure: str) -> Column | None:
 
 def chosen_measures(scenario: Scenario, names: str | Iterable[str]) -> list[str]:
     """The names, checked against those that a sweep of this scenario yields."""
-    known = [name for name in MEASURES if name != "gini_of_revenue"]
-    known += [f"{name}.{part}" for name in MEASURES for part in _parts(scenario, name)]
+    lacking = ("gini_of_revenue", *OF_TIME * (not scenario.has_activities))
+    known = [name for name in MEASURES if name not in lacking]
+    known += [f"{name}.{part}" for name in known for part in _parts(scenario, name)]
     chosen = list(dict.fromkeys([names] if isinstance(names, str) else names))
     for name in chosen or [""]:
         if name not in known:
@@ -88,6 +96,8 @@ def chosen_measures(scenario: Scenario, names: str | Iterable[str]) -> list[str]
 
 
 def _parts(scenario: Scenario, measure: str) -> list[str]:
+    if measure == "mean_months_fished":
+        return [f"{fleet}: {name}" for fleet, name, _ in scenario.activities()]
     return list(
         scenario.fleets
         if measure in _OF_FLEETS

@@ -2,12 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
 from fleetsim.analysis.experiments import figures
+from fleetsim.analysis.experiments.displacement import (
+    displacement,
+    displacement_chart,
+    displacement_lines,
+)
+from fleetsim.analysis.experiments.measures import OF_TIME
 from fleetsim.analysis.experiments.trials import COLUMNS
 from fleetsim.analysis.output.charts import Chart, colour, legend, whole_ticks
 from fleetsim.analysis.output.columns import Column
@@ -23,6 +29,7 @@ if TYPE_CHECKING:
 PATHS = {"fleets": ("vessels", "landings", "rent"), "stocks": ("biomass",)}
 _COLUMNS = {
     "difference": Column("", "Mean difference from the first scenario, replicate by replicate."),
+    "months_moved": Column("vessel-months a year", "Mean difference from the first scenario."),
     "months_binding": Column("months", "Months in which the rule was binding, on average."),
 }
 
@@ -46,6 +53,13 @@ class Comparison(Outcome):
     def title(self) -> str:
         return f"{', '.join(self.scenarios)}: compare"
 
+    @cached_property
+    def displacement(self) -> pd.DataFrame:
+        """Where each fleet's time went. Empty unless a scenario has activities."""
+        if not self.measures["measure"].isin(OF_TIME).any():
+            return pd.DataFrame()
+        return displacement(self.measures, self.scenarios)
+
     def column(self, name: str) -> Column:
         return Column("", "Its mean, rounded.") if name in self.scenarios else super().column(name)
 
@@ -68,6 +82,8 @@ class Comparison(Outcome):
                     * (self.replicates > 1)
                 )
             lines.append(f"{measure.replace('_', ' ').replace('npv', 'NPV')}: {'; '.join(parts)}.")
+        if len(self.displacement):
+            lines += displacement_lines(self.displacement, self.measures, self.scenario)
         return [*lines, *_cautions(self.scenarios)]
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -76,7 +92,7 @@ class Comparison(Outcome):
             "measures": self.measures,
             "years": self.years,
             "binding": self.binding,
-        }
+        } | ({"displacement": self.displacement} if len(self.displacement) else {})
 
     def files(self) -> dict[str, str]:
         others = list(self.scenarios.values())[1:]
@@ -99,6 +115,8 @@ class Comparison(Outcome):
                 figures.bars_size(len(others) + 1),
             )
         }
+        if len(self.displacement):
+            charts |= displacement_chart(self.displacement, first)
         for name in (*PATHS["fleets"], *PATHS["stocks"]):
             caption = "All fleets and stocks together." + " Means." * (self.replicates > 1)
             charts[name] = Chart(f"{name.capitalize()} by year", caption, partial(self._path, name))
@@ -127,7 +145,12 @@ class Comparison(Outcome):
 
     def _json(self) -> dict[str, Any]:
         kept = {"measures": self.measures, "years": self.years, "binding": self.binding}
-        return {"seed": self.scenario.seed, "replicates": self.replicates, **kept}
+        return {
+            "seed": self.scenario.seed,
+            "replicates": self.replicates,
+            **kept,
+            "displacement": self.displacement,
+        }
 
 
 def _cautions(scenarios: dict[str, Scenario]) -> Iterator[str]:

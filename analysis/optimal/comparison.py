@@ -1,7 +1,7 @@
 """The agents beside the three optimal plans, and a user's own, on the same recruitment."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
@@ -62,6 +62,7 @@ class _Case(NamedTuple):
     months: Months
     mean_count: float
     worth: float  # npv as the npv plan counts it
+    months_fished: Floats  # by activity, over the run
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -73,9 +74,10 @@ class OptimaComparison(Outcome):
     months: pd.DataFrame
     plans: pd.DataFrame
     notes: list[str]
+    activities: pd.DataFrame = field(default_factory=pd.DataFrame)  # if the scenario has any
 
     command: ClassVar[str] = "compare"
-    headline: ClassVar[tuple[str, ...]] = ("side_by_side",)
+    headline: ClassVar[tuple[str, ...]] = ("side_by_side", "activities")
     columns: ClassVar[Mapping[str, Column]] = tables.COLUMNS | CV_COLUMNS | _COLUMNS
 
     def summary(self) -> list[str]:
@@ -105,7 +107,7 @@ class OptimaComparison(Outcome):
             "cases": self.cases,
             "months": self.months,
             "plans": self.plans,
-        }
+        } | ({"activities": self.activities} if len(self.activities) else {})
 
     def charts(self) -> dict[str, Chart]:
         if self.months.empty:
@@ -126,7 +128,7 @@ class OptimaComparison(Outcome):
 
     def _json(self) -> dict[str, Any]:
         kept = {"cases": self.cases, "months": self.months, "plans": self.plans}
-        return {"seed": self.scenario.seed, **kept}
+        return {"seed": self.scenario.seed, **kept, "activities": self.activities}
 
     def _side_by_side(self) -> pd.DataFrame:
         """Most of `cases`, turned on its side and rounded, to fit a page."""
@@ -154,9 +156,9 @@ def compare_with_optima(
     scenario = load(scenario, seed=seed)
     own, lines = _replayed(scenario, plan) if plan is not None else (None, [])
     run = simulate_batch(scenario, range(1), Extensions())
-    field = level_field(run)
-    fishery, cases, plans = field.fishery, {AGENTS: _case_of_run(run)}, []
-    solutions = {name: solve(fishery, name, field.limits, given=[field.agents]) for name in PLANS}
+    level = level_field(run)
+    fishery, cases, plans = level.fishery, {AGENTS: _case_of_run(run)}, []
+    solutions = {name: solve(fishery, name, level.limits, given=[level.agents]) for name in PLANS}
     for objective, label in PLANS.items():
         values, status = solutions[objective].best.values, solutions[objective].best.status
         cases[label] = _case_of_plan(fishery, values, solutions["npv"].problem.value(values))
@@ -165,7 +167,7 @@ def compare_with_optima(
             lines.append(f"The {label} is feasible, but may not be optimal ({status}).")
     if own:
         cases[OWN_PLAN] = _case_of_run(own)
-    lines += [*field.notes, *notes(fishery, list(PLANS), field.limits)]
+    lines += [*level.notes, *notes(fishery, list(PLANS), level.limits)]
     if has_entry(scenario):
         lines.append(
             "npv leaves out fixed costs, so the rent lost to needless vessels comes on top: "
@@ -179,6 +181,7 @@ def compare_with_optima(
         _month_table(scenario, cases),
         all_plans[["case", *all_plans.columns.drop("case")]],
         lines,
+        _activity_table(scenario, cases) if scenario.has_activities else pd.DataFrame(),
     )
 
 
@@ -210,13 +213,17 @@ def _case_of_run(run: Results) -> _Case:
         Months(*(fleets[name].sum(axis=1) for name in Months._fields)),
         _mean_count(stocks["count"] * stocks["landings"], stocks["landings"]),
         float(discount @ gain),
+        run.by_activity.monthly["months_fished"].sum(axis=0),
     )
 
 
 def _case_of_plan(fishery: Fishery, values: Floats, worth: float) -> _Case:
     by_count, landings = (values[fishery.slots[name]] for name in ("landings_by_count", "landings"))
     months = Months.of_plan(fishery, values)
-    return _Case(tables.totals(fishery, values), months, _mean_count(by_count, landings), worth)
+    at_sea = (values[fishery.trips] / fishery.trips_a_vessel).sum(axis=0)
+    return _Case(
+        tables.totals(fishery, values), months, _mean_count(by_count, landings), worth, at_sea
+    )
 
 
 def _mean_count(by_count: Floats, landings: Floats) -> float:
@@ -228,7 +235,7 @@ def _case_table(scenario: Scenario, cases: Mapping[str, _Case], is_open: Flags) 
     best, rows = cases[PLANS["npv"]].worth, []
     shown = ("landings", "revenue", "npv", "wholesale_revenue")
     plain = all(np.isclose(case.worth, case.totals["npv"], rtol=1e-9) for case in cases.values())
-    for name, (totals, months, count, worth) in cases.items():
+    for name, (totals, months, count, worth, _) in cases.items():
         landed = totals["landings"] * scenario.units.price_weights_per_weight
         seasonal = pd.Series(months.trips.reshape(-1, 12).sum(axis=0), scenario.calendar.months)
         rows.append(
@@ -246,6 +253,18 @@ def _case_table(scenario: Scenario, cases: Mapping[str, _Case], is_open: Flags) 
             }
         )
     return pd.DataFrame(rows)
+
+
+def _activity_table(scenario: Scenario, cases: Mapping[str, _Case]) -> pd.DataFrame:
+    """Where each plan would move the agents' time."""
+    table = pd.DataFrame(
+        [each[:2] for each in scenario.activities()], columns=["fleet", "activity"]
+    )
+    columns = {
+        name.replace(" ", "_"): (case.months_fished / scenario.years).round(1)
+        for name, case in cases.items()
+    }
+    return table.assign(unit="vessel-months a year", **columns)
 
 
 def _month_table(scenario: Scenario, cases: Mapping[str, _Case]) -> pd.DataFrame:

@@ -15,14 +15,15 @@ from fleetsim.environment.conditions import Conditions, StockConditions
 from fleetsim.environment.harvest import StockHarvest, harvest
 from fleetsim.environment.prices import Stepped
 from fleetsim.environment.recruitment import Recruiter
-from fleetsim.environment.stocks import Population, start_month
+from fleetsim.environment.stocks import Growth, Population, start_month
+from fleetsim.sim.policies.controls import all_out
 
-# What two policies look ahead to. Each is times the fleet's fishing, so is 0 when it stays in port.
+# What two policies look ahead to. Each is times an activity's fishing, so is 0 if nobody takes it.
 IF_NONE_FISH = ("animals_if_none_fish", "landings_if_none_fish")
 IF_ALL_FISH = ("animals_if_all_fish", "landings_if_all_fish")
 SPAWNERS_LEFT = "spawners_left"
 
-BY_FLEET = (
+BY_ACTIVITY = (
     "landings", "revenue", "discards", "landings_by_count", *IF_NONE_FISH, *IF_ALL_FISH,
     SPAWNERS_LEFT,
 )  # fmt: skip
@@ -35,15 +36,15 @@ _NO_SALES = 1e-50  # added to a divisor; small enough to vanish, and large enoug
 
 
 class Foresight(NamedTuple):
-    counts: bool  # whether there is a count limit
+    count_limits: list[tuple[int, Flags]]  # the stock of each, and the activities that it binds
     spawning_months: dict[int, int]  # of the stocks under a spawner threshold
 
 
 class Stage(NamedTuple):
     """A few months of one year.
 
-    Its inputs are each stock's survivors, each stock's recruits of the year, and the trips' worth
-    of fishing of each fleet that may fish, month by month.
+    Its inputs are each stock's survivors, each stock's recruits of the year, the multiplier on the
+    growth of each that is `random`, and the trips' worth of fishing in each open activity and month.
     """
 
     equations: Equations
@@ -56,15 +57,18 @@ def trace_stage(
     fishing: Flags,
     vessels: Vessels,
     foresight: Foresight,
+    random: Flags,
     first_step: int,
 ) -> Stage:
     sizes = [len(stock.population.ages) for stock in months[0].stocks]
-    inputs = casadi.SX.sym("input", sum(sizes) + len(sizes) + int(fishing.sum()))
+    inputs = casadi.SX.sym("input", sum(sizes) + len(sizes) + int(random.sum() + fishing.sum()))
     corners: list[Corner] = []
-    *by_stock, joining, controls = np.split(
-        as_array(inputs, corners), np.cumsum([*sizes, len(sizes)])
+    *by_stock, joining, effects, controls = np.split(
+        as_array(inputs, corners), np.cumsum([*sizes, len(sizes), random.sum()])
     )
     survivors, recruits = [numbers[None, :] for numbers in by_stock], list(joining[:, None])
+    multipliers = iter(effects[:, None, None])
+    growth: list[Growth] = [next(multipliers) if varies else 1.0 for varies in random]
     trips = as_array(casadi.SX.zeros(fishing.size), corners).reshape(fishing.shape)
     trips[fishing] = controls
     outputs: list[Any] = []
@@ -75,17 +79,17 @@ def trace_stage(
             for place, stock in enumerate(month.stocks)
         ]
         month = replace(month, stocks=[_ramped(stock) for stock in month.stocks])
-        accounts, survivors = _month(month, abundance, trips[offset], vessels, foresight.counts)
+        accounts, survivors = _month(month, abundance, growth, trips[offset], vessels, foresight)
         for place, spawning in foresight.spawning_months.items():
             population = month.stocks[place].population
             left = _spawners_left(
-                population, survivors[place], recruits[place], month.month, spawning
+                population, survivors[place], recruits[place], growth[place], month.month, spawning
             )
             accounts[place][SPAWNERS_LEFT] = trips[offset] * left
         places.append(
             {
                 name: np.array([_place(account[name], outputs) for account in accounts]).T
-                for name in BY_FLEET + BY_STOCK
+                for name in BY_ACTIVITY + BY_STOCK
             }
         )
     first = len(outputs)
@@ -102,21 +106,30 @@ def trace_recruits(recruiter: Recruiter, year: int) -> Equations:
 
 
 def _month(
-    month: Conditions, abundance: list[Floats], trips: Floats, vessels: Vessels, counts: bool
+    month: Conditions,
+    abundance: list[Floats],
+    growth: list[Growth],
+    trips: Floats,
+    vessels: Vessels,
+    foresight: Foresight,
 ) -> tuple[list[dict[str, Any]], list[Floats]]:
     """Each stock's accounts, and its survivors."""
     power = (trips * (month.effort / month.trips * vessels.skill))[None, :]
-    caught = harvest(month, abundance, power).stocks
+    caught = harvest(month, abundance, growth, power).stocks
     accounts = [
         _accounts(stock, numbers, catch, power, month.price_weights_per_weight)
         for stock, numbers, catch in zip(month.stocks, abundance, caught, strict=True)
     ]
-    everyone = month.open * month.effort * vessels.number * vessels.skill
-    for (animals, landings), out in ((IF_NONE_FISH, 0.0), (IF_ALL_FISH, everyone))[: 2 * counts]:
-        foreseen = harvest(month, abundance, 0.0 * power + out).stocks
-        for account, catch in zip(accounts, foreseen, strict=True):
-            account[animals] = (catch.animals_landed * power)[0]
-            account[landings] = (catch.landings * power)[0]
+    for stock, bound in foresight.count_limits:
+        everyone = all_out(month, bound) * vessels.number[month.fleet_of]
+        for names, out in ((IF_NONE_FISH, 0.0), (IF_ALL_FISH, everyone)):
+            foreseen = 0.0 * power + out * month.effort * vessels.skill
+            catch, account = (
+                harvest(month, abundance, growth, foreseen).stocks[stock],
+                accounts[stock],
+            )
+            for name, rate in zip(names, (catch.animals_landed, catch.landings), strict=True):
+                account[name] = np.where(bound, (rate * power)[0], account[name])
     return accounts, [catch.survivors for catch in caught]
 
 
@@ -127,10 +140,10 @@ def _accounts(
     power: Floats,
     price_weights: float,
 ) -> dict[str, Any]:
-    """Arrays of (fleets,) for the names of BY_FLEET, and scalars for those of BY_STOCK."""
+    """Arrays of (activities,) for the names of BY_ACTIVITY, and scalars for those of BY_STOCK."""
     landings, revenue = caught.landings * power, caught.revenue * power
     sales = landings * stock.sold
-    accounts: dict[str, Any] = dict.fromkeys(BY_FLEET, np.zeros(power.size))
+    accounts: dict[str, Any] = dict.fromkeys(BY_ACTIVITY, np.zeros(power.size))
     accounts |= dict.fromkeys(BY_STOCK, 0.0) | {
         "landings": landings[0],
         "revenue": revenue[0],
@@ -156,12 +169,18 @@ def _accounts(
 
 
 def _spawners_left(
-    population: Population, survivors: Floats, recruits: Floats, month: int, spawning: int
+    population: Population,
+    survivors: Floats,
+    recruits: Floats,
+    growth: Growth,
+    month: int,
+    spawning: int,
 ) -> Floats:
     """At the next count, with no more fishing, and without next year's recruits."""
     for later in range(month + 1, month + (spawning - month - 1) % 12 + 2):
         abundance = start_month(population, survivors, recruits * float(later < 12), later)
-        survivors = population.survive(abundance, np.zeros(abundance.shape), later % 12)[1]
+        unfished, known = np.zeros(abundance.shape), growth if later < 12 else 1.0
+        survivors = population.survive(abundance, unfished, later % 12, known)[1]
     return population.spawners(abundance, spawning)
 
 

@@ -79,9 +79,10 @@ def trade_off(table: pd.DataFrame, prefix: str, npv_label: str, ax: "Axes") -> N
 
 def _season(plan: pd.DataFrame, ax: "Axes") -> None:
     stacked = np.zeros(plan["month"].nunique())
-    for place, (fleet, rows) in enumerate(plan.groupby("fleet", sort=False)):
-        means = rows.groupby("month", sort=False)["trips"].mean()
-        ax.bar(means.index, means, bottom=stacked, color=colour(place), label=str(fleet))
+    by = "activity" if "activity" in plan else "fleet"
+    for place, (name, rows) in enumerate(plan.groupby(by, sort=False)):
+        means = rows.groupby("month", sort=False)["trips"].sum() / plan["year"].nunique()
+        ax.bar(means.index, means, bottom=stacked, color=colour(place), label=str(name))
         stacked = stacked + means.to_numpy()
     ax.set(xlabel="Month", ylabel="Trips a month")
     ax.grid(False, axis="x")

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from fleetsim.analysis.optimal.equations import (
-    BY_FLEET,
+    BY_ACTIVITY,
     BY_STOCK,
     Foresight,
     Stage,
@@ -19,10 +19,14 @@ from fleetsim.analysis.optimal.network import ZERO, Network
 from fleetsim.analysis.optimal.vessels import Vessels
 from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.environment.chance import Chance
+from fleetsim.environment.conditions import Conditions
 from fleetsim.environment.recruitment import Recruiter, first_recruits
+from fleetsim.environment.year_effects import year_effects
+from fleetsim.scenarios.calendar import MONTHS
 from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.schema.policies import (
     CountLimit,
+    LimitedEntry,
     PolicyTable,
     SeaLevelClosure,
     SpawnerThreshold,
@@ -34,11 +38,11 @@ from fleetsim.scenarios.schema.recruitment import (
 )
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.stocks import CohortStock
-from fleetsim.sim.policies.standing import fleet_flags, stock_indices
+from fleetsim.sim.policies.standing import activity_flags, fleet_flags, stock_indices
 from fleetsim.sim.timeline import Timeline
 
 MAX_AGES = 200  # of all stocks together: second derivatives grow with their square
-MAX_CHOICES = 100_000  # of months times fleets
+MAX_CHOICES = 100_000  # of months times activities
 
 _CHOICES_IN_A_STAGE = 4  # more make dense derivatives; fewer make a large linear system
 _HEAVY_FISHING = 0.3  # mortality a month on a cohort stock, to scale the search
@@ -49,9 +53,9 @@ Term = tuple[Ints, ArrayLike]  # slots with steps as their first axis, and their
 class Fishery:
     """Arrays of slots say where each quantity stands in the network's vector of values.
 
-    `fishing` is (steps, fleets): the trips' worth of fishing done. It is the same slot as `trips`
-    unless a trip limit can end trips early. `slots` holds (steps, fleets, stocks) for the names of
-    BY_FLEET and (steps, stocks) for those of BY_STOCK.
+    `fishing` is (steps, activities): the trips' worth of fishing done. It is the same slot as `trips`
+    unless a trip limit can end trips early. `slots` holds (steps, activities, stocks) for the names of
+    BY_ACTIVITY and (steps, stocks) for those of BY_STOCK.
     """
 
     def __init__(self, scenario: Scenario, vessels: Vessels) -> None:
@@ -60,7 +64,10 @@ class Fishery:
         self.timeline = Timeline(scenario)
         self.months = [self.timeline.conditions(step) for step in range(self.calendar.steps)]
         self.year_of = np.arange(self.calendar.steps) // 12
+        self.fleet_of, self.activities = self.months[0].fleet_of, scenario.activities()
+        self.labels = [each.label(scenario) for each in self.activities]
         self._recruiters: dict[tuple[str, int], Recruiter] = {}
+        self._effects: dict[int, dict[str, Floats]] = {}
 
         self.trips_a_vessel = self._monthly("trips")
         self.effort_a_trip = self._monthly("effort") / self.trips_a_vessel
@@ -68,7 +75,7 @@ class Fishery:
         self.opportunity_cost = (  # of a trip
             self._monthly("opportunity_cost") * vessels.opportunity_cost / self.trips_a_vessel
         )
-        self.fixed_cost = (  # of a vessel for a month
+        self.fixed_cost = (  # (steps, fleets): of a vessel for a month
             self._monthly("fixed_cost") * vessels.fixed_cost + self._monthly("device_cost")
         ) / 12
         self.crew_share = self._monthly("crew_share")
@@ -79,10 +86,7 @@ class Fishery:
         self.network = Network()
         self.fleet_size = self.network.slots(vessels.number, 0)
         self.fishing = self._controls(self.open)
-        limited = self.open & [
-            np.any([np.zeros(len(vessels.number))] + [cap.fleets for cap in month.trip_limits], 0)
-            for month in self.months
-        ]
+        limited = self.open & trip_limited(self.months)
         self.trips = np.where(limited, self._controls(limited), self.fishing)
         self._connect()
 
@@ -99,20 +103,22 @@ class Fishery:
         shape = (len(terms[0][0]), len(self.network.given))
         return csr_array((np.concatenate(weights), places), shape=shape)
 
-    def margin(self, opportunity_costs: bool, fleets: Flags | float = 1.0) -> csr_array:
-        """Each month's margin, of all fleets or of those flagged."""
+    def margin(self, opportunity_costs: bool, among: Flags | float = 1.0) -> csr_array:
+        """Each month's margin, of all activities or of those flagged."""
         cost = self.trip_cost + opportunity_costs * self.opportunity_cost
-        kept = (1 - self.crew_share) * fleets
-        return self.linear((self.slots["revenue"], kept[:, :, None]), (self.trips, -cost * fleets))
+        kept = (1 - self.crew_share) * among
+        return self.linear((self.slots["revenue"], kept[:, :, None]), (self.trips, -cost * among))
 
     def in_force(self, policy: PolicyTable) -> Flags:
-        """(steps, fleets): where a policy binds."""
+        """(steps, activities): where a policy binds. A permit is needed for all that a vessel does."""
         steps, dates = np.arange(self.calendar.steps), policy.steps(self.calendar)
         dated = (steps >= dates.start) & (steps < dates.stop)
-        return np.asarray(dated[:, None] & fleet_flags(self.scenario, policy))
+        if isinstance(policy, LimitedEntry):
+            return np.outer(dated, fleet_flags(self.scenario, policy)[self.fleet_of])
+        return np.outer(dated, activity_flags(self.scenario, policy))
 
     def values(self, fishing: Floats, trips: Floats | None = None) -> Floats:
-        """The vector of values under a plan of (steps, fleets)."""
+        """The vector of values under a plan of (steps, activities)."""
         values = np.array(self.network.given)
         values[self.trips] = fishing if trips is None else trips
         values[self.fishing] = fishing
@@ -121,14 +127,15 @@ class Fishery:
 
     @cached_property
     def heavy_trips(self) -> Floats:
-        """(steps, fleets): the trips that fish hard, or all that the vessels can make."""
+        """(steps, activities): the trips that fish hard, or all that the vessels can make."""
         hardest = np.zeros(self.open.shape)
         for step, month in enumerate(self.months):
             stocks = self.timeline.era(step).scenario.stocks.values()
             for stock, met in zip(stocks, month.stocks, strict=True):
                 heavy = _HEAVY_FISHING if isinstance(stock, CohortStock) else stock.growth_rate / 12
                 hardest[step] = np.maximum(hardest[step], met.killing_rate.max(axis=1) / heavy)
-        capacity = self.trips_a_vessel * self.vessels.number
+        choices = self.open @ (self.fleet_of[:, None] == self.fleet_of).astype(float)
+        capacity = self.trips_a_vessel * self.vessels.number[self.fleet_of] / np.maximum(choices, 1)
         load = hardest * self.effort_a_trip * self.vessels.skill * capacity * self.open
         return np.asarray(self.open * capacity / np.maximum(load.sum(axis=1, keepdims=True), 1))
 
@@ -143,7 +150,7 @@ class Fishery:
 
     def _open_months(self) -> Flags:
         scenario, season = self.scenario, self.scenario.optimization.season
-        is_open = np.asarray(self._monthly("open") * self.vessels.number > 0)
+        is_open = np.asarray(self._monthly("open") * self.vessels.number[self.fleet_of] > 0)
         if season is not None:
             is_open &= np.tile(np.isin(self.calendar.months, season), self.calendar.years)[:, None]
         for policy in scenario.policies:
@@ -157,8 +164,8 @@ class Fishery:
 
     def _controls(self, wanted: Flags) -> Ints:
         slots = np.full(wanted.shape, ZERO)
-        for step, fleets in enumerate(wanted):
-            slots[step, fleets] = self.network.slots(np.zeros(fleets.sum()), step // 12)
+        for step, flags in enumerate(wanted):
+            slots[step, flags] = self.network.slots(np.zeros(flags.sum()), step // 12)
         return slots
 
     def _recruitment(self, stock: str, year: int) -> Recruitment | None:
@@ -169,9 +176,22 @@ class Fishery:
         model = self._recruitment(stock, year)
         assert model is not None
         if (key := (stock, id(model))) not in self._recruiters:
-            chance = Chance(self.scenario.seed)
-            self._recruiters[key] = Recruiter(model, stock, self.calendar, chance)
+            chance, noise = Chance(self.scenario.seed), self._year_effects(year).get(stock)
+            self._recruiters[key] = Recruiter(model, stock, self.calendar, chance, noise)
         return self._recruiters[key]
+
+    def _year_effects(self, year: int) -> dict[str, Floats]:
+        era = self.timeline.era(12 * year).scenario
+        if id(era) not in self._effects:
+            self._effects[id(era)] = year_effects(era, Chance(era.seed))
+        return self._effects[id(era)]
+
+    def _random_growth(self, year: int) -> tuple[Flags, Ints]:
+        """Which stocks have it, and the slots of their multipliers."""
+        effects, names = self._year_effects(year), self.scenario.stocks
+        random = [name for name in names if name in effects and not self._recruitment(name, year)]
+        slots = self.network.slots([effects[name][0, year] for name in random], year)
+        return np.isin(list(names), random), slots
 
     def _recruits(self, place: int, stock: str, year: int) -> int:
         model = self._recruitment(stock, year)
@@ -195,9 +215,9 @@ class Fishery:
         yield range(first, end)
 
     def _connect(self) -> None:
-        scenario, (steps, fleets) = self.scenario, self.open.shape
+        scenario, (steps, activities) = self.scenario, self.open.shape
         stocks = len(scenario.stocks)
-        self.slots = {name: np.full((steps, fleets, stocks), ZERO) for name in BY_FLEET}
+        self.slots = {name: np.full((steps, activities, stocks), ZERO) for name in BY_ACTIVITY}
         self.slots |= {name: np.full((steps, stocks), ZERO) for name in BY_STOCK}
         self.recruits = np.full((self.calendar.years, stocks), ZERO)
         self.spawners = np.full((self.calendar.years, stocks), ZERO)
@@ -210,7 +230,11 @@ class Fishery:
         survivors = self.network.slots(self._initial_numbers(), 0)
         thresholds = [each for each in scenario.policies if isinstance(each, SpawnerThreshold)]
         foresight = Foresight(
-            any(isinstance(policy, CountLimit) for policy in scenario.policies),
+            [
+                (stock_indices(scenario, each)[0], activity_flags(scenario, each))
+                for each in scenario.policies
+                if isinstance(each, CountLimit)
+            ],
             {at: int(spawning[at]) for each in thresholds for at in stock_indices(scenario, each)},
         )
         traced: dict[object, Stage] = {}
@@ -218,14 +242,17 @@ class Fishery:
             self.recruits[year] = [
                 self._recruits(place, stock, year) for place, stock in enumerate(scenario.stocks)
             ]
+            random, growth = self._random_growth(year)
             for span in self._stages(year, max(_CHOICES_IN_A_STAGE, len(survivors) // 2)):
                 months, fishing = self.months[span.start : span.stop], self.open[span]
-                key = (span.start == 0, *map(id, months), fishing.tobytes())
+                key = (span.start == 0, *map(id, months), fishing.tobytes(), random.tobytes())
                 if key not in traced:
-                    traced[key] = trace_stage(months, fishing, self.vessels, foresight, span.start)
+                    traced[key] = trace_stage(
+                        months, fishing, self.vessels, foresight, random, span.start
+                    )
                 stage = traced[key]
                 reads = np.concatenate(
-                    [survivors, self.recruits[year], self.fishing[span][fishing]]
+                    [survivors, self.recruits[year], growth, self.fishing[span][fishing]]
                 )
                 writes = self.network.add(stage.equations, year, reads)
                 survivors, or_zero = writes[stage.survivors], np.append(writes, ZERO)
@@ -246,6 +273,12 @@ class Fishery:
         )
 
 
+def trip_limited(months: list[Conditions]) -> Flags:
+    """(steps, activities): where a trip limit may end trips early."""
+    none = np.zeros(len(months[0].open), dtype=bool)
+    return np.array([np.any([none, *(cap.activities for cap in m.trip_limits)], 0) for m in months])
+
+
 def _check_size(scenario: Scenario) -> None:
     stocks = scenario.stocks.values()
     ages = sum(stock.life_table.ages if isinstance(stock, CohortStock) else 1 for stock in stocks)
@@ -254,9 +287,10 @@ def _check_size(scenario: Scenario) -> None:
             f"{scenario.title}: stocks: {ages} ages in all is past the optimizer's limit of "
             f"{MAX_AGES}. Use yearly ages, or a plus group."
         )
-    choices = scenario.years * len(scenario.season) * len(scenario.fleets)
+    months = (each.is_open(month, scenario) for each in scenario.activities() for month in MONTHS)
+    choices = scenario.years * sum(months)
     if choices > MAX_CHOICES:
         raise InputError(
-            f"{scenario.title}: years: a plan of {choices:,} months and fleets is past the "
-            f"optimizer's limit of {MAX_CHOICES:,}. Use fewer years or fleets."
+            f"{scenario.title}: years: a plan of {choices:,} months and activities is past the "
+            f"optimizer's limit of {MAX_CHOICES:,}. Use fewer years, fleets or activities."
         )

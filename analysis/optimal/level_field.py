@@ -4,12 +4,12 @@ Agents can grow in number, send their best vessels first, fish at a loss and sta
 held to the starting fleet and to the planner's own rules could therefore lose to them.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fleetsim.analysis.optimal.fishery import Fishery
+from fleetsim.analysis.optimal.fishery import Fishery, trip_limited
 from fleetsim.analysis.optimal.limits import FLEET_SIZE, MIN_EFFORT, NO_LOSING_MONTH, Limit
 from fleetsim.analysis.optimal.problem import TOLERANCE, limits_of
 from fleetsim.analysis.optimal.vessels import Vessels
@@ -47,13 +47,13 @@ def level_field(run: Results) -> LevelField:
             limit = replace(limit, bound=limit.bound + limit.sign * excess * over)
             widened.append(limit.name)
         limits.append(limit)
-    notes = list(_notes(list(scenario.fleets), start, vessels, widened, broken))
+    notes = list(_notes(fishery, start, widened, broken))
     return LevelField(fishery, limits, agents, notes)
 
 
 def _as_good_as_the_agents(run: Results, start: Vessels) -> tuple[Vessels, Floats, Floats]:
     """Vessels that can do the agents' fishing at no more cost, with that fishing and its trips."""
-    scenario, monthly, timeline = run.scenario, run.fleets.monthly, Timeline(run.scenario)
+    scenario, monthly, timeline = run.scenario, run.by_activity.monthly, Timeline(run.scenario)
     months = [timeline.conditions(step) for step in range(scenario.calendar.steps)]
     discount = (1 + scenario.discount_rate) ** -(np.arange(len(months)) // 12 + 1.0)
 
@@ -67,33 +67,32 @@ def _as_good_as_the_agents(run: Results, start: Vessels) -> tuple[Vessels, Float
     power = monthly["skilled_effort"]
     skill = np.maximum(start.skill, ratio(power, monthly["effort"], start.skill))
     fishing = power / (a_trip("effort") * np.where(skill > 0, skill, 1))
-    limited = [
-        [any(cap.fleets[at] for cap in month.trip_limits) for at in range(len(skill))]
-        for month in months
-    ]
-    trips = np.where(limited, np.maximum(fishing, monthly["trips"]), fishing)
+    trips = np.where(trip_limited(months), np.maximum(fishing, monthly["trips"]), fishing)
 
     def cheapest(paid: str, listed: str, at_start: Floats) -> Floats:
         return np.minimum(at_start, ratio(monthly[paid], trips * a_trip(listed), at_start))
 
     vessels = Vessels(
-        np.maximum(start.number, monthly["vessels"].max(axis=0)),
+        np.maximum(start.number, run.fleets.monthly["vessels"].max(axis=0)),
+        start.fixed_cost,
         skill,
         cheapest("trip_costs", "trip_costs", start.trip_cost),
         cheapest("opportunity_costs", "opportunity_cost", start.opportunity_cost),
-        start.fixed_cost,
     )
     return vessels, fishing, trips
 
 
 def _notes(
-    fleets: list[str], start: Vessels, vessels: Vessels, widened: list[str], broken: list[str]
+    fishery: Fishery, start: Vessels, widened: list[str], broken: list[str]
 ) -> Iterator[str]:
-    def listed(values: Floats) -> str:
-        return ", ".join(f"{name} {readable(values[at])}" for at, name in enumerate(fleets))
+    vessels = fishery.vessels
+
+    def listed(values: Floats, names: Iterable[str] = fishery.labels) -> str:
+        return ", ".join(f"{name} {readable(values[at])}" for at, name in enumerate(names))
 
     if (vessels.number > start.number).any():
-        yield f"Plans may use the most vessels that the agents ever had: {listed(vessels.number)}."
+        most = listed(vessels.number, fishery.scenario.fleets)
+        yield f"Plans may use the most vessels that the agents ever had: {most}."
     if not np.allclose([vessels.skill, vessels.trip_cost], 1, rtol=1e-9):
         yield (
             "The plans' vessels are as good as the starting ones or those that sailed, whichever "

@@ -33,9 +33,11 @@ class Limit:
     periods: Ints  # the step or the year, from 0, of each row
     per: Period
     floor: bool = False
-    applies_to: str = ""  # a fleet or a stock
+    applies_to: str = ""  # a fleet, an activity or a stock
     only_if_fished: bool = False  # staying in port meets it exactly
-    bars: Flags | None = None  # fleets that it excuses from the least effort, where that breaks it
+    bars: Flags | None = (
+        None  # activities that it excuses from the least effort, where that breaks it
+    )
     waived: int = 0  # periods left out because no plan could meet it in them
 
     @property
@@ -79,28 +81,28 @@ def limit(
 
 
 def if_fished(
-    name: str, unit: str, monthly: csr_array, fleet: str, where: Flags, *, floor: bool = False
+    name: str, unit: str, monthly: csr_array, label: str, where: Flags, *, floor: bool = False
 ) -> Limit:
-    """A fleet's limit of 0 on a quantity that is 0 when the fleet stays in port."""
+    """An activity's limit of 0 on a quantity that is 0 when nobody takes it."""
     at_zero = limit(name, unit, monthly, 0, where, floor=floor)
-    return replace(at_zero, applies_to=fleet, only_if_fished=True)
+    return replace(at_zero, applies_to=label, only_if_fished=True)
 
 
-def each_fleet(fishery: Fishery) -> Iterator[tuple[str, Flags, Flags]]:
-    """A fleet's name, its flag among the fleets, and its open months."""
-    for place, name in enumerate(fishery.scenario.fleets):
-        yield name, np.arange(fishery.open.shape[1]) == place, fishery.open[:, place]
+def each_activity(fishery: Fishery) -> Iterator[tuple[str, Flags, Flags]]:
+    """An activity's label, its flag among them all, and its open months."""
+    for place, label in enumerate(fishery.labels):
+        yield label, np.arange(len(fishery.labels)) == place, fishery.open[:, place]
 
 
 def fleet_limits(fishery: Fishery, chosen_size: bool) -> Iterator[Limit]:
-    """No more vessels go to sea than there are, or than the plan keeps."""
-    kept = np.broadcast_to(fishery.fleet_size, fishery.open.shape)
-    for name, flag, months in each_fleet(fishery):
-        at_sea = fishery.linear((fishery.trips, flag / fishery.trips_a_vessel))
-        bound = fishery.vessels.number[flag]
+    """No more vessels go to sea, in all activities, than there are or than the plan keeps."""
+    for fleet, name in enumerate(fishery.scenario.fleets):
+        own = fishery.fleet_of == fleet
+        at_sea = fishery.linear((fishery.trips, own / fishery.trips_a_vessel))
+        bound, months = fishery.vessels.number[fleet], fishery.open @ own
         yield replace(limit(FLEET_SIZE, "vessels", at_sea, bound, months), applies_to=name)
         if chosen_size:
-            over = at_sea - fishery.linear((kept, flag))
+            over = at_sea - fishery.linear((np.full(len(months), fishery.fleet_size[fleet]), 1))
             yield replace(limit(VESSELS_KEPT, "vessels", over, 0, months), applies_to=name)
 
 
@@ -143,7 +145,7 @@ def _spawner_floor(fishery: Fishery, stock: str, floor: float) -> Limit:
 
 def _no_losing_month(fishery: Fishery, opportunity_costs: bool) -> Iterator[Limit]:
     costs = fishery.trip_cost + opportunity_costs * fishery.opportunity_cost
-    for name, flag, months in each_fleet(fishery):
+    for name, flag, months in each_activity(fishery):
         margin, costly = fishery.margin(opportunity_costs, flag), months & (costs @ flag > 0)
         no_loss = if_fished(NO_LOSING_MONTH, "money", margin, name, costly, floor=True)
         yield replace(no_loss, bars=flag)

@@ -11,7 +11,6 @@ from fleetsim.scenarios.changes import eras
 from fleetsim.scenarios.consistency import idle_settings
 from fleetsim.scenarios.schema.policies import LimitedEntry, TripLimit
 from fleetsim.scenarios.schema.scenario import Scenario
-from fleetsim.scenarios.schema.stocks import CohortStock
 
 
 def notes(fishery: Fishery, objectives: Sequence[str], limits: Sequence[Limit]) -> list[str]:
@@ -57,9 +56,10 @@ def starting_fleet_notes(scenario: Scenario) -> Iterator[str]:
 
 def _foresight(scenario: Scenario) -> Iterator[str]:
     stocks = [stock for _, era in eras(scenario) for stock in era.stocks.values()]
-    if any(isinstance(stock, CohortStock) and is_random(stock.recruitment) for stock in stocks):
+    if random := [stock for stock in stocks if is_random(stock)]:
+        what = "Growth" if all(stock.model == "logistic" for stock in random) else "Recruitment"
         yield (
-            f"Recruitment is random. Plans are for the draw of seed {scenario.seed}, with perfect "
+            f"{what} is random. Plans are for the draw of seed {scenario.seed}, with perfect "
             "foresight, which no manager has."
         )
 

@@ -48,7 +48,8 @@ def monthly_gain(fishery: Fishery, objective: str) -> csr_array:
 
 def _fixed_costs(fishery: Fishery) -> csr_array:
     if fishery.scenario.optimization.fixed_costs == "fleet":
-        kept = np.broadcast_to(fishery.fleet_size, fishery.open.shape)
+        kept = np.broadcast_to(fishery.fleet_size, fishery.fixed_cost.shape)
         return fishery.linear((kept, fishery.fixed_cost))
-    a_month_fished = fishery.fixed_cost * 12 / max(len(fishery.scenario.season), 1)
+    seasons = [max(len(fishery.scenario.season_of(name)), 1) for name in fishery.scenario.fleets]
+    a_month_fished = (fishery.fixed_cost * 12 / seasons)[:, fishery.fleet_of]
     return fishery.linear((fishery.trips, a_month_fished / fishery.trips_a_vessel))

@@ -11,21 +11,21 @@ from fleetsim.scenarios.schema.scenario import Scenario
 
 
 def read_plan(source: TableLike, scenario: Scenario) -> tuple[Floats, list[str]]:
-    """trips[step, fleet], and a note on anything that was filled in.
+    """trips[step, activity], and a note on anything that was filled in.
 
     Months that are not listed have no trips. A table without years holds for every year.
     """
-    sheet, calendar = read_table(source, ["fleet", "trips"]), scenario.calendar
+    sheet, calendar = read_table(source, ["fleet", "activity", "trips"]), scenario.calendar
     if "vessels_at_sea" in sheet.headings and not sheet.options.year_is:  # `optimize` wrote it
         sheet = replace(sheet, options=sheet.options.model_copy(update={"year_is": "fishing"}))
     years, months = sheet.when(scenario.first_month)
     if months is None:
         raise sheet.error("has no month for its rows. Add a month or date column.")
-    fleets, numbers = (
-        _fleets(sheet, scenario),
+    places, numbers = (
+        _activities(sheet, scenario),
         sheet.column("trips").numbers("", scenario.units, ge=0),
     )
-    trips = np.full((calendar.steps if years else 12, len(scenario.fleets)), np.nan)
+    trips = np.full((calendar.steps if years else 12, len(scenario.activities())), np.nan)
     for row, month in enumerate(months):
         year = years[row] if years else calendar.start_year
         if not 0 <= (step := calendar.step(year, month)) < calendar.steps:
@@ -34,9 +34,10 @@ def read_plan(source: TableLike, scenario: Scenario) -> tuple[Floats, list[str]]
                 f"{calendar.year(calendar.steps - 1)}. Change it, or start_year or years.",
                 row,
             )
-        if not np.isnan(trips[step, fleets[row]]):
-            raise sheet.error("repeats a month and fleet. Give each one once.", row)
-        trips[step, fleets[row]] = numbers[row]
+        if not np.isnan(trips[step, places[row]]):
+            what = "a month, fleet and activity" if scenario.has_activities else "a month and fleet"
+            raise sheet.error(f"repeats {what}. Give each one once.", row)
+        trips[step, places[row]] = numbers[row]
     if not years:
         notes = ["Your plan has no years, so it holds for every year."]
         return np.tile(np.nan_to_num(trips), (calendar.years, 1)), notes
@@ -45,16 +46,26 @@ def read_plan(source: TableLike, scenario: Scenario) -> tuple[Floats, list[str]]
     return np.nan_to_num(trips), notes if missing else []
 
 
-def _fleets(sheet: Sheet, scenario: Scenario) -> list[int]:
-    names = list(scenario.fleets)
-    column = sheet.find("fleet", "type", "vessel type")
-    if column is None and len(names) == 1:
-        return [0] * len(sheet)
-    column = column or sheet.column("fleet")
-    places = []
-    for row, text in enumerate(column.texts()):
+def _activities(sheet: Sheet, scenario: Scenario) -> list[int]:
+    """Each row's place among all activities. A column is needed only where there is a choice."""
+    fleets = _names(sheet, ("fleet", "type", "vessel type"), [list(scenario.fleets)] * len(sheet))
+    names = [scenario.fleets[fleet].activity_names for fleet in fleets]
+    if scenario.has_activities:
+        chosen = _names(sheet, ("activity", "metier", "métier", "fishery"), names)
+    else:
+        chosen = [own[0] for own in names]
+    known = [each[:2] for each in scenario.activities()]
+    return [known.index(pair) for pair in zip(fleets, chosen, strict=True)]
+
+
+def _names(sheet: Sheet, headings: tuple[str, ...], choices: list[list[str]]) -> list[str]:
+    column = sheet.find(*headings)
+    if column is None and all(len(own) == 1 for own in choices):
+        return [own[0] for own in choices]
+    column, names = column or sheet.column(headings[0]), []
+    for row, (text, own) in enumerate(zip(column.texts(), choices, strict=True)):
         # A results folder guards names such as "=1" with an apostrophe.
-        if (name := text if text in names else text.removeprefix("'")) not in names:
-            raise column.error(row, f"no fleet '{text}'. {suggest(text, names)}")
-        places.append(names.index(name))
-    return places
+        if (name := text if text in own else text.removeprefix("'")) not in own:
+            raise column.error(row, f"no {headings[0]} '{text}'. {suggest(text, own)}")
+        names.append(name)
+    return names

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from fleetsim.analysis.optimal.equations import IF_ALL_FISH, IF_NONE_FISH, SPAWNERS_LEFT
 from fleetsim.analysis.optimal.fishery import Fishery
-from fleetsim.analysis.optimal.limits import Limit, each_fleet, if_fished, limit, spawner_unit
+from fleetsim.analysis.optimal.limits import Limit, each_activity, if_fished, limit, spawner_unit
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.series import Series, value_at
@@ -33,16 +33,16 @@ def policy_limits(fishery: Fishery) -> Iterator[Limit]:
         name, bound = f"policy '{key}'", fishery.in_force(policy) & fishery.open
         for cap in _caps(fishery, name, policy, bound):
             yield replace(cap, bars=bound)
-        for fleet, flag, _ in each_fleet(fishery):
+        for label, flag, _ in each_activity(fishery):
             own = bound & flag
             for unit, over in _excesses(fishery, policy, own):
-                found = if_fished(name, unit, over, fleet, own[:, flag].ravel())
+                found = if_fished(name, unit, over, label, own[:, flag].ravel())
                 # A trip limit cuts a trip short, but keeps nobody in port.
                 yield found if isinstance(policy, kinds.TripLimit) else replace(found, bars=own)
 
 
 def _caps(fishery: Fishery, name: str, policy: kinds.AnyPolicy, bound: Flags) -> Iterator[Limit]:
-    """Limits on the fleets together. `bound` is (steps, fleets): where the policy binds."""
+    """Limits on the activities together. `bound` is (steps, activities): where the policy binds."""
     months = np.asarray(bound.any(axis=1))
     match policy:
         case kinds.CatchLimit() | kinds.Quota() | kinds.BycatchCap():
@@ -64,7 +64,7 @@ def _caps(fishery: Fishery, name: str, policy: kinds.AnyPolicy, bound: Flags) ->
 def _excesses(
     fishery: Fishery, policy: kinds.AnyPolicy, own: Flags
 ) -> Iterator[tuple[str, csr_array]]:
-    """The unit and rows of what must not be above 0 for the one fleet that `own` flags."""
+    """The unit and rows of what must not be above 0 for the one activity that `own` flags."""
     slots, caught = fishery.slots, _caught(fishery, policy, own)
     match policy:
         case kinds.TripLimit():

@@ -105,7 +105,7 @@ def limits_of(fishery: Fishery, objective: str, terms: Optimization | None = Non
 
 
 def _least_fishing(fishery: Fishery, terms: Optimization) -> Floats:
-    """The least effort, shared among the fleets that may fish."""
+    """The least effort, shared among the open activities."""
     effort = (fishery.heavy_trips * fishery.effort_a_trip).sum(axis=1, keepdims=True)
     return np.asarray(fishery.heavy_trips * terms.min_effort / np.where(effort > 0, effort, 1))
 
@@ -123,6 +123,6 @@ def _barred_months(fishery: Fishery, limits: list[Limit], least: Floats) -> Flag
 
 def _whole_trips(fishery: Fishery) -> list[Limit]:
     """A trip that a limit can cut short still does no more than a whole trip's fishing."""
-    steps, fleets = np.nonzero(fishery.trips != fishery.fishing)
-    over = fishery.linear((fishery.fishing[steps, fleets], 1), (fishery.trips[steps, fleets], -1))
+    at = np.nonzero(fishery.trips != fishery.fishing)
+    steps, over = at[0], fishery.linear((fishery.fishing[at], 1), (fishery.trips[at], -1))
     return [Limit("", "trips", over, np.zeros(len(steps)), steps, "month")]

@@ -153,16 +153,16 @@ def _tidied(problem: Problem, values: Floats) -> Floats:
 
 def _without_idle_trips(fishery: Fishery, values: Floats) -> Floats:
     """Under a trip limit, the fewest trips that do the fishing, for no vessel holds back."""
-    for step, fleet in np.argwhere(fishery.trips != fishery.fishing):
-        landings = values[fishery.slots["landings"][step, fleet]]
+    for step, activity in np.argwhere(fishery.trips != fishery.fishing):
+        landings = values[fishery.slots["landings"][step, activity]]
         needed = [
             landings[list(limit.stocks)].sum() / limit.weight
             for limit in fishery.months[step].trip_limits
-            if limit.fleets[fleet] and limit.weight
+            if limit.activities[activity] and limit.weight
         ]
-        slot = fishery.trips[step, fleet]
+        slot = fishery.trips[step, activity]
         values[slot] = max(
-            values[fishery.fishing[step, fleet]], min(max(needed, default=0), values[slot])
+            values[fishery.fishing[step, activity]], min(max(needed, default=0), values[slot])
         )
     return values
 

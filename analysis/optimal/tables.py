@@ -20,7 +20,7 @@ _COUNTED = ("vessels", "trips", "animals", "effort")  # units that are named in 
 COLUMNS = RUN_COLUMNS | {
     "vessels_at_sea": Column("vessels", "Vessels that would make the trips, fishing all month."),
     "constraint": Column("", "The setting or policy; `fleet size` for the vessels available."),
-    "applies_to": Column("", "The fleet or stock; empty for the whole fishery."),
+    "applies_to": Column("", "The fleet, activity or stock; empty for the whole fishery."),
     "limit": Column("", "The floor or ceiling, in the unit after `per` in the row's unit."),
     "periods": Column("", "The months or years in which it binds."),
     "shadow_price": Column(
@@ -74,10 +74,10 @@ def dates(calendar: Calendar, steps: Ints) -> dict[str, Any]:
 
 
 def plan_table(fishery: Fishery, values: Floats) -> pd.DataFrame:
-    """A row for each fleet in each month of the season."""
+    """A row for each fleet, or each of its activities, in each month of the season."""
     calendar, trips = fishery.calendar, values[fishery.trips]
     in_season = np.isin(calendar.months * calendar.years, fishery.scenario.season)
-    steps, fleets = np.nonzero(np.broadcast_to(in_season[:, None], trips.shape))
+    steps, places = np.nonzero(np.broadcast_to(in_season[:, None], trips.shape))
     revenue = values[fishery.slots["revenue"]].sum(axis=2)
     columns = {
         "trips": trips,
@@ -87,11 +87,12 @@ def plan_table(fishery: Fishery, values: Floats) -> pd.DataFrame:
         "revenue": revenue,
         "margin": revenue * (1 - fishery.crew_share) - trips * fishery.trip_cost,
     }
-    names = np.array(list(fishery.scenario.fleets), dtype=object)
+    fleets, names = np.array([each[:2] for each in fishery.activities], dtype=object).T
     return pd.DataFrame(
         dates(calendar, steps)
-        | {"fleet": names[fleets]}
-        | {name: column[steps, fleets] for name, column in columns.items()}
+        | {"fleet": fleets[places]}
+        | ({"activity": names[places]} if fishery.scenario.has_activities else {})
+        | {name: column[steps, places] for name, column in columns.items()}
     )
 
 
@@ -131,8 +132,9 @@ def shadow_price_table(solution: Solution) -> pd.DataFrame:
         prices = solution.best.shadow_prices[own]
         binds = (limit.excess(values) > -_BINDING * problem.row_scale[own]) & (prices > 0)
         if limit.only_if_fished:  # in port, the multiplier is not unique
-            fleet = list(scenario.fleets).index(limit.applies_to)
-            binds &= values[fishery.fishing[limit.periods, fleet]] > 0
+            binds &= (
+                values[fishery.fishing[limit.periods, fishery.labels.index(limit.applies_to)]] > 0
+            )
         unit = per(scenario.units, objective_unit(problem.objective), limit.unit)
         for row in np.flatnonzero(binds):
             month = fishery.calendar.month(limit.periods[row]) if limit.per == "month" else ""
@@ -164,7 +166,9 @@ def _vessels_present(fishery: Fishery, values: Floats) -> Floats:
     present = np.tile(values[fishery.fleet_size], (fishery.calendar.steps, 1))
     for policy in fishery.scenario.policies:
         if isinstance(policy, LimitedEntry):
-            bound = fishery.in_force(policy)
+            bound = fishery.in_force(policy) @ (
+                fishery.fleet_of[:, None] == range(present.shape[1])
+            )
             held = np.maximum((present * bound).sum(axis=1, keepdims=True), 1)
             present *= np.where(bound, np.minimum(policy.permits / held, 1), 1)
     return present

@@ -17,6 +17,7 @@ COMMON = {
     "replicate": Column("", "The replicate, from 0."),
     "scenario": Column("", "The scenario's title."),
     "fleet": Column("", "The type of vessel."),
+    "activity": Column("", "One way to spend a month (a métier); empty for a month in port."),
     "stock": Column("", "The stock."),
     "policy": Column("", "The policy's name."),
     "age": Column("the stock's age unit", "The age class."),

@@ -5,7 +5,7 @@ import numpy as np
 from fleetsim.analysis.output.numbers import brief
 from fleetsim.analysis.per_recruit.life import Life, Valuation
 from fleetsim.analysis.per_recruit.subject import Fishery, Subject
-from fleetsim.environment.arrays import TINY, Floats
+from fleetsim.environment.arrays import TINY, Flags, Floats
 from fleetsim.environment.conditions import StockConditions
 from fleetsim.environment.stocks import Cohorts
 from fleetsim.scenarios.errors import InputError, suggest
@@ -22,7 +22,8 @@ _SHAPE_THE_CATCH = (kinds.Season, kinds.Closure, kinds.Mesh, kinds.BycatchDevice
 def subject_of_scenario(scenario: Scenario, name: str | None, plus_group: bool | None) -> Subject:
     """F is catchability times effort in a month that is fished, summed over the fleets.
 
-    Fleets share the effort as their starting vessels would if all fished. Weights are in grams.
+    Fleets share the effort as their starting vessels would if all fished it, each fleet spread
+    evenly over its open activities that catch the stock. Weights are in grams.
     """
     name = _choose(scenario, name)
     timeline, calendar = Timeline(scenario), scenario.calendar
@@ -34,8 +35,11 @@ def subject_of_scenario(scenario: Scenario, name: str | None, plus_group: bool |
     met = [month.stocks[list(scenario.stocks).index(name)] for month in months]
 
     catchability = np.array([_catchability(timeline.era(t).scenario, name, t) for t in steps])
-    vessels, skill = _starting_vessels(last, name)
-    fishing = np.array([month.open for month in months]) & (catchability > 0) & (vessels > 0)
+    fleet_of = months[0].fleet_of
+    catching = np.bincount(fleet_of, [name in each.gear for each in last.activities()]) > 0
+    vessels, skill = (each[fleet_of] for each in _starting_vessels(last, catching))
+    taken = np.array([month.open for month in months]) & (catchability > 0) & (vessels > 0)
+    fishing = taken / np.maximum(taken @ (fleet_of[:, None] == fleet_of).astype(float), 1)
     power = fishing * skill * np.array([month.effort for month in months])
     if not power.any():
         raise InputError(
@@ -47,7 +51,7 @@ def subject_of_scenario(scenario: Scenario, name: str | None, plus_group: bool |
     trips = (fishing * vessels * [month.trips for month in months]).sum(axis=1)
     recruits = _recruits(stock, last, steps[0])
     life = _life(last, stock, met, power / full_f, recruits, plus_group)
-    manned = any(fleet.vessels for fleet in last.fleets.values() if name in fleet.gear)
+    manned = catching @ [fleet.vessels for fleet in last.fleets.values()]
     return Subject(
         name=name,
         life=life,
@@ -84,17 +88,15 @@ def _choose(scenario: Scenario, name: str | None) -> str:
 
 def _catchability(scenario: Scenario, name: str, step: int) -> list[float]:
     return [
-        value_at(fleet.gear[name].catchability, scenario.calendar, step)
-        if name in fleet.gear
-        else 0
-        for fleet in scenario.fleets.values()
+        value_at(each.gear[name].catchability, scenario.calendar, step) if name in each.gear else 0
+        for each in scenario.activities()
     ]
 
 
-def _starting_vessels(scenario: Scenario, name: str) -> tuple[Floats, Floats]:
+def _starting_vessels(scenario: Scenario, catching: Flags) -> tuple[Floats, Floats]:
     """Each fleet's vessels, and their summed skill. One of each, if the fishery starts empty."""
     fleets = scenario.fleets.values()
-    vessels = np.array([fleet.vessels * (name in fleet.gear) for fleet in fleets], dtype=float)
+    vessels = catching * [float(fleet.vessels) for fleet in fleets]
     if not vessels.any():
         return vessels + 1, vessels + 1
     skill = [
@@ -119,7 +121,7 @@ def _life(
     recruits: float,
     plus_group: bool | None,
 ) -> Life:
-    """`power` is (months, fleets), at an F of 1."""
+    """`power` is (months, activities), at an F of 1."""
     months, grams = scenario.calendar.months, scenario.units.grams(scenario.units.weight)
     populations = [month.population for month in met if isinstance(month.population, Cohorts)]
 
@@ -164,7 +166,8 @@ def _valuation(
             if month.market.demand:
                 sold = 12 * recruits * (grams @ month.sold) / units.grams(units.weight)
                 price = price * month.market.demand(sold)[:, None]
-            total += (grams * (price * month.sold + month.own_value)).sum(axis=1)
+            price = (price * month.sold + month.own_value) * month.price_multiplier
+            total += (grams * price).sum(axis=1)
         return total / units.grams(units.priced_per)
 
     return revenue

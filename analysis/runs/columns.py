@@ -1,6 +1,7 @@
 """The columns of a run's tables, beyond the common ones."""
 
 from fleetsim.analysis.output.columns import Column
+from fleetsim.analysis.runs import activities
 
 RUN_COLUMNS = {
     "months_present": Column("vessel-months", "Time in the fishery."),
@@ -42,8 +43,12 @@ RUN_COLUMNS = {
     "threshold": Column(
         "money a year", "The annuity of the sunk cost for an entry, or of the scrap value."
     ),
-    "expected_gain": Column("money", "What it expected a month of fishing to pay; 0 if closed."),
+    "expected_gain": Column(
+        "money", "What it expected a month of its best activity to pay; 0 if all are closed."
+    ),
+    "best_activity": Column("", "The open activity from which it expected most."),
     "fished": Column("share of the month", "How much of the month the vessel fished."),
+    **activities.COLUMNS,
     "open": Column("", "Whether its fleet was allowed to fish."),
     "binding": Column("share of replicates", "How often the policy altered or stopped fishing."),
     "lease_price": Column("money per weight", "The price of quota; 0 for other policies."),

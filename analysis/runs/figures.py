@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, legend, whole_ticks
+from fleetsim.analysis.runs.activities import activity_charts
 from fleetsim.scenarios.schema.stocks import CohortStock
 
 if TYPE_CHECKING:
@@ -39,6 +40,8 @@ def run_charts(result: "RunResult") -> dict[str, Chart]:
             partial(_who_fishes, result),
         ),
     }
+    if scenario.has_activities:
+        charts |= activity_charts(result)
     for place, (name, stock) in enumerate(scenario.stocks.items()):
         suffix, of = (f".{name}", f": {name}") if place or len(scenario.stocks) > 1 else ("", "")
         sized = isinstance(stock, CohortStock)

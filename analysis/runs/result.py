@@ -8,7 +8,7 @@ import pandas as pd
 
 from fleetsim.agents.rules import DecisionRule
 from fleetsim.agents.vessel import Vessel
-from fleetsim.analysis.dynamics.section import Section, entry_and_exit
+from fleetsim.analysis.dynamics.section import TABLES, Section, entry_and_exit
 from fleetsim.analysis.equilibria.reference import zero_profit_vessels
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
@@ -25,6 +25,7 @@ from fleetsim.sim.batches.replicates import Extensions, simulate
 from fleetsim.sim.mesa_agents import VesselClasses
 from fleetsim.sim.model import FisheryModel
 from fleetsim.sim.policies.regulations import Policy
+from fleetsim.sim.records.fleets import BY_ACTIVITY
 from fleetsim.sim.results import Results
 
 if TYPE_CHECKING:
@@ -35,6 +36,9 @@ _FIGURE_OF_TABLE = {
     "fleet_years": "fleet_size",
     "percentiles": "fleet_size",
     "fleet_months": "who_fishes",
+    "activity_months": "who_fishes",
+    "activity_years": "revenue_by_activity",
+    "vessel_incomes": "income_variation",
     "events": "entries_and_exits",
     "stock_years": "landings",
     "catch_years": "landings",
@@ -95,6 +99,15 @@ class RunResult(Outcome):
         return dict(zip(table["quantity"], table["value"].tolist(), strict=True))
 
     @cached_property
+    def activity_years(self) -> pd.DataFrame:
+        """A row for each year, fleet and activity. A fleet that lists none has one."""
+        if self.has_table("activity_years"):
+            return self.table("activity_years")
+        names = {each.fleet: each.name for each in self.scenario.activities()}
+        table = self.fleet_years.assign(activity=self.fleet_years["fleet"].map(names))
+        return table[["year", "fleet", "activity", *BY_ACTIVITY]]
+
+    @cached_property
     def zero_profit(self) -> pd.DataFrame:
         """The steady fleet that would just break even, from the solver and not the simulation."""
         return zero_profit_vessels(self.scenario)
@@ -102,9 +115,12 @@ class RunResult(Outcome):
     @cached_property
     def _entry_and_exit(self) -> Section:
         """What `fleetsim.dynamics` gives in full."""
-        names = ("fleet_years", "stock_years", "vessel_years", "events")
-        tables = {name: self.table(name) for name in names if name in self._builders}
+        tables = {name: self.table(name) for name in TABLES if self.has_table(name)}
         return entry_and_exit(self.scenario, tables)
+
+    def has_table(self, name: str) -> bool:
+        """Whether this is one of `tables()`."""
+        return name in self._builders
 
     def table(self, name: str) -> pd.DataFrame:
         """One of `tables()`, without making the others."""
@@ -152,6 +168,10 @@ class RunResult(Outcome):
             "replicates": self.replicates,
             "totals": self.totals,
             "fleets": by(self.fleet_years, "fleet"),
+            "activities": {
+                fleet: by(rows, "activity")
+                for fleet, rows in by(self.activity_years, "fleet").items()
+            },
             "stocks": by(self.stock_years, "stock"),
             "binding": self.policy_months,
         }

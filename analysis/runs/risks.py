@@ -16,7 +16,7 @@ from fleetsim.scenarios.schema.stocks import CohortStock
 from fleetsim.sim.results import Results
 
 PERCENTILES = (5, 25, 50, 75, 95)
-_LOST_SEASON = 0.1  # of the fishing that the vessels present could do in the scenario's season
+_LOST_SEASON = 0.1  # of the fishing that the vessels present could do in their seasons
 _DEPLETED = 0.2  # of unfished spawners: the customary limit reference point
 
 
@@ -77,7 +77,8 @@ def _mishaps(results: Results, threshold: float | None) -> Iterator[tuple[str, s
         # A policy holds spawners at its threshold to within rounding, which is not below it.
         below = results.stocks.yearly["spawners"][:, :, index] < floor * (1 - 1e-9)
         yield f"Spawners fall below {level}{source}", name, below
-    possible = fleets["months_present"].sum(axis=2) * len(scenario.season) / 12
+    seasons = [len(scenario.season_of(name)) for name in scenario.fleets]
+    possible = (fleets["months_present"] * seasons).sum(axis=2) / 12
     lost = fleets["months_fished"].sum(axis=2) <= _LOST_SEASON * possible
     yield f"A season is lost ({_LOST_SEASON:.0%} of it or less is fished)", "", lost
     for index, name in enumerate(scenario.fleets):

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from fleetsim.analysis.equilibria.owner_classes import drifting, has_entry
 from fleetsim.analysis.output.numbers import brief, money, readable, weight
+from fleetsim.analysis.runs.activities import activity_lines
 from fleetsim.scenarios.consistency import idle_settings
-from fleetsim.scenarios.errors import InputError
 
 if TYPE_CHECKING:
     from fleetsim.analysis.runs.result import RunResult
@@ -19,6 +19,7 @@ def story(result: "RunResult") -> list[str]:
         *_fleets(result),
         *_owners(result),
         *_drift(result),
+        *activity_lines(result),
         *_stocks(result),
         *_policies(result),
         *idle_settings(result.scenario),
@@ -102,11 +103,8 @@ def _owners(result: "RunResult") -> list[str]:
 
 def _drift(result: "RunResult") -> list[str]:
     parts = []
-    for name in drifting(result.scenario):
-        try:
-            vessels = result.vessel_years[result.vessel_years["fleet"] == name]
-        except InputError:  # a batch without vessels' accounts
-            return []
+    for name in drifting(result.scenario) if result.has_table("vessel_years") else ():
+        vessels = result.vessel_years[result.vessel_years["fleet"] == name]
         if len(skill := vessels.groupby("year")["skill"].mean()):
             parts.append(
                 f"{name} {skill.iloc[0]:.2f} to {skill.iloc[-1]:.2f} "

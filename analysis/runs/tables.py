@@ -9,15 +9,18 @@ import pandas as pd
 
 from fleetsim.agents.owners import owners_of, vessel_names
 from fleetsim.analysis.output.columns import COMMON
+from fleetsim.analysis.runs.activities import vessel_incomes
 from fleetsim.analysis.runs.columns import RUN_COLUMNS
 from fleetsim.analysis.runs.risks import fans, risks, standard_error
 from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.sim.records.fleets import BY_ACTIVITY
 from fleetsim.sim.results import Panel, Results, Rows
 
 Builder = Callable[[], pd.DataFrame]
 Labels = Mapping[str, Sequence[Any]]
 
 _FIRST = ("vessels", "entries", "exits", "trips", "effort", "landings", "revenue", "margin", "rent")
+_YEARLY = ("vessel_years", "vessel_activities")
 _COUNTS = ("vessels", "entries", "exits")
 
 
@@ -38,10 +41,15 @@ def table_builders(results: Results, spawner_threshold: float | None = None) -> 
         "catch_years": partial(_by_year, results, results.catches, pairs),
         "policy_months": partial(_policy_months, results),
     }
+    if scenario.has_activities:
+        builders["activity_years"] = partial(_activity_table, results, by_month=False)
+        builders["activity_months"] = partial(_activity_table, results, by_month=True)
     if results.logs:
         builders["cohort_months"] = partial(_cohort_months, results)
     for name, rows in results.logs.items():
-        builders[name] = partial(_vessel_table, scenario, rows, by_month=name != "vessel_years")
+        builders[name] = partial(_vessel_table, scenario, rows, by_month=name not in _YEARLY)
+    if "vessel_activities" in builders:
+        builders["vessel_incomes"] = lambda: vessel_incomes(*(builders[n]() for n in _YEARLY))
     if any(fleet.owners for fleet in scenario.fleets.values()):
         builders["owners"] = partial(_owners, scenario)
     if len(results.replicates) > 1:
@@ -115,6 +123,18 @@ def _by_month(results: Results, panel: Panel, labels: Labels) -> pd.DataFrame:
     return _tidy(results, means, labels, by_month=True)
 
 
+def _activity_table(results: Results, *, by_month: bool) -> pd.DataFrame:
+    panel, activities = results.by_activity, results.scenario.activities()
+    own = Panel(
+        *({name: part[name] for name in BY_ACTIVITY} for part in (panel.yearly, panel.monthly))
+    )
+    labels = {
+        "fleet": [each.fleet for each in activities],
+        "activity": [a.name for a in activities],
+    }
+    return (_by_month if by_month else _by_year)(results, own, labels)
+
+
 def _policy_months(results: Results) -> pd.DataFrame:
     """A row for each month in which a policy bound."""
     months, names = len(results.fleets.monthly["trips"]), sorted(results.policies)
@@ -150,7 +170,8 @@ def _identities(scenario: Scenario, fleets: np.ndarray, numbers: np.ndarray) -> 
 def _one_row_a_year(rows: Rows) -> Rows:
     """An owner can leave and come back within a year, and so close its accounts twice."""
     table = pd.DataFrame(rows).assign(step=rows["step"] // 12 * 12)
-    keys, latest = ["replicate", "step", "fleet", "vessel"], ("skill", "expected_rent")
+    keys = [key for key in ("replicate", "step", "fleet", "vessel", "activity") if key in rows]
+    latest = ("skill", "expected_rent")
     how = {name: "last" if name in latest else "sum" for name in rows if name not in keys}
     table = table.groupby(keys, sort=False, as_index=False).agg(how)
     return {name: table[name].to_numpy() for name in rows}
@@ -175,6 +196,8 @@ def _vessel_table(
     columns |= _identities(scenario, rows["fleet"], rows["vessel"])
     hidden = ("replicate", "step", "fleet", "vessel")
     columns |= {name: values for name, values in rows.items() if name not in hidden}
+    names = np.array([*(each.name for each in scenario.activities()), ""], dtype=object)
+    columns |= {key: names[rows[key]] for key in ("activity", "best_activity") if key in rows}
     table = pd.DataFrame(columns)
     return (
         table if len(table) else table.astype({n: str for n in table if table[n].dtype == object})

@@ -18,9 +18,9 @@ from fleetsim.scenarios.files.life_tables import BY_AGE, StockAges
 from fleetsim.scenarios.files.rosters import with_roster
 from fleetsim.scenarios.files.series import read_series
 from fleetsim.scenarios.layers import INHERITED, Layer, merge
-from fleetsim.scenarios.messages import tables_in, tagged, validated
+from fleetsim.scenarios.messages import is_by_name, tables_in, tagged, validated
 from fleetsim.scenarios.schema.fields import Month, Table, Whole, setting
-from fleetsim.scenarios.schema.fleets import Fleet, Gear
+from fleetsim.scenarios.schema.fleets import Fleet
 from fleetsim.scenarios.schema.scenario import Change, Scenario
 from fleetsim.scenarios.schema.series import Schedule, Within, one_value_a_year
 from fleetsim.scenarios.schema.units import Units
@@ -107,12 +107,6 @@ class _Reader:
         roster = fleet.get("roster")
         if isinstance(roster, Mapping) and isinstance(roster.get("names"), list):
             fleet.setdefault("vessels", len(roster["names"]))
-        gear = fleet.get("gear")
-        if isinstance(gear, Mapping):
-            fleet["gear"] = dict(gear)
-            for stock, table in gear.items():
-                with under_key("gear"), under_key(stock):
-                    fleet["gear"][stock] = self._table(table, [Gear], None, stock)
         return dict(self._table(fleet, [Fleet], merged, None))
 
     def _table(self, table: Any, kinds: list[type[Table]], merged: Any, stock: Any) -> Any:
@@ -126,7 +120,7 @@ class _Reader:
         done = dict(table)
         for key, value in table.items():
             field = kinds[0].model_fields.get(key) if kinds else None
-            if field and key not in ("life_table", "roster", "gear"):
+            if field and key not in ("life_table", "roster"):
                 with under_key(key):
                     done[key] = self.field(key, field, value, merged.get(key), stock)
         return done
@@ -143,23 +137,23 @@ class _Reader:
                 raise InputError("cannot come from a file. Write its value here.")
             return value
 
-        def read(item: Any, merged: Any) -> Any:
+        def read(item: Any, merged: Any, stock: Any) -> Any:
             if Schedule not in kinds:
                 return self._table(item, kinds, merged, stock)
             if is_reference(item):
                 return read_series(item, _wanted(key, field), self._calendar, self._units)
             return item
 
-        origin = get_origin(field.annotation)
+        origin = dict if is_by_name(field) else get_origin(field.annotation)
         if origin is tuple and isinstance(value, list):
             items = dict(enumerate(value))
         elif origin is dict and isinstance(value, Mapping):
             items = dict(value)
         else:
-            return value if origin in (tuple, dict) else read(value, merged)
+            return value if origin in (tuple, dict) else read(value, merged, stock)
         for place, item in items.items():
             with under_key(place):
-                items[place] = read(item, None)
+                items[place] = read(item, None, place if key == "gear" else stock)
         return list(items.values()) if origin is tuple else items
 
 

@@ -1,11 +1,11 @@
-"""A type of vessel: its gear, costs, monthly rule, and terms of entry and exit."""
+"""A type of vessel: its gear, activities, costs, monthly rule, and terms of entry and exit."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, model_validator
 
-from fleetsim.scenarios.limits import MAX_VESSELS
-from fleetsim.scenarios.schema.fields import Number, Table, Whole, setting
+from fleetsim.scenarios.limits import MAX_ACTIVITIES, MAX_VESSELS
+from fleetsim.scenarios.schema.fields import Months, Number, Table, Whole, setting
 from fleetsim.scenarios.schema.series import Amount, AmountByAge, Share, ShareByAge, YearlyAmount
 
 TRAITS = ("skill", "trip_cost", "opportunity_cost", "fixed_cost")
@@ -26,6 +26,26 @@ class Gear(Table):
         unit="money per price weight",
         help="For anglers: what the catch is worth to them. It is then not sold.",
     )
+
+
+class Activity(Table):
+    """One way to spend a month (a métier). A key that is not given takes the fleet's value."""
+
+    months: Months | None = setting(None, help="When it is open, within the scenario's `season`.")
+    gear: dict[str, Gear] | None = setting(None, help="Replaces the fleet's whole gear.")
+    trips_per_month: Number | None = setting(None, unit="trips", gt=0, help="In a month of it.")
+    effort_per_trip: Number | None = setting(None, unit="effort", gt=0, help="Effort of a trip.")
+    fuel_per_trip: Number | None = setting(None, unit="fuel", ge=0, help="Fuel burnt on a trip.")
+    fuel_price: Amount | None = setting(None, unit="money per fuel", help="The price of fuel.")
+    supplies_per_trip: Amount | None = setting(None, unit="money", help="Ice, food and the like.")
+    maintenance_per_trip: Amount | None = setting(None, unit="money", help="Wear and tear.")
+    crew_share: Share | None = setting(None, help="The crew's share of revenue.")
+    price_multiplier: dict[str, Amount] = setting(
+        {}, help="By stock: what this activity's landings fetch, over the stock's price."
+    )
+
+
+TRIP_KEYS = tuple(key for key in Activity.model_fields if key not in ("months", "price_multiplier"))
 
 
 class Variation(Table):
@@ -183,11 +203,16 @@ class Entry(Table):
         return 1 / sum((1 + discount_rate) ** -year for year in range(1, self.horizon + 1))
 
 
+_OWN_KEYS = Activity()
+
+
 class Fleet(Table):
     """Vessels of one type."""
 
     vessels: Whole = setting(unit="vessels", ge=0, le=MAX_VESSELS, help="At the start.")
-    gear: dict[str, Gear] = setting(help="A table for each stock that the fleet catches.")
+    gear: dict[str, Gear] = setting(
+        {}, help="A table for each stock that it catches. Needed unless each activity has its own."
+    )
     trips_per_month: Number = setting(1.0, unit="trips", gt=0, help="In a month that is fished.")
     effort_per_trip: Number = setting(1.0, unit="effort", gt=0, help="Fishing effort of a trip.")
     fuel_per_trip: Number = setting(0.0, unit="fuel", ge=0, help="Fuel burnt on a trip.")
@@ -196,10 +221,15 @@ class Fleet(Table):
     maintenance_per_trip: Amount = setting(0.0, unit="money", help="Wear on vessel and gear.")
     crew_share: Share = setting(0.0, help="The crew's share of revenue.")
     opportunity_cost: Amount = setting(
-        0.0, unit="money a month fished", help="What the vessel would earn elsewhere."
+        0.0, unit="money a month fished", help="What the vessel would earn outside the model."
     )
     fixed_cost: YearlyAmount = setting(
         0.0, unit="money a year", help="Paid whether it fishes or not. It cannot vary by month."
+    )
+    activities: dict[str, Activity] = setting(
+        {},
+        help="A table for each activity among which its vessels choose. Without any, it has one, "
+        "made of its own keys and named after the first stock of its gear.",
     )
     variation: Variation = setting(Variation(), help="How vessels differ, drawn at random.")
     roster: Roster | None = setting(None, help="How vessels differ, from a list.")
@@ -211,11 +241,39 @@ class Fleet(Table):
         """The size of a finite population, which is never less than the starting fleet."""
         return self.entry.owners and max(self.entry.owners, self.vessels)
 
+    @property
+    def activity_names(self) -> list[str]:
+        return list(self.activities) or [next(iter(self.gear), "")]
+
+    def choices(self) -> dict[str, Activity]:
+        """Its activities, with its own values in place of those that they leave out."""
+        named = dict(zip(self.activity_names, self.activities.values() or [_OWN_KEYS], strict=True))
+        return {
+            name: activity.model_copy(
+                update={
+                    key: getattr(self, key) for key in TRIP_KEYS if getattr(activity, key) is None
+                }
+            )
+            for name, activity in named.items()
+        }
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if not self.gear:
-            raise ValueError("gear names no stock. Add gear.STOCK.catchability.")
-        if self.fuel_price and not self.fuel_per_trip:
+        if len(self.activities) > MAX_ACTIVITIES:
+            raise ValueError(f"has more than {MAX_ACTIVITIES} activities. Merge some.")
+        choices = self.choices()
+        for name, activity in choices.items():
+            where = f"activities.{name}." * bool(self.activities)
+            if not activity.gear:
+                raise ValueError(f"{where}gear names no stock. Add {where}gear.STOCK.catchability.")
+            for stock in activity.price_multiplier.keys() - activity.gear.keys():
+                raise ValueError(
+                    f"{where}price_multiplier names {stock}, which its gear does not catch. "
+                    f"Name {' or '.join(activity.gear)}."
+                )
+        if any(a.fuel_price for a in choices.values()) and not any(
+            a.fuel_per_trip for a in choices.values()
+        ):
             raise ValueError(
                 "fuel_price would do nothing, as fuel_per_trip is 0. Set both, or neither."
             )

@@ -23,6 +23,9 @@ class PolicyTable(Table):
     fleets: Names = setting(
         (), help="The fleets that it binds; if none, all that catch its stocks."
     )
+    activities: Names = setting(
+        (), help="The activities that it binds; if none, all that catch its stocks."
+    )
     stocks: Names = setting((), help="The stocks that it concerns; all if none are named.")
 
     one_stock: ClassVar[bool] = False
@@ -119,7 +122,7 @@ class EffortCap(PolicyTable):
 
 
 class CatchLimit(PolicyTable):
-    """A total allowable catch. Its fleets race, and stop within the month when it is landed."""
+    """A total allowable catch. Vessels race, and stop within the month when it is landed."""
 
     kind: Literal["catch-limit"] = setting(help=_KIND)
     limit: YearlyAmount = setting(unit="weight a year", help="Landings of its stocks together.")

@@ -23,6 +23,9 @@ class Demand(Table):
     ceiling: Number = setting(
         100.0, ge=1, help="The price never rises above this multiple, however little is landed."
     )
+    floor: Number = setting(
+        0.0, ge=0, le=1, help="The price never falls below this multiple, however much is landed."
+    )
 
 
 class SizePrice(Table):
@@ -68,13 +71,14 @@ class SteppedPrice(SizePrice):
 
 
 class LinearDemandPrice(Table):
-    """landings = intercept + slope * price, and the price never below zero."""
+    """landings = intercept + slope * price, and the price never below `floor`."""
 
     model: Literal["linear-demand"] = setting(help="The price model.")
     intercept: Amount = setting(unit="weight a year", help="Landings bought at a price of zero.")
     slope: Number = setting(
         unit="weight a year, per unit of price", lt=0, help="Change in landings bought with price."
     )
+    floor: Amount = setting(0.0, unit=_PRICE, help="The least price, however much is landed.")
 
 
 class ElasticPrice(Table):
@@ -86,6 +90,9 @@ class ElasticPrice(Table):
     elasticity: Number = setting(lt=0, help="Change in landings bought over change in price.")
     ceiling: Number = setting(
         100.0, ge=1, help="The price never rises above this multiple, however little is landed."
+    )
+    floor: Number = setting(
+        0.0, ge=0, le=1, help="The price never falls below this multiple, however much is landed."
     )
 
 

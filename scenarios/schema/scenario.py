@@ -1,17 +1,27 @@
 """The scenario: everything that a run needs, as data."""
 
-from typing import Any, Literal
+from itertools import compress
+from typing import Annotated, Any, Literal, NamedTuple
+
+from pydantic import Discriminator, Field, Tag
 
 from fleetsim.scenarios.calendar import MONTHS, Calendar
 from fleetsim.scenarios.limits import MAX_VESSELS, MAX_YEARS
 from fleetsim.scenarios.schema.fields import Month, Months, Number, Table, Whole, setting
-from fleetsim.scenarios.schema.fleets import Fleet
+from fleetsim.scenarios.schema.fleets import Activity, Fleet, Gear
 from fleetsim.scenarios.schema.optimization import Optimization
 from fleetsim.scenarios.schema.policies import Policy, PolicyTable
 from fleetsim.scenarios.schema.stocks import Stock
 from fleetsim.scenarios.schema.units import Units
 
 FORMAT_VERSION = 1
+
+Correlation = Annotated[Number, Field(ge=-1, le=1)]
+_Correlations = Annotated[
+    Annotated[Correlation, Tag("<number>")]
+    | Annotated[dict[str, dict[str, Correlation]], Tag("<pairs>")],
+    Discriminator(lambda value: "<pairs>" if isinstance(value, dict) else "<number>"),
+]
 
 
 class Change(Table):
@@ -21,6 +31,27 @@ class Change(Table):
     month: Month | None = setting(None, help="The month; the year's first if not given.")
     stocks: dict[str, dict[str, Any]] = setting({}, help="New values, keyed as under [stocks].")
     fleets: dict[str, dict[str, Any]] = setting({}, help="New values, keyed as under [fleets].")
+
+
+class FleetActivity(NamedTuple):
+    fleet: str
+    name: str
+    terms: Activity  # with the fleet's values filled in
+
+    @property
+    def gear(self) -> dict[str, Gear]:
+        return self.terms.gear or {}
+
+    def label(self, scenario: "Scenario") -> str:
+        """For a reader: its fleet's name, and its own if the fleet lists activities."""
+        return (
+            f"{self.fleet}: {self.name}" if scenario.fleets[self.fleet].activities else self.fleet
+        )
+
+    def is_open(self, month: str, scenario: "Scenario") -> bool:
+        """Before any policy closes it."""
+        months = self.terms.months
+        return month in scenario.season and (months is None or month in months)
 
 
 class Scenario(Table):
@@ -42,6 +73,11 @@ class Scenario(Table):
     )
     units: Units = setting(Units(), help="Units of values and results.")
     stocks: dict[str, Stock] = setting(help="A table for each stock.")
+    recruitment_correlation: _Correlations = setting(
+        0.0,
+        help="Between the log deviations of stocks that have a `sigma`: one number for every pair, "
+        "or a number for each, as in recruitment_correlation.crab.salmon = 0.5.",
+    )
     fleets: dict[str, Fleet] = setting(help="A table for each type of vessel.")
     policies: tuple[Policy, ...] = setting((), help="Management rules.")
     changes: tuple[Change, ...] = setting((), help="New rates or prices from given dates.")
@@ -65,8 +101,34 @@ class Scenario(Table):
     def stocks_under(self, policy: PolicyTable) -> tuple[str, ...]:
         return policy.stocks or tuple(self.stocks)
 
-    def fleets_under(self, policy: PolicyTable) -> tuple[str, ...]:
+    def activities(self) -> list[FleetActivity]:
+        """Every fleet's, end to end."""
+        return [
+            FleetActivity(name, *choice)
+            for name, fleet in self.fleets.items()
+            for choice in fleet.choices().items()
+        ]
+
+    def season_of(self, fleet: str) -> list[str]:
+        """The months in which any of its activities is open, before any policy."""
+        own = [each for each in self.activities() if each.fleet == fleet]
+        return [month for month in self.season if any(each.is_open(month, self) for each in own)]
+
+    @property
+    def has_activities(self) -> bool:
+        return any(fleet.activities for fleet in self.fleets.values())
+
+    def activities_under(self, policy: PolicyTable) -> list[bool]:
+        """For each of `activities`: whether it is named, if any are, and catches a stock."""
         stocks = set(self.stocks_under(policy))
-        return policy.fleets or tuple(
-            name for name, fleet in self.fleets.items() if stocks & set(fleet.gear)
-        )
+        return [
+            each.fleet in (policy.fleets or self.fleets)
+            and (not policy.activities or each.name in policy.activities)
+            and not stocks.isdisjoint(each.gear)
+            for each in self.activities()
+        ]
+
+    def fleets_under(self, policy: PolicyTable) -> tuple[str, ...]:
+        """Those that have an activity under it."""
+        bound = compress(self.activities(), self.activities_under(policy))
+        return tuple(dict.fromkeys(each.fleet for each in bound))

@@ -116,6 +116,15 @@ class BiomassStock(StockTable):
     initial_biomass: Number | None = setting(
         None, unit="weight", ge=0, help="On the first day; `capacity` if not given."
     )
+    sigma: Number = setting(
+        0.0,
+        ge=0,
+        le=2,
+        help="Standard deviation of the log of each year's growth rate, whose mean is as given.",
+    )
+    autocorrelation: Number = setting(
+        0.0, gt=-1, lt=1, help="Correlation of one year's log deviation with the next."
+    )
 
     @model_validator(mode="after")
     def _sizeless(self) -> Self:

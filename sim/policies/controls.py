@@ -5,14 +5,15 @@ Their state is in arrays that are replaced, never altered, so a shallow copy can
 
 import numpy as np
 
-from fleetsim.environment.arrays import TINY, Floats
+from fleetsim.environment.arrays import TINY, Flags, Floats
+from fleetsim.environment.conditions import Conditions
 from fleetsim.environment.stocks import start_month
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.series import value_at
 from fleetsim.sim.fishing import Fished
 from fleetsim.sim.policies.regulations import Regulations, Use, time_at_sea, weight_caught
-from fleetsim.sim.policies.standing import fleet_flags, stock_indices
+from fleetsim.sim.policies.standing import activity_flags, stock_indices
 
 _SPENT = 1e-8  # a limit with less than this share of it left is used up
 
@@ -23,7 +24,7 @@ class Control:
         self.calendar = scenario.calendar
         dates = policy.steps(self.calendar)
         self.steps = range(max(dates.start, 0), dates.stop)
-        self.fleets = fleet_flags(scenario, policy)
+        self.activities = activity_flags(scenario, policy)
         self.stocks = stock_indices(scenario, policy)
 
     def regulate(self, fishery: Regulations) -> None:
@@ -51,10 +52,10 @@ class Allowance(Control):
         self._period = 1 if isinstance(policy, kinds.EffortCap) and policy.per == "month" else 12
         self.use: Use
         if isinstance(policy, kinds.EffortCap):
-            self.use = time_at_sea(policy.measure, self.fleets)
+            self.use = time_at_sea(policy.measure, self.activities)
         else:
             fate = "discards" if isinstance(policy, kinds.BycatchCap) else "landings"
-            self.use = weight_caught(fate, self.stocks, self.fleets)
+            self.use = weight_caught(fate, self.stocks, self.activities)
         self.limit = self.remaining = np.zeros(0)
 
     def starts_afresh(self, step: int) -> bool:
@@ -63,7 +64,7 @@ class Allowance(Control):
     def regulate(self, fishery: Regulations) -> None:
         if self.starts_afresh(fishery.step):
             self.limit = self.remaining = self._limit(fishery)
-        fishery._cap(self.remaining, self.fleets, self.use)
+        fishery._cap(self.remaining, self.activities, self.use)
 
     def observe(self, fished: Fished) -> None:
         remaining = self.remaining - self.use(fished)
@@ -90,11 +91,23 @@ class CountLimit(Control):
         if not conditions.is_open:
             return
         # Fishing shifts the count a little, so it must pass both with none out and with all.
-        everyone = fishing.register.present().astype(float)
+        register = fishing.register
+        everyone = register.present() * register.by_option(
+            all_out(conditions, self.activities)[None]
+        )
         for share in (0 * fishing.open, 0 * fishing.open + conditions.open):
             caught = fishing.fish_for(everyone, share).harvest.stocks[self.stocks[0]]
             weight = caught.landings * conditions.price_weights_per_weight
-            fishery._shut((caught.animals_landed / (weight + TINY) > self._max_count) & self.fleets)
+            fishery._shut(
+                (caught.animals_landed / (weight + TINY) > self._max_count) & self.activities
+            )
+
+
+def all_out(conditions: Conditions, bound: Flags) -> Floats:
+    """By activity: each fleet spread over its open ones that are `bound` or, if none is, the rest."""
+    fleet_of, among = conditions.fleet_of, bound & conditions.open
+    among = np.where(np.bincount(fleet_of, among)[fleet_of] > 0, among, conditions.open)
+    return np.asarray(among / np.maximum(np.bincount(fleet_of, among), 1)[fleet_of])
 
 
 class SpawnerThreshold(Control):
@@ -110,7 +123,8 @@ class SpawnerThreshold(Control):
         count_step = step + (stocks.spawning_months[stock] - step - 1) % 12 + 1
 
         def unfished(abundance: Floats, month: int) -> Floats:
-            return population.survive(abundance, np.zeros_like(abundance), month % 12)[1]
+            growth = stocks.growth[stock] if month // 12 == step // 12 else 1.0
+            return population.survive(abundance, np.zeros_like(abundance), month % 12, growth)[1]
 
         def spawners_left(survivors: Floats) -> Floats:
             for later in range(step + 1, count_step + 1):
@@ -124,7 +138,7 @@ class SpawnerThreshold(Control):
         spare = most - value_at(self._threshold, self.calendar, step)
         fishery._cap(
             np.where(spare > _SPENT * most, spare, 0.0),
-            self.fleets,
+            self.activities,
             lambda fished: most - spawners_left(fished.harvest.stocks[stock].survivors),
             others_count=True,
         )
@@ -138,4 +152,6 @@ class SeaLevelClosure(Control):
     def regulate(self, fishery: Regulations) -> None:
         recruiter, year = fishery._stocks.recruiters[self.stocks[0]], fishery.step // 12
         if year and recruiter and recruiter.sea_level is not None:
-            fishery._shut((recruiter.sea_level[:, year - 1] > self._above)[:, None] & self.fleets)
+            fishery._shut(
+                (recruiter.sea_level[:, year - 1] > self._above)[:, None] & self.activities
+            )

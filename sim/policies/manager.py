@@ -39,13 +39,15 @@ class Manager:
         self._controls = [control for control in made if control]
         self._own = _named(own, taken=list(named))
         self._in_force: list[controls.Control] = []
-        self._landed = np.zeros((len(scenario.stocks), *register.active.shape))
+        self._landed = np.zeros(
+            (len(scenario.stocks), register.replicates, register.first_activity[-1])
+        )
         self.binding: dict[str, Flags] = {}  # in the latest month
         self.lease_prices: dict[str, Floats] = {}
 
     def regulate(self, stocks: Stocks) -> FishingMonth:
         step = stocks.step
-        fishing = FishingMonth(self._timeline.conditions(step), stocks.abundance, self._register)
+        fishing = FishingMonth(self._timeline.conditions(step), stocks, self._register)
         if not self._controls and not self._own:
             return fishing
         if step % 12 == 0:
@@ -90,14 +92,14 @@ class Manager:
         sounding = _quotas(copies)[_quotas(self._controls).index(quota)]
         sounding.price, sounding.capped = price, False
         for step in range(stocks.step, min(stocks.step // 12 * 12 + 12, quota.steps.stop)):
-            fishing = FishingMonth(self._timeline.conditions(step), stocks.abundance, register)
+            fishing = FishingMonth(self._timeline.conditions(step), stocks, register)
             in_force = [control for control in copies if step in control.steps]
             _charge(_quotas(in_force), self._hear(in_force, stocks, fishing))
             chosen = register.blank()
             if fishing.conditions.is_open:
                 chosen = sail_informed(
-                    register, chosen, fishing.open > 0, fishing.conditions.gears,
-                    fishing.foresee, self._chance, step,
+                    register, chosen, np.ones(chosen.shape[1:]), fishing.open > 0,
+                    fishing.conditions.gears, fishing.foresee, self._chance, step,
                 )  # fmt: skip
             fished = fishing.estimate(chosen)
             for control in in_force:

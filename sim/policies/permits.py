@@ -12,7 +12,7 @@ from fleetsim.environment.compiling import compiled
 from fleetsim.environment.conditions import Conditions
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
-from fleetsim.sim.policies.standing import fleet_flags, stock_indices
+from fleetsim.sim.policies.standing import activity_flags, fleet_flags, stock_indices
 
 
 @dataclass
@@ -98,6 +98,7 @@ class Buyback:
         self.name, self._policy = name, policy
         self.step = policy.steps(scenario.calendar).start
         self._fleets = fleet_flags(scenario, policy)
+        self._activities = activity_flags(scenario, policy)
         self._stocks = stock_indices(scenario, policy)
 
     def payments(
@@ -113,6 +114,7 @@ class Buyback:
         bids = np.maximum(np.maximum(worth, rules.scrap_value[fleet]), least)
         stocks = [conditions.stocks[index] for index in self._stocks]
         catching = sum(stock.killing_rate.max(axis=1) for stock in stocks) * conditions.effort
+        catching = np.maximum.reduceat(catching * self._activities, register.first_activity[:-1])
         power = register.vessels.skill * catching[fleet]
         bidding = register.first(register.active * self._fleets)
         order = np.lexsort((ties, np.where(bidding, bids / (power + TINY), np.inf)))

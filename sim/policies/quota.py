@@ -17,6 +17,7 @@ from fleetsim.sim.brackets import last_below_zero
 from fleetsim.sim.fishing import Fished, FishingMonth
 from fleetsim.sim.policies.controls import Allowance
 from fleetsim.sim.policies.regulations import Regulations
+from fleetsim.sim.policies.standing import fleet_flags
 
 Demand = Callable[[Floats], Floats]  # from prices to the weight wanted in each month to come
 
@@ -36,14 +37,15 @@ class Quota(Allowance):
         self._usual_price: Floats | None = None
         self.capped = True  # false while the market sounds out demand
         self._foreseen = np.zeros((12, replicates))  # quota left on the first of each month
-        self._holders: Floats = np.zeros((replicates, len(self.fleets)))  # at the start, by fleet
+        self._fleets = fleet_flags(scenario, policy)
+        self._holders: Floats = np.zeros((replicates, len(self._fleets)))  # at the start, by fleet
         self._holding: Ints = np.zeros(0, dtype=np.int64)  # those vessels, as `_identities`
 
     def regulate(self, fishery: Regulations) -> None:
         if fishery.step == self.steps.start:
             register = fishery._fishing.register
-            self._holders = register.active.astype(float) * self.fleets
-            self._holding = _identities(register)[register.present() & self.fleets[register.fleet]]
+            self._holders = register.active.astype(float) * self._fleets
+            self._holding = _identities(register)[register.present() & self._fleets[register.fleet]]
         if self.starts_afresh(fishery.step):
             self._foreseen = np.full_like(self._foreseen, np.inf)
         if self.capped:
@@ -55,12 +57,12 @@ class Quota(Allowance):
             self._usual_price = self.price
         elif self.starts_afresh(fishery.step):
             self._usual_price = self._usual_price + _PRICE_WEIGHT * (self.price - self._usual_price)
-        leased = fishery._landings_of(self.stocks, self.fleets)
+        leased = fishery._landings_of(self.stocks, self.activities)
         fishing.lease = fishing.raised(fishing.lease, self.price[:, None] * leased)
         fishing.usual_lease = fishing.raised(
             fishing.usual_lease, self._usual_price[:, None] * leased
         )
-        fishery._bind((self.price > 0)[:, None] & self.fleets)
+        fishery._bind((self.price > 0)[:, None] & self.activities)
 
     def clear(self, demand: Demand, fishing: FishingMonth, step: int) -> None:
         month = step % 12
@@ -115,7 +117,9 @@ class Quota(Allowance):
     def pay_holders(self, fished: Fished, register: Register) -> dict[str, Floats]:
         """Where the month's lease payments go, by the fleet of the payer or first holder."""
         landed = sum(fished.harvest.stocks[stock].landings for stock in self.stocks)
-        paid = landed * fished.harvest.power * self.fleets * self.price[:, None]
+        paid = register.by_fleet(
+            landed * fished.harvest.power * self.activities * self.price[:, None]
+        )
         holders = row_sums(self._holders)
         public = (
             holders == 0
@@ -123,7 +127,7 @@ class Quota(Allowance):
         dividend = (row_sums(paid) * ~public / np.maximum(holders, 1))[:, None]
         holding = register.present() & np.isin(_identities(register), self._holding)
         if register.has_accounts:
-            register.columns["lease_income"] += holding * dividend
+            register.columns["lease_income"][0] += holding * dividend
         staying = register.sums(holding)
         return {
             "lease_paid": paid,

@@ -30,8 +30,8 @@ class Policy(Protocol):
 class Regulations:
     """The fishery as a policy meets it. Figures, in and out, have one value for each replicate.
 
-    A policy can only tighten what the others have set. `fleets` and `stocks` take a name, several
-    names, or None for all.
+    A policy can only tighten what the others have set. `fleets`, `activities` and `stocks` take a
+    name, several names, or None for all.
     """
 
     def __init__(
@@ -68,30 +68,41 @@ class Regulations:
 
     def vessels(self, fleets: Names = None) -> Floats:
         """Vessels in the fishery."""
-        return row_sums(self._fishing.register.active.astype(float) * self._fleet_flags(fleets))
+        named = list(self._find(fleets, list(self._scenario.fleets), "fleet"))
+        return np.asarray(self._fishing.register.active[:, named].sum(axis=1), dtype=float)
 
-    def landings(self, stocks: Names = None, fleets: Names = None) -> Floats:
+    def landings(
+        self, stocks: Names = None, fleets: Names = None, activities: Names = None
+    ) -> Floats:
         """Weight landed so far in this fishing year."""
         landed = np.add.reduce([self._landed[index] for index in self._stock_indices(stocks)])
-        return row_sums(landed * self._fleet_flags(fleets))
+        return row_sums(landed * self._bound(fleets, activities))
 
     def normal(self) -> Floats:
         """This month's standard normal draw from the policy's own stream, for a survey's error."""
         return self._chance.normals(f"policy:{self._policy}", 1, self.step)[:, 0]
 
-    def close(self, where: ArrayLike = True, fleets: Names = None) -> None:
-        """Keep the fleets in port this month, in the replicates where `where` is true."""
-        self._shut((self._each(where, "where") > 0)[:, None] & self._fleet_flags(fleets))
+    def close(
+        self, where: ArrayLike = True, fleets: Names = None, activities: Names = None
+    ) -> None:
+        """Close the fleets' activities this month, in the replicates where `where` is true."""
+        self._shut((self._each(where, "where") > 0)[:, None] & self._bound(fleets, activities))
 
-    def limit_landings(self, weight: ArrayLike, stocks: Names = None, fleets: Names = None) -> None:
-        """Stop the fleets once they have landed this weight in this month."""
-        flags = self._fleet_flags(fleets)
+    def limit_landings(
+        self,
+        weight: ArrayLike,
+        stocks: Names = None,
+        fleets: Names = None,
+        activities: Names = None,
+    ) -> None:
+        """Stop the activities that catch the stocks once they have landed this much this month."""
+        flags = self._bound(fleets, activities, stocks)
         use = weight_caught("landings", self._stock_indices(stocks), flags)
         self._cap(self._each(weight, "weight"), flags, use)
 
-    def limit_trips(self, trips: ArrayLike, fleets: Names = None) -> None:
-        """Stop the fleets once they have made this many trips in this month."""
-        flags = self._fleet_flags(fleets)
+    def limit_trips(self, trips: ArrayLike, fleets: Names = None, activities: Names = None) -> None:
+        """Stop the activities once they have had this many trips in this month."""
+        flags = self._bound(fleets, activities)
         self._cap(self._each(trips, "trips"), flags, time_at_sea("trips", flags))
 
     def tax(
@@ -100,9 +111,10 @@ class Regulations:
         per_weight: ArrayLike = 0.0,
         stocks: Names = None,
         fleets: Names = None,
+        activities: Names = None,
     ) -> None:
         """Tax this month's landings: a share of their value, and money for each unit of weight."""
-        flags = self._fleet_flags(fleets)
+        flags = self._bound(fleets, activities, stocks)
         rates, charges = self._each(rate, "rate"), self._each(per_weight, "per_weight")
         taxed = self._landings_of(self._stock_indices(stocks), flags)
         self._fishing.tax = self._fishing.raised(
@@ -110,9 +122,9 @@ class Regulations:
         )
         self._bind(((rates != 0) | (charges != 0))[:, None] & flags)
 
-    def _landings_of(self, stocks: tuple[int, ...], fleets: Flags) -> Flags:
-        """(stocks, 1, fleets): which landings a levy falls on."""
-        return np.isin(np.arange(len(self._landed)), stocks)[:, None, None] & fleets
+    def _landings_of(self, stocks: tuple[int, ...], bound: Flags) -> Flags:
+        """(stocks, 1, activities): which landings a levy falls on."""
+        return np.isin(np.arange(len(self._landed)), stocks)[:, None, None] & bound
 
     def _shut(self, closed: Flags) -> None:
         if closed.any():
@@ -123,10 +135,10 @@ class Regulations:
         in_season = np.asarray((where & self._fishing.conditions.open).any(axis=1))
         mark_binding(self._binding, self._policy, in_season)
 
-    def _cap(self, remaining: Floats, fleets: Flags, use: Use, others_count: bool = False) -> None:
+    def _cap(self, remaining: Floats, bound: Flags, use: Use, others_count: bool = False) -> None:
         spent = remaining <= 0
-        self._shut(spent[:, None] & fleets)
-        cap = Cap(self._policy, fleets, np.where(spent, np.inf, remaining), use, others_count)
+        self._shut(spent[:, None] & bound)
+        cap = Cap(self._policy, bound, np.where(spent, np.inf, remaining), use, others_count)
         self._fishing.caps = (*self._fishing.caps, cap)
 
     def _each(self, value: ArrayLike, argument: str) -> Floats:
@@ -141,9 +153,17 @@ class Regulations:
             )
         return values
 
-    def _fleet_flags(self, names: Names) -> Flags:
-        known = list(self._scenario.fleets)
-        return np.isin(np.arange(len(known)), self._find(names, known, "fleet"))
+    def _bound(self, fleets: Names, activities: Names, stocks: Names = None) -> Flags:
+        """The activities that are named, of the fleets that are, and catch a stock that is."""
+        names, fleet_of = self._fishing.register.activity_names, self._fishing.conditions.fleet_of
+        labels = [name for own in names for name in own]
+        known = list(dict.fromkeys(labels))
+        named = [known[index] for index in self._find(activities, known, "activity")]
+        flags = np.isin(fleet_of, self._find(fleets, list(self._scenario.fleets), "fleet"))
+        if stocks is not None:
+            caught = (self._fishing.conditions.stocks[i] for i in self._stock_indices(stocks))
+            flags &= np.any([each.landing_rate + each.discard_rate for each in caught], (0, 2))
+        return flags & np.isin(labels, named)
 
     def _stock_indices(self, names: Names) -> tuple[int, ...]:
         return self._find(names, list(self._scenario.stocks), "stock")
@@ -158,9 +178,9 @@ class Regulations:
         return tuple(known.index(name) for name in dict.fromkeys(wanted))
 
 
-def weight_caught(fate: str, stocks: tuple[int, ...], fleets: Flags) -> Use:
+def weight_caught(fate: str, stocks: tuple[int, ...], bound: Flags) -> Use:
     """How much of a limit on "landings" or "discards" a month uses."""
-    counted = fleets.reshape(-1, 1).astype(float)
+    counted = bound.reshape(-1, 1).astype(float)
 
     def use(fished: Fished) -> Floats:
         rate = sum(getattr(fished.harvest.stocks[index], fate) for index in stocks)
@@ -169,11 +189,11 @@ def weight_caught(fate: str, stocks: tuple[int, ...], fleets: Flags) -> Use:
     return use
 
 
-def time_at_sea(measure: str, fleets: Flags) -> Use:
+def time_at_sea(measure: str, bound: Flags) -> Use:
     """How much of a limit on "trips" or "effort" a month uses."""
 
     def use(fished: Fished) -> Floats:
-        each = getattr(fished.conditions, measure) * fleets
+        each = getattr(fished.conditions, measure) * bound
         return dot(fished.turnout.vessels * fished.share, each.reshape(-1, 1))[:, 0]
 
     return use

@@ -3,6 +3,8 @@
 The simulator, the equilibrium solver and the optimizer all read those conditions.
 """
 
+from itertools import compress
+
 import numpy as np
 from scipy.special import expit
 
@@ -25,6 +27,10 @@ def fleet_flags(scenario: Scenario, policy: kinds.PolicyTable) -> Flags:
     return np.array([name in bound for name in scenario.fleets])
 
 
+def activity_flags(scenario: Scenario, policy: kinds.PolicyTable) -> Flags:
+    return np.array(scenario.activities_under(policy))
+
+
 def stock_indices(scenario: Scenario, policy: kinds.PolicyTable) -> tuple[int, ...]:
     return tuple(list(scenario.stocks).index(name) for name in scenario.stocks_under(policy))
 
@@ -33,11 +39,10 @@ def apply_standing(
     name: str, policy: kinds.AnyPolicy, scenario: Scenario, step: int, conditions: Conditions
 ) -> bool:
     """Alter the conditions; say whether the policy makes a difference to them."""
-    fleets, indices = fleet_flags(scenario, policy), stock_indices(scenario, policy)
+    bound, indices = activity_flags(scenario, policy), stock_indices(scenario, policy)
     stocks = [conditions.stocks[index] for index in indices]
-    in_season = scenario.calendar.month(step) in scenario.season
-    fishing = bool(conditions.open[fleets].any())
-    discarding = fishing and any(stock.discard_rate[fleets].any() for stock in stocks)
+    fishing = bool(conditions.open[bound].any())
+    discarding = fishing and any(stock.discard_rate[bound].any() for stock in stocks)
 
     def now(series: Series) -> float:
         return value_at(series, scenario.calendar, step)
@@ -49,45 +54,44 @@ def apply_standing(
                 closes = month not in policy.open_months(scenario.calendar)
             else:
                 closes = month in policy.months
-            conditions.open[fleets] &= not closes
-            return closes and in_season
+            conditions.open[bound] &= not closes
+            activities = compress(scenario.activities(), bound)
+            return closes and any(each.is_open(month, scenario) for each in activities)
         case kinds.Mesh():
-            return _apply_mesh(policy, scenario, stocks[0], fleets) and fishing
+            return _apply_mesh(policy, scenario, stocks[0], bound) and fishing
         case kinds.BycatchDevice():
-            conditions.device_cost[fleets] += now(policy.cost)
+            conditions.device_cost[fleet_flags(scenario, policy)] += now(policy.cost)
             if scenario.calendar.month(step) not in policy.months:
                 return bool(now(policy.cost))
             for stock in stocks:
-                stock.discard_rate[fleets] *= 1 - policy.reduction
+                stock.discard_rate[bound] *= 1 - policy.reduction
             for stock in conditions.stocks:
-                stock.landing_rate[fleets] *= 1 - policy.target_loss
+                stock.landing_rate[bound] *= 1 - policy.target_loss
             cuts_catch = (discarding and policy.reduction) or (fishing and policy.target_loss)
             return bool(cuts_catch or now(policy.cost))
         case kinds.DiscardBan():
             for stock in stocks:
-                stock.landing_rate[fleets] += stock.discard_rate[fleets]
-                stock.discard_rate[fleets] = 0.0
+                stock.landing_rate[bound] += stock.discard_rate[bound]
+                stock.discard_rate[bound] = 0.0
             return discarding
         case kinds.TripLimit():
-            conditions.trip_limits.append(TripLimit(name, fleets, indices, now(policy.limit)))
+            conditions.trip_limits.append(TripLimit(name, bound, indices, now(policy.limit)))
             return False  # known only once the vessels have fished
         case kinds.LandingTax():
             for stock in stocks:
-                stock.tax_rate[fleets] += now(policy.rate)
-                stock.tax_per_weight[fleets] += now(policy.per_weight)
+                stock.tax_rate[bound] += now(policy.rate)
+                stock.tax_per_weight[bound] += now(policy.per_weight)
             return fishing and bool(now(policy.rate) or now(policy.per_weight))
         case kinds.LicenceFee():
-            conditions.licence_fee[fleets] += now(policy.fee)
+            conditions.licence_fee[fleet_flags(scenario, policy)] += now(policy.fee)
             return bool(now(policy.fee))
         case kinds.FuelSubsidy():
-            conditions.subsidy[fleets] += now(policy.per_fuel) * conditions.fuel[fleets]
+            conditions.subsidy[bound] += now(policy.per_fuel) * conditions.fuel[bound]
             return fishing and bool(now(policy.per_fuel))
     raise TypeError(f"{policy.kind} depends on the state of the fishery")
 
 
-def _apply_mesh(
-    mesh: kinds.Mesh, scenario: Scenario, stock: StockConditions, fleets: Flags
-) -> bool:
+def _apply_mesh(mesh: kinds.Mesh, scenario: Scenario, stock: StockConditions, bound: Flags) -> bool:
     if mesh.retention is not None:
         held = stock.population.by_month(mesh.retention)[stock.month]
     else:
@@ -96,6 +100,6 @@ def _apply_mesh(
         grams = stock.population.weight[stock.month] * scenario.units.grams(scenario.units.weight)
         spread = mesh.weight_95_g - mesh.weight_50_g
         held = expit(np.log(19) * (grams - mesh.weight_50_g) / spread)
-    stock.landing_rate[fleets] *= held
-    stock.discard_rate[fleets] *= held
+    stock.landing_rate[bound] *= held
+    stock.discard_rate[bound] *= held
     return bool((held < 1).any())

@@ -1,20 +1,22 @@
-"""Each fleet's accounts."""
+"""Each fleet's accounts, and each activity's."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fleetsim.agents.accounts import Proceeds, Turnout, balances
-from fleetsim.environment.arrays import Floats, Ints
+from fleetsim.agents.accounts import Proceeds, Turnout, balances, margin
+from fleetsim.agents.register import Register
+from fleetsim.agents.state import Layout, activities
+from fleetsim.environment.arrays import Floats
 from fleetsim.environment.compiling import cells, compiled
 from fleetsim.environment.conditions import FleetCosts
 from fleetsim.sim.fishing import Fished
 from fleetsim.sim.records.ledger import Ledger, Sums, post
-from fleetsim.sim.results import Panel
+from fleetsim.sim.results import Columns, Panel
 
 
 class _Month(NamedTuple):
-    """One fleet's."""
+    """One activity's. What belongs to the whole fleet is entered under its first."""
 
     months_present: float
     months_open: float
@@ -38,36 +40,55 @@ _FLOWS = (
 )  # fmt: skip
 
 
+BY_ACTIVITY = ("months_fished", "trips", "effort", "landings", "revenue", "margin")
+_FOR_PLANS = ("skilled_effort", "trip_costs", "opportunity_costs")
+
+
 class FleetRecords:
-    def __init__(self, years: int, replicates: int, fleets: int) -> None:
-        self._ledger = Ledger((years, replicates, fleets), _Month._fields, _FLOWS)
+    def __init__(self, years: int, register: Register) -> None:
+        self._register, shape = register, (years, register.replicates)
+        self._months = Ledger((*shape, register.first_activity[-1]), _Month._fields)
+        self._flows = Ledger((*shape, register.active.shape[1]), (), _FLOWS)
         self._vessels: list[Floats] = []  # at the start of each year
 
     def add_month(
-        self, step: int, vessels: Ints, fixed_cost_sums: Floats, fished: Fished, proceeds: Proceeds
+        self, step: int, fixed_cost_sums: Floats, fished: Fished, proceeds: Proceeds
     ) -> None:
         """`fixed_cost_sums` are those of the vessels' multipliers."""
         if step % 12 == 0:
-            self._vessels.append(vessels.astype(float))
+            self._vessels.append(self._register.active.astype(float))
         _post_month(
-            vessels, fixed_cost_sums, fished.turnout, fished.share, fished.harvest.power, proceeds,
-            fished.conditions.costs, step, self._ledger.sums,
+            self._register.layout, fixed_cost_sums, fished.turnout, fished.share,
+            fished.harvest.power, proceeds, fished.conditions.costs, step, self._months.sums,
         )  # fmt: skip
 
     def add_flows(self, step: int, flows: dict[str, Floats]) -> None:
-        self._ledger.add(step, flows)
+        self._flows.add(step, flows)
 
-    def panel(self, months: int) -> Panel:
-        sums = self._ledger.panel(months)
-        return Panel(
-            {"vessels": np.stack(self._vessels, axis=1)} | sums.yearly | balances(sums.yearly),
-            {"vessels": sums.monthly["months_present"]} | sums.monthly | balances(sums.monthly),
+    def panels(self, months: int) -> tuple[Panel, Panel | None]:
+        """By fleet, and by activity if any fleet has several."""
+        sums, flows = self._months.panel(months), self._flows.panel(months)
+
+        def by_fleet(by_activity: Columns, flows: Columns) -> Columns:
+            columns = {name: self._register.by_fleet(each) for name, each in by_activity.items()}
+            return columns | flows | balances(columns | flows)
+
+        def own(columns: Columns) -> Columns:
+            columns = columns | {"margin": margin(columns)}
+            return {name: columns[name] for name in BY_ACTIVITY + _FOR_PLANS}
+
+        yearly, monthly = by_fleet(sums.yearly, flows.yearly), by_fleet(sums.monthly, flows.monthly)
+        fleets = Panel(
+            {"vessels": np.stack(self._vessels, axis=1)} | yearly,
+            {"vessels": monthly["months_present"]} | monthly,
         )
+        several = self._register.options > 1
+        return fleets, Panel(own(sums.yearly), own(sums.monthly)) if several else None
 
 
 @compiled
 def _post_month(
-    vessels: Ints,
+    layout: Layout,
     fixed_cost_sums: Floats,
     turnout: Turnout,
     open_share: Floats,
@@ -77,25 +98,30 @@ def _post_month(
     step: int,
     sums: Sums,
 ) -> None:
-    for replicate, fleet in cells(vessels.shape):
-        at = replicate, fleet
-        present, share = float(vessels[at]), open_share[at]
-        fished, revenue = turnout.vessels[at] * share, proceeds.revenue[at] * power[at]
-        fixed_costs = fixed_cost_sums[at] * costs.fixed_cost[fleet]
-        month = _Month(
-            months_present=present,
-            months_open=present * share,
-            months_fished=fished,
-            trips=fished * costs.trips[fleet],
-            skilled_effort=power[at],
-            effort=fished * costs.effort[fleet],
-            landings=proceeds.landings[at] * power[at],
-            revenue=revenue,
-            crew_income=revenue * costs.crew_share[fleet],
-            trip_costs=turnout.trip_cost[at] * share * costs.trip_costs[fleet],
-            opportunity_costs=turnout.opportunity_cost[at] * share * costs.opportunity_cost[fleet],
-            fixed_costs=(fixed_costs + present * costs.device_cost[fleet]) / 12,
-            fees=present * costs.licence_fee[fleet] / 12,
-            subsidies=turnout.trip_cost[at] * share * costs.subsidy[fleet],
-        )
-        post(sums, step, replicate, fleet, month)
+    for replicate, fleet in cells(layout.sizes.shape):
+        present, longest = float(layout.sizes[replicate, fleet]), 0.0
+        fixed_costs = fixed_cost_sums[replicate, fleet] * costs.fixed_cost[fleet]
+        for activity in activities(layout, fleet):
+            longest = max(longest, open_share[replicate, activity])
+        for activity in activities(layout, fleet):
+            at, share = (replicate, activity), open_share[replicate, activity]
+            fished, revenue = turnout.vessels[at] * share, proceeds.revenue[at] * power[at]
+            forgone = turnout.opportunity_cost[at] * share * costs.opportunity_cost[activity]
+            month = _Month(
+                months_present=present,
+                months_open=present * longest,
+                months_fished=fished,
+                trips=fished * costs.trips[activity],
+                skilled_effort=power[at],
+                effort=fished * costs.effort[activity],
+                landings=proceeds.landings[at] * power[at],
+                revenue=revenue,
+                crew_income=revenue * costs.crew_share[activity],
+                trip_costs=turnout.trip_cost[at] * share * costs.trip_costs[activity],
+                opportunity_costs=forgone,
+                fixed_costs=(fixed_costs + present * costs.device_cost[fleet]) / 12,
+                fees=present * costs.licence_fee[fleet] / 12,
+                subsidies=turnout.trip_cost[at] * share * costs.subsidy[activity],
+            )
+            post(sums, step, replicate, activity, month)
+            present = fixed_costs = 0.0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetsim.environment.arrays import TINY, Floats, row_sums
+from fleetsim.environment.arrays import TINY, Floats, Ints, row_sums
 from fleetsim.environment.compiling import compiled, inlined
 from fleetsim.environment.conditions import StockConditions
 from fleetsim.environment.harvest import StockHarvest
@@ -60,8 +60,8 @@ class StockRecords:
         for index, stock in enumerate(conditions.stocks):
             caught, weight = fished.harvest.stocks[index], stock.population.weight[stock.month]
             _post_month(
-                stocks.abundance[index], weight, caught, power, stock.sold, step, index,
-                self._stocks.sums, self._catches.sums,
+                stocks.abundance[index], weight, caught, power, stock.sold, conditions.fleet_of,
+                step, index, self._stocks.sums, self._catches.sums,
             )  # fmt: skip
             if stock.market.demand or stock.processors:
                 buyers = _buyers(stock, caught, power, conditions.price_weights_per_weight)
@@ -104,6 +104,7 @@ def _post_month(
     caught: StockHarvest,
     power: Floats,
     sold: Floats,
+    fleet_of: Ints,
     step: int,
     stock: int,
     stocks: Sums,
@@ -114,16 +115,16 @@ def _post_month(
         for age in range(len(weight)):
             biomass += abundance[replicate, age] * weight[age]
             mean_biomass += caught.mean[replicate, age] * weight[age]
-        for fleet in range(len(sold)):
-            at = replicate, fleet
+        for activity in range(len(sold)):
+            at = replicate, activity
             catch = _Catch(
                 landings=caught.landings[at] * power[at],
                 discards=caught.discards[at] * power[at],
                 revenue=caught.revenue[at] * power[at],
             )
-            post(catches, step, replicate, stock * len(sold) + fleet, catch)
+            post(catches, step, replicate, stock * (fleet_of[-1] + 1) + fleet_of[activity], catch)
             landings, discards = landings + catch.landings, discards + catch.discards
-            revenue, sales = revenue + catch.revenue, sales + catch.landings * sold[fleet]
+            revenue, sales = revenue + catch.revenue, sales + catch.landings * sold[activity]
         price = _mean(caught.price, caught.landings, power, sold, replicate, True, sales > 0)
         count = _mean(caught.count, caught.landings, power, sold, replicate, False, landings > 0)
         month = _Month(
@@ -143,12 +144,12 @@ def _mean(
     of_sales: bool,
     any_landed: bool,
 ) -> float:
-    """Over the fleets' landings or sales. With none, each fleet counts by its catch rate."""
+    """Over the landings or sales. With none, each activity counts by its catch rate."""
     total = weights = 0.0
-    for fleet in range(len(sold)):
-        at = replicate, fleet
+    for activity in range(len(sold)):
+        at = replicate, activity
         weight = catch_rates[at] * (power[at] if any_landed else 1.0)
-        weight *= sold[fleet] if of_sales else 1.0
+        weight *= sold[activity] if of_sales else 1.0
         total, weights = total + values[at] * weight, weights + weight
     return total / weights if weights > 0 else 0.0
 
@@ -160,7 +161,8 @@ def _buyers(
     sales, columns = caught.landings * power * stock.sold, {}
     if demand := stock.market.demand:
         total = row_sums(sales)
-        size_price = row_sums(stock.market.size_price(caught.count) * sales) / (total + TINY)
+        prices = stock.market.size_price(caught.count) * stock.price_multiplier
+        size_price = row_sums(prices * sales) / (total + TINY)
         columns["consumer_surplus"] = demand.surplus(12 * total) / 12 * size_price * price_weights
     if stock.processors:
         paid = caught.revenue * power * stock.sold

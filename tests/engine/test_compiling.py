@@ -66,5 +66,7 @@ def test_a_loop_is_chosen_by_the_types_and_layout_of_its_arrays():
     table, sums = np.arange(12.0).reshape(3, 4), np.empty((3, 1))
     for values in (table, np.asfortranarray(table), table[:, ::2], table.astype(int)):
         width = values.shape[1]
-        _sum_by_fleet(Layout(np.array([0, width]), np.full((3, 1), width)), values, sums)
+        _sum_by_fleet(
+            Layout(np.array([0, width]), np.full((3, 1), width), np.arange(2)), values, sums
+        )
         assert sums[:, 0].tolist() == values.sum(axis=1).tolist()
