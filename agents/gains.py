@@ -3,6 +3,7 @@
 gain = owner's revenue * skill - trip costs - opportunity cost
 """
 
+from collections.abc import Callable
 from functools import reduce
 from typing import Any, Generic, NamedTuple
 
@@ -15,7 +16,7 @@ from fleetsim.environment.conditions import Conditions
 
 
 class CatchRates(NamedTuple):
-    """Landings for a unit of effort at a skill of 1. Arrays are (stocks, replicates, activities)."""
+    """Landings for a unit of effort at a skill of 1, as (stocks, replicates, activities)."""
 
     weight: Floats
     value: Floats
@@ -42,6 +43,10 @@ class Returns(NamedTuple, Generic[Value]):
     skill_limit: Value  # more skill than this only fills a trip limit sooner
     trip_cost: Value  # after subsidies
     opportunity_cost: Value
+
+
+# The returns if these choices were made, and so many more mean vessels took each activity.
+Foresight = Callable[[Floats, Floats | None], Returns[Floats]]
 
 
 def over_stocks(values: Floats) -> Floats:
@@ -85,7 +90,7 @@ def gain(month: Returns[float], vessel: Traits[float]) -> float:
 
 def revenues_and_costs(vessels: Vessels, returns: Returns[Floats]) -> tuple[Floats, Floats]:
     """(options, replicates, places): the two sides of each gain, and zeros where there is none."""
-    options = np.diff(vessels.first_activity).max()
+    options = 1 if vessels.first_activity is None else np.diff(vessels.first_activity).max()
     revenues, costs = np.zeros((2, options, *vessels.skill.shape))
     _revenues_and_costs(vessels, returns, revenues, costs)
     return revenues, costs

@@ -31,9 +31,9 @@ def adaptive_choice(best: Option, habit: Option, inertia: float, draw: float) ->
 
 
 @inlined
-def logit_choice(gain: float, costs: float, noise: float, draw: float) -> bool:
-    """True with a probability of 1 / (1 + exp(-gain / (noise * costs)))."""
-    return bool(gain >= noise * abs(costs) * np.log(draw / (1 - draw)))
+def logit_odds(gain: float, costs: float, noise: float) -> float:
+    """Of taking an activity, against staying in port."""
+    return float(np.exp(gain / (noise * abs(costs) + TINY)))
 
 
 class Learners(NamedTuple):
@@ -97,12 +97,12 @@ def choose(
         fleet_at = _Fleet(fleet, replicate, fleets, branch(rules.keys[fleet, replicate], step))
         if not (rules.adaptive[fleet] or rules.logit[fleet]):
             continue
-        if len(own) == 1:  # compiled apart, without the loops over options
-            _follow_rule(fleet_at, rules, 1, gains, costs, habits, chosen)
+        if rules.adaptive[fleet]:
+            _adapt(fleet_at, len(own), gains, costs, habits, rules.inertia[fleet], chosen)
         else:
-            _follow_rule(fleet_at, rules, len(own), gains, costs, habits, chosen)
+            _draw_lots(fleet_at, len(own), gains, costs, rules.noise[fleet], chosen)
         for option, activity in enumerate(own):
-            if is_open[replicate, activity]:
+            if is_open[replicate, activity] and rules.scouts[fleet]:
                 _send_scouts(fleet_at, option, rules.scouts[fleet], gains, chosen)
 
 
@@ -111,22 +111,6 @@ class _Fleet(NamedTuple):
     replicate: int
     places: range
     key: int  # of the month's draws
-
-
-@inlined
-def _follow_rule(
-    fleet: _Fleet,
-    rules: Learners,
-    options: int,
-    gains: Floats,
-    costs: Floats,
-    habits: Ints,
-    chosen: Floats,
-) -> None:
-    if rules.adaptive[fleet.number]:
-        _adapt(fleet, options, gains, costs, habits, rules.inertia[fleet.number], chosen)
-    else:
-        _draw_lots(fleet, options, gains, costs, rules.noise[fleet.number], chosen)
 
 
 @inlined
@@ -141,16 +125,15 @@ def _adapt(
 ) -> None:
     for place in fleet.places:
         last_year = habits[fleet.replicate, place]
-        best = Option(IN_PORT, -np.inf, 0.0)
+        best = Option(0, gains[0, fleet.replicate, place], costs[0, place])
         habit = Option(IN_PORT, 0.0 if last_year == STAYED_IN else -np.inf, 0.0)
-        for number in range(options):
+        habit = best if last_year == FISHED else habit
+        for number in range(1, options):
             option = Option(number, gains[number, fleet.replicate, place], costs[number, place])
             best = option if option.gain > best.gain else best
             habit = option if last_year == FISHED + number else habit
-        choice = habit.number
-        if habit.gain < max(best.gain, 0.0) or best.gain == 0:  # most have no cause to change
-            draw = uniform(fleet.key, place - fleet.places.start)
-            choice = adaptive_choice(best, habit, inertia, draw)
+        draw = uniform(fleet.key, place - fleet.places.start)
+        choice = adaptive_choice(best, habit, inertia, draw)
         for number in range(options):
             chosen[number, fleet.replicate, place] = choice == number
 
@@ -159,27 +142,23 @@ def _adapt(
 def _draw_lots(
     fleet: _Fleet, options: int, gains: Floats, costs: Floats, noise: float, chosen: Floats
 ) -> None:
-    """The multinomial logit, as a chain of choices between two.
-
-    Each activity meets the inclusive value of those before it, and that of all meets staying in
-    port. The scale is the noise times the mean costs of the open activities.
-    """
+    """The multinomial logit, on the mean costs of the open activities. It overwrites `costs`."""
     for place in fleet.places:
-        rank, total, count = place - fleet.places.start, 0.0, 0
+        best, spent, count = 0.0, 0.0, 0
         for option in range(options):
-            if gains[option, fleet.replicate, place] > -np.inf:
-                total, count = total + costs[option, place], count + 1
-        choice, inclusive, mean = IN_PORT, -np.inf, total / count
+            gain = gains[option, fleet.replicate, place]
+            if gain > -np.inf:
+                best, spent, count = max(best, gain), spent + costs[option, place], count + 1
+        # Odds that would overflow are scaled down together. Port then has no chance anyway.
+        mean, odds = spent / count, 0.0
+        excess = max(best - 600 * noise * abs(mean), 0.0)
         for option in range(options):
-            gain, scale = gains[option, fleet.replicate, place], noise * abs(mean) + TINY
-            if inclusive == -np.inf:
-                choice, inclusive = option, gain
-            elif gain > -np.inf:
-                draw = uniform(branch(fleet.key, -option - 1), rank)
-                choice = option if logit_choice(gain - inclusive, mean, noise, draw) else choice
-                inclusive = scale * np.logaddexp(inclusive / scale, gain / scale)
-        sails = logit_choice(inclusive, mean, noise, uniform(fleet.key, rank))
-        chosen[choice, fleet.replicate, place] = sails
+            odds += logit_odds(gains[option, fleet.replicate, place] - excess, mean, noise)
+            costs[option, place] = odds
+        draw, below = (odds + (excess == 0)) * uniform(fleet.key, place - fleet.places.start), 0.0
+        for option in range(options):
+            chosen[option, fleet.replicate, place] = (below <= draw) & (draw < costs[option, place])
+            below = costs[option, place]
 
 
 @inlined
@@ -220,9 +199,11 @@ def divert_scouts(
         for option, activity in enumerate(own):
             seen = not scouting[replicate, activity]
             for other in range(len(lands_alike)):
-                seen |= sailing[replicate, other] * lands_alike[activity, other] > 0
+                seen = seen or sailing[replicate, other] * lands_alike[activity, other] > 0
+            if seen:
+                continue
             scout, leaves, least = np.uint64(0), IN_PORT, np.inf
-            for other in range(0 if seen else len(own)):
+            for other in range(len(own)):
                 for place in places(vessels, replicate, fleet):
                     loss = gains[other, replicate, place] - gains[option, replicate, place]
                     spare = (

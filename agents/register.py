@@ -72,7 +72,8 @@ class Register:
         self._issued = np.full(self.replicates, self.owners.number.max(initial=starting.shape[1]))
 
     def _allocate(self, room: Ints) -> None:
-        self.layout = Layout(np.append(0, np.cumsum(room)), self.active, self.first_activity)
+        first_activity = self.first_activity if self.options > 1 else None
+        self.layout = Layout(np.append(0, np.cumsum(room)), self.active, first_activity)
         self.fleet = np.arange(len(room)).repeat(room)  # of each place
         self._rank = np.arange(len(self.fleet)) - self.layout.first[self.fleet]  # within its fleet
         activity = self.first_activity[self.fleet] + np.arange(self.options)[:, None]
@@ -106,7 +107,11 @@ class Register:
 
     def by_option(self, by_activity: np.ndarray) -> np.ndarray:
         """From (replicates, activities) to (options, replicates, places). 0 where there is none."""
-        return by_activity[:, self._activity].swapaxes(0, 1) * (self._activity >= 0)[:, None]
+        if self.options == 1:
+            return by_activity.take(self.fleet, axis=1)[None]
+        return np.asarray(
+            by_activity[:, self._activity].swapaxes(0, 1) * (self._activity >= 0)[:, None]
+        )
 
     def by_fleet(self, by_activity: np.ndarray) -> np.ndarray:
         """Sums over each fleet's activities, which are on the last axis."""
@@ -183,10 +188,10 @@ class Register:
     def remove(self, leaving: Flags) -> Ints:
         """Close up the places of those flagged. Returns how many were in the fishery."""
         before, self._places = self.active.copy(), {}
-        sources, targets = np.empty((2, leaving.size), dtype=np.uint64)
-        moves = _close_up(self.layout, self.held, leaving, sources, targets)
+        moves = np.empty((leaving.size, 3), dtype=np.uint64)
+        moves = moves[: _close_up(self.layout, self.held, leaving, moves)]
         for block in self._blocks:
-            _move(block.reshape(len(block), -1), sources[:moves], targets[:moves])
+            _move(block.reshape(len(block), -1), moves)
         return before - self.active
 
 
@@ -215,21 +220,25 @@ def _launch(layout: Layout, held: Ints, joins: Ints, step: int) -> None:
 
 
 @compiled
-def _close_up(layout: Layout, held: Ints, leaving: Flags, sources: Any, targets: Any) -> int:
-    """Count out those who leave, and list the moves that fill the gaps, as flat places."""
-    moves = 0
+def _close_up(layout: Layout, held: Ints, leaving: Flags, moves: Any) -> int:
+    """Count out those who leave, and list the moves that fill the gaps. Returns how many.
+
+    Each move is of a run of flat places: its start, its end, and how far back it goes.
+    """
+    count = 0
     for replicate, fleet in cells(held.shape):
         first, active, gone = layout.first[fleet], layout.sizes[replicate, fleet], 0
+        start = replicate * leaving.shape[1] + first
         for rank in range(held[replicate, fleet]):
             if leaving[replicate, first + rank]:
+                if gone:
+                    moves[count - 1, 1] = start + rank
                 gone += 1
                 layout.sizes[replicate, fleet] -= rank < active
-            elif gone:
-                place = replicate * leaving.shape[1] + first + rank
-                sources[moves], targets[moves] = place, place - gone
-                moves += 1
+                moves[count, 0], moves[count, 1] = start + rank + 1, start + held[replicate, fleet]
+                moves[count, 2], count = gone, count + 1
         held[replicate, fleet] -= gone
-    return moves
+    return count
 
 
 @compiled
@@ -240,7 +249,9 @@ def _clear(columns: Any, at: Ints) -> None:
 
 
 @compiled
-def _move(columns: Any, sources: Any, targets: Any) -> None:
-    for column in range(len(columns)):
-        for move in range(len(sources)):
-            columns[column, targets[move]] = columns[column, sources[move]]
+def _move(columns: Any, moves: Any) -> None:
+    for move in range(len(moves)):
+        start, stop, back = moves[move, 0], moves[move, 1], moves[move, 2]
+        for column in range(len(columns)):
+            for place in range(start, stop):
+                columns[column, place - back] = columns[column, place]

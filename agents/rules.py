@@ -35,7 +35,7 @@ class Choice:
     ) -> None:
         self._register, self._usual, self._places = register, usual, register.of_fleet(index)
         self._index, self._calendar, self._chance = index, calendar, chance
-        own = is_open[:, activities(register.layout, index)].any(axis=0)
+        own = np.asarray(is_open[:, activities(register.layout, index)].any(axis=0))
         names = enumerate(register.activity_names[index])
         self._options = {name: option for option, name in names if own[option]}
         self._open = register.by_option(is_open)[..., self._places]

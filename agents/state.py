@@ -32,7 +32,7 @@ class Traits(NamedTuple, Generic[Value]):
 class Layout(NamedTuple):
     first: Ints  # (fleets + 1,): the place at which each fleet starts
     sizes: Ints  # (replicates, fleets): how many of its places are filled
-    first_activity: Ints  # (fleets + 1,): where each fleet's start among all activities
+    first_activity: Ints | None  # as `first`, for its activities; None if each fleet has one
 
 
 class Vessels(NamedTuple):
@@ -40,7 +40,7 @@ class Vessels(NamedTuple):
 
     first: Ints
     sizes: Ints
-    first_activity: Ints
+    first_activity: Ints | None
     skill: Floats
     trip_cost: Floats
     opportunity_cost: Floats
@@ -56,7 +56,13 @@ def places(layout: Layout | Vessels, replicate: int, fleet: int) -> Any:
 
 @inlined
 def activities(layout: Layout | Vessels, fleet: int) -> range:
-    return range(layout.first_activity[fleet], layout.first_activity[fleet + 1])
+    return _own(layout.first_activity, fleet)
+
+
+@inlined
+def _own(first: Ints | None, fleet: int) -> range:
+    """None is known when the loops are compiled, so theirs over activities then cost nothing."""
+    return range(fleet, fleet + 1) if first is None else range(first[fleet], first[fleet + 1])
 
 
 @inlined

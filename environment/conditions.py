@@ -77,6 +77,13 @@ class FleetCosts(NamedTuple):
     licence_fee: Floats
 
 
+class Gears(NamedTuple):
+    """Arrays are (activities,)."""
+
+    gear: Ints  # the same number for those whose revenues rise and fall together
+    power: Floats  # a mean vessel's mortality in a month, summed over stocks and ages
+
+
 @dataclass
 class Conditions:
     """Arrays are (activities,), and costs are those of a vessel whose multipliers are all 1."""
@@ -127,8 +134,7 @@ class Conditions:
         return np.asarray(lands.T @ lands)
 
     @cached_property
-    def gears(self) -> Ints:
-        """The same number for activities whose revenues rise and fall together."""
+    def gears(self) -> Gears:
         rates = np.hstack([s.landing_rate * s.price_multiplier[:, None] for s in self.stocks])
         values = np.column_stack([stock.own_value for stock in self.stocks])
         seen: dict[bytes, int] = {}
@@ -136,7 +142,8 @@ class Conditions:
             np.append(np.round(rate / (rate.max() or 1.0), 12), value).tobytes()
             for rate, value in zip(rates, values, strict=True)
         )
-        return np.array([seen.setdefault(pattern, len(seen)) for pattern in patterns])
+        power = self.effort * sum(stock.killing_rate.sum(axis=1) for stock in self.stocks)
+        return Gears(np.array([seen.setdefault(each, len(seen)) for each in patterns]), power)
 
 
 def conditions_at(

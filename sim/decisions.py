@@ -83,7 +83,7 @@ class Decisions:
                 answer = self._own_rules[name].decide(choice)
                 chosen[..., register.of_fleet(index)] = choice._read(answer)
                 self.named[:, register.of_fleet(index)] = isinstance(answer, str | Mapping)
-        if register.options > 1:
+        if register.options > 1 and self._scouted.any():
             sailing = turnout_of(register.vessels, chosen, usual.skill_limit).vessels
             scouting, alike = is_open & self._scouted, fishing.conditions.lands_alike
             divert_scouts(register.vessels, scouting, alike, gains, sailing, chosen)
@@ -91,7 +91,7 @@ class Decisions:
     def _add_informed(
         self, fishing: FishingMonth, others: Floats, free: Floats, step: int
     ) -> Floats:
-        gears = np.where(self._informed_in, fishing.conditions.gears, -1)
+        gears = fishing.conditions.gears
         may_sail = (fishing.open == 1) & self._informed_in
         return sail_informed(
             self._register, others, free, may_sail, gears, fishing.foresee, self._chance, step
@@ -173,7 +173,7 @@ def _who_sees(
 ) -> int:
     """An open activity's catch rates are seen in the landings of any that lands the same stock.
 
-    Once its fleet has no vessels, outsiders see them in test hauls, so that it can be entered again.
+    Once its fleet has no vessels, outsiders see them in test hauls, so it can be entered again.
     """
     missed = 0
     for replicate, activity in cells(power.shape):

@@ -54,7 +54,7 @@ class Cap:
 
 @lru_cache(maxsize=32)
 def _constants(replicates: int, is_open: bytes) -> tuple[Floats, Floats, Floats]:
-    """Zeros, infinities, and 1 for each open activity. Months share them, and must not alter them."""
+    """Zeros, infinities, and 1 for each open activity. Months share them, so none may change."""
     zeros = np.zeros((replicates, len(is_open)))
     return zeros, zeros + np.inf, zeros + list(is_open)
 
@@ -71,6 +71,7 @@ class FishingMonth:
         self._nothing, self._no_limit, self.open = _constants(
             register.replicates, conditions.open.tobytes()
         )
+        self._more: Floats | None = None
         self.caps: tuple[Cap, ...] = ()
         self.tax: Levy | None = None
         self.lease: Levy | None = None
@@ -93,8 +94,11 @@ class FishingMonth:
         leases = self.lease.on(rates) if self.lease else self._nothing
         return Proceeds(over_stocks(rates.weight), over_stocks(rates.value), taxes, leases)
 
-    def foresee(self, chosen: Floats) -> Returns[Floats]:
-        return self.returns(self.estimate(chosen).rates)
+    def foresee(self, chosen: Floats, more: Floats | None = None) -> Returns[Floats]:
+        """`more` adds mean vessels to each activity."""
+        self._more = more
+        rates, self._more = self.estimate(chosen).rates, None
+        return self.returns(rates)
 
     def estimate(self, chosen: Floats) -> Fished:
         """As `fish`, but only as closely as a look ahead needs."""
@@ -145,7 +149,7 @@ class FishingMonth:
         unlimited, skill_limit = fished, fished.skill_limit
         skills, layout = self.register.vessels.skill * (chosen > 0), self.register.layout
         fleet = self.conditions.fleet_of
-        option = np.arange(len(fleet)) - layout.first_activity[fleet]
+        option = np.arange(len(fleet)) - self.register.first_activity[fleet]
         best = np.maximum.reduceat(skills, layout.first[:-1], axis=2)[option, :, fleet].T * (
             share > 0
         )
@@ -169,6 +173,9 @@ class FishingMonth:
         conditions, power = self.conditions, self._nothing
         if conditions.is_open:
             turnout = turnout_of(self.register.vessels, chosen, skill_limit)
+            if self._more is not None:
+                turnout.vessels[:] += self._more
+                turnout.skill[:] += self._more * np.minimum(skill_limit, 1.0)
             power = turnout.skill * share * conditions.effort
         else:
             turnout = Turnout(power, power, power, power)

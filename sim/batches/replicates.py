@@ -130,6 +130,7 @@ def _packed_batch(scenario: Scenario, replicates: range, own: Extensions) -> Arr
     """A batch's results as a few plain arrays, which travel and are stored quickly."""
     results = simulate_batch(scenario, replicates, own)
     panels = {"fleets": results.fleets, "stocks": results.stocks, "catches": results.catches}
+    panels |= {"activities": results.activities} if results.activities else {}
     panels |= {f"policy:{name}": panel for name, panel in results.policies.items()}
     packed: Arrays = {"replicates": results.replicates}
     for name, panel in panels.items():
@@ -154,5 +155,8 @@ def _unpack(scenario: Scenario, packed: Arrays) -> Results:
         columns = {str(n): next(rows) if u else zeros for n, u in zip(names, used, strict=True)}
         setattr(panels.setdefault(name, Panel()), period, columns)
     fleets, stocks, catches = (panels.pop(name) for name in ("fleets", "stocks", "catches"))
+    activities = panels.pop("activities", None)
     policies = {name.removeprefix("policy:"): panel for name, panel in panels.items()}
-    return Results(scenario, packed["replicates"], fleets, stocks, catches, policies)
+    return Results(
+        scenario, packed["replicates"], fleets, stocks, catches, policies, activities=activities
+    )

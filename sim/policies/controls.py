@@ -104,7 +104,7 @@ class CountLimit(Control):
 
 
 def all_out(conditions: Conditions, bound: Flags) -> Floats:
-    """By activity: each fleet spread over its open ones that are `bound` or, if none is, the rest."""
+    """By activity: each fleet spread over its open ones that are `bound` or else the rest."""
     fleet_of, among = conditions.fleet_of, bound & conditions.open
     among = np.where(np.bincount(fleet_of, among)[fleet_of] > 0, among, conditions.open)
     return np.asarray(among / np.maximum(np.bincount(fleet_of, among), 1)[fleet_of])

@@ -114,7 +114,7 @@ def _choices(parts: list[dict[str, Any]], first_activity: Ints | None) -> Rows:
     """With `first_activity`, the activity that took most of the month, and the best expected."""
     rows = _joined(parts)
     gains, fished = np.where(rows["open"], rows["expected_gain"], -np.inf), rows["fished"]
-    is_open = rows["open"].any(axis=0)
+    is_open = np.asarray(rows["open"].any(axis=0))
     rows["expected_gain"] = np.where(is_open, gains.max(axis=0), 0.0)
     rows |= {"fished": fished.sum(axis=0), "open": is_open}
     if first_activity is not None:
