@@ -84,6 +84,30 @@ def speed():
     yield "A single run of 10,000 vessels", f"{times:.0f} times faster", "40"
 
 
+def with_three_activities(scenario):
+    """Every vessel can also take a cheaper or a dearer trip, each on a stock of its own."""
+    values = {"every_fleet.activities.shrimp": {}}
+    for name, supplies in (("inshore", 100), ("offshore", 500)):
+        price = {"model": "constant", "price": 0.3 + supplies / 5000}
+        stock = {"model": "logistic", "growth_rate": 0.4, "capacity": 40_000, "price": price}
+        trip = {"gear": {name: {"catchability": 2e-6}}, "supplies_per_trip": supplies}
+        values |= {f"stocks.{name}": stock, f"every_fleet.activities.{name}": trip}
+    return fleetsim.load(scenario, values)
+
+
+def activities():
+    for rule in ("adaptive", "logit", "informed"):
+        plain = fleetsim.load(OREGON, {"every_fleet.decision.rule": rule})
+        three = with_three_activities(plain)
+        one = fleetsim.load(three, {"every_fleet.activities": "none"})
+        times = seconds(
+            *(partial(fleetsim.run, s, replicates=200) for s in (three, one, plain)), repeats=7
+        )
+        same_stocks, one_stock = np.median(times[:, :1] / times[:, 1:], axis=0)
+        result = f"{same_stocks:.1f} times ({one_stock:.1f} with two stocks more)"
+        yield f"Three activities against one, {rule}", result, "at most 3"
+
+
 def workers():
     job = partial(fleetsim.run, OREGON, replicates=10_000)
     times = ratio(job, partial(job, workers=2), 5)
@@ -130,7 +154,7 @@ if __name__ == "__main__":
     fleetsim.run(OREGON, replicates=2)
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| Measure | Result | Target |\n| --- | --- | --- |")
-    parts = [speed, workers, scaling, *[memory] * (sys.platform == "linux")]
+    parts = [speed, activities, workers, scaling, *[memory] * (sys.platform == "linux")]
     for part in parts:
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             for row in part():

@@ -22,6 +22,50 @@ MIXED = {
 }
 
 
+SUMMER = ["Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct"]
+ALL_YEAR = {"season": list(range(1, 13)), "every_fleet.activities.shrimp.months": SUMMER}
+
+# The same, where generalists can also fish rockfish alone, all year, or shrimp cleanly.
+CHOOSING = MIXED | ALL_YEAR | {
+    "fleets.generalist.activities.rockfish": {
+        "gear": {"rockfish": {"catchability": 1.5e-5}},
+        "trips_per_month": 2,
+        "price_multiplier": {"rockfish": 1.2},
+    },
+    "fleets.generalist.activities.clean": {
+        "gear": {"shrimp": {"catchability": 1.4e-5}},
+        "months": SUMMER[2:],
+        "crew_share": 0.35,
+    },
+    "fleets.generalist.opportunity_cost": 500,
+}  # fmt: skip
+
+
+def two_fisheries(**overrides):
+    """Specialists fish shrimp; generalists choose between it and an invented groundfish stock."""
+    price = {"model": "constant", "price": 900 / 2204.6}
+    groundfish = {"gear": {"groundfish": {"catchability": 1.5e-6}}, "effort_per_trip": 40}
+    values = ALL_YEAR | {
+        "years": 150,
+        "stocks.groundfish": {
+            "model": "logistic",
+            "growth_rate": 0.3,
+            "capacity": 1e5,
+            "price": price,
+        },
+        "every_fleet.variation.skill": 0.3,
+        "every_fleet.entry.enabled": True,
+        "fleets.specialist": {"vessels": 81, "entry": {"owners": 110}},
+        "fleets.generalist": {
+            "vessels": 23,
+            "entry": {"owners": 80},
+            "fixed_cost": 36_000,
+            "activities": {"groundfish": groundfish | {"supplies_per_trip": 325}},
+        },
+    }
+    return fleetsim.load(fleetsim.load("oregon-base", values), overrides)
+
+
 def oregon(years=6, name="oregon", policies=(), seed=None, **overrides):
     values = {"years": years, "policies": list(policies), **overrides}
     return fleetsim.load(name, values, seed=seed)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -21,8 +22,8 @@ UNITS = {
     "landings": "weight",
     "revenue": "money",
 }
-SERIES = ["quantity", "period", "fleet", "stock"]  # rows alike in these make one series
-ALL = "(all)"  # the fleet, stock or month of a total
+SERIES = ["quantity", "period", "fleet", "stock", "activity"]  # rows alike in these make one series
+ALL = "(all)"  # the fleet, stock, activity or month of a total
 
 _ALIASES = {"revenue": ("value",), "landings": ("landed",), "vessels": ("boats",)}
 _BY_STOCK = ("landings", "revenue")
@@ -36,7 +37,7 @@ def read_observations(
     rows: dict[tuple[Any, ...], float] = {}
     notes = []
     for table in tables:
-        sheet = read_table(table, [*UNITS, "fleet", "stock"])
+        sheet = read_table(table, [*UNITS, "fleet", "stock", "activity"])
         columns = [c for name in UNITS if (c := sheet.find(name, *_ALIASES.get(name, ())))]
         if not columns:
             raise sheet.error(
@@ -48,10 +49,10 @@ def read_observations(
                 raise column.error(
                     row,
                     f"{column.name} for this period is given twice. Give it once; add a month, "
-                    "fleet or stock column if the rows differ in that.",
+                    "fleet, stock or activity column if the rows differ in that.",
                 )
             rows[key] = value
-        others = (sheet.find(name) for name in ("year", "month", "date", "fleet", "stock"))
+        others = (sheet.find(name) for name in ("year", "month", "date", *SERIES[2:]))
         used = {column.heading for column in (*columns, *others) if column}
         if unused := [heading for heading in sheet.headings if heading not in used]:
             notes.append(f"Columns of {sheet.label} that are not used: {', '.join(unused)}.")
@@ -75,6 +76,13 @@ def _cells(
         )
     fleets = _names(sheet, "fleet", list(scenario.fleets))
     stocks = _names(sheet, "stock", list(scenario.stocks))
+    known = [each[:2] for each in scenario.activities()]
+    activities = _names(sheet, "activity", list(dict.fromkeys(name for _, name in known)))
+    for row, pair in enumerate(zip(fleets, activities, strict=True)):
+        if ALL not in pair and pair not in known:
+            raise sheet.error(f"fleet '{pair[0]}' has no activity '{pair[1]}'. Change one.", row)
+        if ALL not in (stocks[row], activities[row]):
+            raise sheet.error("names both a stock and an activity. Set one of them to all.", row)
     for column in columns:
         values = column.numbers(UNITS[column.name], scenario.units, ge=0, gaps=True)
         for row, value in enumerate(values):
@@ -84,9 +92,19 @@ def _cells(
                 raise column.error(
                     row, f"{column.name} cannot be told by stock. Give it in a table of its own."
                 )
+            if activities[row] != ALL and column.name == "vessels":
+                raise column.error(
+                    row, "a vessel can have several activities. Give active_vessels for each."
+                )
             month = months[row] if months else None
             stock = stocks[row] if column.name in _BY_STOCK else ALL
-            series = (column.name, "month" if month else "year", fleets[row], stock)
+            series = (
+                column.name,
+                "month" if month else "year",
+                fleets[row],
+                stock,
+                activities[row],
+            )
             when = (years[row], month or ALL, scenario.calendar.step(years[row], month))
             yield column, row, (*series, *when), value
 
@@ -115,19 +133,25 @@ class Counterparts:
         self._series = []
         for key, rows in observations.groupby(SERIES).indices.items():
             assert isinstance(key, tuple)
-            quantity, period, fleet, stock = key
-            items = np.array([fleet in (ALL, name) for name in scenario.fleets], dtype=float)
-            if quantity in _BY_STOCK:
-                items = np.kron([stock in (ALL, name) for name in scenario.stocks], items)
-            self._series.append((quantity, period, items, rows))
+            quantity, period, fleet, stock, activity = key
+            panel, items = "fleets", np.array([fleet in (ALL, name) for name in scenario.fleets])
+            if activity != ALL:
+                pairs = (each[:2] for each in scenario.activities())
+                panel = "by_activity"
+                items = np.array([fleet in (ALL, own) and name == activity for own, name in pairs])
+            elif quantity in _BY_STOCK:
+                panel, items = (
+                    "catches",
+                    np.kron([stock in (ALL, s) for s in scenario.stocks], items),
+                )
+            self._series.append((quantity, period, attrgetter(panel), items * 1.0, rows))
 
     def mean(self, results: Results) -> Floats:
         """The mean over replicates."""
         values = np.empty(self._size)
-        for quantity, period, items, rows in self._series:
-            panel = results.catches if quantity in _BY_STOCK else results.fleets
+        for quantity, period, panel, items, rows in self._series:
             name = "months_fished" if quantity == "active_vessels" else quantity
-            monthly = panel.monthly[name] @ items / len(results.replicates)
+            monthly = panel(results).monthly[name] @ items / len(results.replicates)
             if period == "month" or quantity == "vessels":
                 values[rows] = monthly[self._steps[rows]]
             else:
@@ -138,9 +162,8 @@ class Counterparts:
     def spread(self, results: Results) -> Floats:
         """(2, observations): the 5th and 95th percentiles, where runs keep each replicate's."""
         values = np.full((2, self._size), np.nan)
-        for quantity, period, items, rows in self._series:
+        for quantity, period, panel, items, rows in self._series:
             if period == "year" and quantity != "active_vessels":
-                panel = results.catches if quantity in _BY_STOCK else results.fleets
-                yearly = (panel.yearly[quantity] @ items)[:, self._steps[rows] // 12]
+                yearly = (panel(results).yearly[quantity] @ items)[:, self._steps[rows] // 12]
                 values[:, rows] = np.percentile(yearly, [5, 95], axis=0)
         return values

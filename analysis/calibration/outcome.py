@@ -103,7 +103,7 @@ class Calibration(Outcome):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {"parameters": self.parameters, "scores": self.scores, "forecasts": self.forecasts}
-        totals = [key for key in ("fleet", "stock") if (self.forecasts[key] == ALL).all()]
+        totals = [key for key in SERIES[2:] if (self.forecasts[key] == ALL).all()]
         return {name: table.drop(columns=totals, errors="ignore") for name, table in tables.items()}
 
     def _json(self) -> dict[str, Any]:
@@ -152,6 +152,7 @@ def series_name(row: Mapping[Any, Any]) -> str:
     """Such as "monthly landings of pink by shrimpers"."""
     name = f"{'monthly ' * (row['period'] == 'month')}{row['quantity'].replace('_', ' ')}"
     name += f" of {row['stock']}" if row["stock"] != ALL else ""
+    name += f" in {row['activity']}" if row["activity"] != ALL else ""
     return name + (f" by {row['fleet']}" if row["fleet"] != ALL else "")
 
 

@@ -22,7 +22,7 @@ MOST_PERIODS = 8
 
 
 class Course:
-    """A run's yearly tables as arrays of (years, fleets) or (years, stocks). Effort is by activity."""
+    """A run's yearly tables as (years, fleets) or (years, stocks). Effort is by activity."""
 
     def __init__(self, tables: Mapping[str, pd.DataFrame]) -> None:
         fleet_years, stock_years = tables["fleet_years"], tables["stock_years"]

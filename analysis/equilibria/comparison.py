@@ -115,7 +115,7 @@ class Comparison:
 
 
 def _by_gear(fishery: Fishery, fleets: Flags) -> list[tuple[str, Floats]]:
-    """These fleets' activities. Those that catch alike are summed, since any mix of them may hold."""
+    """These fleets' activities. Those that catch alike are summed, as any mix may hold."""
     rates = fishery.year.gear["landing"].swapaxes(0, 1).reshape(len(fishery.activities), -1)
     patterns = np.round(rates / (rates.max(axis=1, keepdims=True) + 1e-300), 12)
     groups: dict[bytes, list[int]] = {}

@@ -7,8 +7,6 @@ if it has cohorts. `renewal` is how a level would change: above 0 it grows.
 from math import exp, inf, log
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from fleetsim.analysis.equilibria.month import Fishing, start_month
 from fleetsim.analysis.equilibria.sailing import fish, narrowed
 from fleetsim.analysis.equilibria.year import BEVERTON_HOLT, GIVEN, LOGISTIC, RICKER, Year
@@ -97,7 +95,7 @@ def _step_towards(year: Year, stocks: Stocks, pace: float, attempt: int, leaping
 def _repeat(year: Year, fishing: Fishing, stocks: Stocks, vessels: Floats, sought: int) -> bool:
     """Settle the cohorts with every level held. Says whether they did settle.
 
-    While a `sought` stock is far from renewing itself, a rough answer does; -1 is for none.
+    While a `sought` stock is far from renewing itself, a rough answer does; a negative is for none.
     """
     levels, renewal, spawners, numbers, after, _ = stocks
     leaping, last_change, change, chosen, pace = True, inf, inf, True, 1.0
@@ -179,4 +177,4 @@ def settle(year: Year, fishing: Fishing, stocks: Stocks, vessels: Floats, sought
             _repeat(year, fishing, stocks, vessels, index)
             if abs(renewal[index]) > 1e-11:
                 _highest_level(year, fishing, stocks, vessels, index)
-    return _repeat(year, fishing, stocks, vessels, np.int64(-1))
+    return _repeat(year, fishing, stocks, vessels, -len(levels))

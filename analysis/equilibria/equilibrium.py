@@ -257,7 +257,7 @@ def _case(year: SteadyYear, inframarginal_rent: Floats) -> Case:
         "price": year.price,
         "consumer_surplus": year.consumer_surplus,
     }
-    by_fleet = {
+    by_fleet: dict[str, Case] = {
         name: own | {"activities": {}}
         for name, own in _by_name(fishery.fleet_names, fleets).items()
     }

@@ -11,12 +11,8 @@ from fleetsim.analysis.equilibria.open_access import OpenAccess
 from fleetsim.analysis.equilibria.solution import Solution
 from fleetsim.analysis.equilibria.steady import SteadyYear
 from fleetsim.analysis.equilibria.taxes import Tax
-from fleetsim.analysis.output.numbers import money, readable, weight
+from fleetsim.analysis.output.numbers import listed, money, readable, weight
 from fleetsim.environment.arrays import Flags
-
-
-def listed(words: list[str]) -> str:
-    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
 
 
 def findings(solution: Solution, marginal: pd.DataFrame) -> list[str]:

@@ -178,7 +178,7 @@ class Fishery:
         return np.asarray(self.most_in_a_month(1.0)[:, self.fleet_of] > 0)
 
     def sailing_costs(self, terms: Records) -> Floats:
-        """Trip costs after subsidies, and opportunity costs, under each class's activity's terms."""
+        """Trip costs after subsidies, and opportunity costs, on these activities' terms."""
         owners = self.year.owners
         trip_costs = (terms["trip_costs"] - terms["subsidy"]) * owners["trip_cost"]
         return np.asarray(trip_costs + terms["opportunity_cost"] * owners["opportunity_cost"])

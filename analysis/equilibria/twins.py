@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from fleetsim.analysis.dynamics.linearized import modes, moving_fleets, stocks_cycle
-from fleetsim.analysis.equilibria.findings import listed
 from fleetsim.analysis.equilibria.fishery import Fishery
 from fleetsim.analysis.equilibria.holding import steady_twin
 from fleetsim.analysis.equilibria.open_access import OpenAccess, closest, open_access
 from fleetsim.analysis.equilibria.owner_classes import has_entry
 from fleetsim.analysis.equilibria.steady import SteadyYear, starting_year, steady
-from fleetsim.analysis.output.numbers import brief, money
+from fleetsim.analysis.output.numbers import brief, listed, money
 from fleetsim.environment.arrays import Flags
 from fleetsim.scenarios.schema.fleets import (
     TRAITS,

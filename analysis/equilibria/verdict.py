@@ -6,11 +6,10 @@ import numpy as np
 
 from fleetsim.analysis.dynamics.settling import wide_cycle
 from fleetsim.analysis.equilibria.comparison import LEARNING, relative_tolerance, simulated
-from fleetsim.analysis.equilibria.findings import listed
 from fleetsim.analysis.equilibria.holding import steady_twin
 from fleetsim.analysis.equilibria.owner_classes import drifting
 from fleetsim.analysis.equilibria.trial import Trial
-from fleetsim.analysis.output.numbers import readable, weight
+from fleetsim.analysis.output.numbers import listed, readable, weight
 from fleetsim.sim.results import Results
 
 

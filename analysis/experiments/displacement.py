@@ -1,13 +1,14 @@
 """Where displaced effort went, and who gained or lost by it: a part of `compare`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
 from fleetsim.analysis.experiments import figures
 from fleetsim.analysis.output.charts import Chart
-from fleetsim.analysis.output.numbers import money, readable, weight
+from fleetsim.analysis.output.numbers import listed, money, readable, weight
 from fleetsim.scenarios.schema.scenario import Scenario
 
 IN_PORT, OUT = "in port", "out of the fishery"
@@ -17,7 +18,7 @@ _SMALL = 0.02  # of the largest change; the summary leaves out smaller ones
 def displacement(measures: pd.DataFrame, scenarios: dict[str, Scenario]) -> pd.DataFrame:
     """Each fleet's change in vessel-months a year, against the first scenario. They add up to 0."""
     pairs = dict.fromkeys(each[:2] for one in scenarios.values() for each in one.activities())
-    found = measures.set_index(["scenario", "measure", "of"])[["difference", "low", "high"]]
+    found: Any = measures.set_index(["scenario", "measure", "of"])[["difference", "low", "high"]]
     rows = []
     for name in list(scenarios)[1:]:
         for fleet in dict.fromkeys(fleet for fleet, _ in pairs):
@@ -35,30 +36,38 @@ def displacement(measures: pd.DataFrame, scenarios: dict[str, Scenario]) -> pd.D
 def displacement_lines(
     moved: pd.DataFrame, measures: pd.DataFrame, first: Scenario
 ) -> Iterator[str]:
+    """With replicates, only changes whose interval leaves out zero."""
     for name, rows in moved.groupby("scenario", sort=False):
-        large = rows[
-            rows["months_moved"].abs() > max(_SMALL * rows["months_moved"].abs().max(), 0.05)
-        ]
-        parts = [
-            f"{fleet}, {_changes(own['activity'], own['months_moved'], partial(readable, digits=3))}"
-            for fleet, own in large.groupby("fleet", sort=False)
-        ]
+        sizes = rows["months_moved"].abs()
+        large = _clear(rows[sizes > max(_SMALL * sizes.max(), 0.05)])
+        parts = [f"{fleet}, {_moves(own)}" for fleet, own in large.groupby("fleet", sort=False)]
         if parts:
-            yield f"Under {name}, vessel-months a year move as follows: {'; '.join(parts)}."
-        own = measures[(measures["scenario"] == name) & (measures["of"] != "")]
+            yield f"Under {name}, time changes by these vessel-months a year: {'; '.join(parts)}."
+        own = _clear(measures[(measures["scenario"] == name) & (measures["of"] != "")])
         for measure, opening, amount in (
-            ("mean_rent", "Each type's rent a year changes by", money),
+            ("mean_rent", "Rent a year changes by", money),
             ("mean_landings", "Landings a year change by", weight),
         ):
             changed = own[(own["measure"] == measure) & (own["difference"] != 0)]
-            if len(changed):
-                spelt = partial(amount, units=first.units)
-                yield f"{opening}: {_changes(changed['of'], changed['difference'], spelt)}."
+            parts = [
+                f"{'-+'[change > 0]}{amount(abs(change), first.units)} for {of}"
+                for of, change in zip(changed["of"], changed["difference"], strict=True)
+            ]
+            if parts:
+                yield f"{opening} {listed(parts)}."
 
 
-def _changes(names: pd.Series, values: pd.Series, spelt: Callable[[float], str]) -> str:
-    pairs = zip(names, values, strict=True)
-    return ", ".join(f"{name} {'-+'[value > 0]}{spelt(abs(value))}" for name, value in pairs)
+def _clear(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[~((rows["low"] < 0) & (rows["high"] > 0))]
+
+
+def _moves(rows: pd.DataFrame) -> str:
+    return listed([
+        f"{readable(abs(change) / 12, 2)} {'fewer' if change > 0 else 'more'} vessels"
+        if name == OUT
+        else f"{'-+'[change > 0]}{readable(abs(change), 3)} in {name.removeprefix('in ')}"
+        for name, change in zip(rows["activity"], rows["months_moved"], strict=True)
+    ])  # fmt: skip
 
 
 def displacement_chart(moved: pd.DataFrame, first: str) -> dict[str, Chart]:

@@ -44,7 +44,7 @@ class Stage(NamedTuple):
     """A few months of one year.
 
     Its inputs are each stock's survivors, each stock's recruits of the year, the multiplier on the
-    growth of each that is `random`, and the trips' worth of fishing in each open activity and month.
+    growth of each that is `random`, and the trips' worth of fishing by month and open activity.
     """
 
     equations: Equations

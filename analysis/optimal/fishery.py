@@ -53,9 +53,9 @@ Term = tuple[Ints, ArrayLike]  # slots with steps as their first axis, and their
 class Fishery:
     """Arrays of slots say where each quantity stands in the network's vector of values.
 
-    `fishing` is (steps, activities): the trips' worth of fishing done. It is the same slot as `trips`
-    unless a trip limit can end trips early. `slots` holds (steps, activities, stocks) for the names of
-    BY_ACTIVITY and (steps, stocks) for those of BY_STOCK.
+    `fishing` is (steps, activities): the trips' worth of fishing done. It is the same slot as
+    `trips` unless a trip limit can end trips early. `slots` holds (steps, activities, stocks) for
+    the names of BY_ACTIVITY and (steps, stocks) for those of BY_STOCK.
     """
 
     def __init__(self, scenario: Scenario, vessels: Vessels) -> None:
@@ -110,7 +110,7 @@ class Fishery:
         return self.linear((self.slots["revenue"], kept[:, :, None]), (self.trips, -cost * among))
 
     def in_force(self, policy: PolicyTable) -> Flags:
-        """(steps, activities): where a policy binds. A permit is needed for all that a vessel does."""
+        """(steps, activities): where a policy binds. A permit covers all that a vessel does."""
         steps, dates = np.arange(self.calendar.steps), policy.steps(self.calendar)
         dated = (steps >= dates.start) & (steps < dates.stop)
         if isinstance(policy, LimitedEntry):

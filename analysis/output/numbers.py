@@ -41,3 +41,7 @@ def cell(value: object) -> str:
     if isinstance(value, float):
         return "" if math.isnan(value) else readable(value, 5)
     return "" if value is None else str(value)
+
+
+def listed(words: list[str]) -> str:
+    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)

@@ -16,7 +16,7 @@ from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.outcome import Outcome
 from fleetsim.scenarios.errors import InputError, suggest
 
-PAPERS = ("oregon", "purvis-1977", "ward-1990", "ward-1994")
+PAPERS = ("oken-2021", "oregon", "purvis-1977", "ward-1990", "ward-1994")
 
 
 class Row(NamedTuple):
@@ -102,7 +102,7 @@ class Reproduction(Outcome):
 
 
 def reproduce(paper: str) -> Reproduction:
-    """Work out a paper's figures: "oregon", "purvis-1977", "ward-1990" or "ward-1994"."""
+    """Work out the figures of "oken-2021", "oregon", "purvis-1977", "ward-1990" or "ward-1994"."""
     if paper not in PAPERS:
         raise InputError(f"{paper}: is not a paper that fleetsim holds. {suggest(paper, PAPERS)}")
     module = import_module(f"fleetsim.analysis.papers.{paper.replace('-', '_')}")

@@ -1,4 +1,4 @@
-"""What vessels with several activities did: their calendar, their revenue, and how steady it was."""
+"""A run by activity: vessels' calendar, their revenue, and how steady it was."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -115,7 +115,7 @@ def _calendar(result: "RunResult", ax: "Axes") -> None:
     months, fleets = result.scenario.calendar.months, list(result.scenario.fleets)
     fished = result.table("activity_months").groupby(["fleet", "activity", "month"])
     present = result.fleet_months.groupby(["fleet", "month"])["months_present"].sum()
-    shares = (fished["months_fished"].sum() / present.clip(lower=1e-12)).unstack("month")
+    shares: Any = (fished["months_fished"].sum() / present.clip(lower=1e-12)).unstack("month")
     floors = dict(zip(fleets, 1.3 * np.arange(len(fleets))[::-1], strict=True))
     tops = {fleet: np.full(12, floor) for fleet, floor in floors.items()}
     for floor in floors.values():

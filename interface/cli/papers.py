@@ -19,7 +19,10 @@ _NoSeed = Annotated[int | None, typer.Option("--seed", hidden=True)]
 @commands.command()
 def reproduce(
     paper: Annotated[
-        str, typer.Argument(metavar="PAPER", help="oregon, purvis-1977, ward-1990 or ward-1994.")
+        str,
+        typer.Argument(
+            metavar="PAPER", help="oken-2021, oregon, purvis-1977, ward-1990 or ward-1994."
+        ),
     ],
     assignments: _NoAssignments = None,
     seed: _NoSeed = None,

@@ -106,6 +106,8 @@ class Controls:
     def _names(self, setting: Setting) -> list[str]:
         if setting.key in ("fleets", "stocks"):
             return list(self.draft.values[setting.key])
+        if setting.key == "activities":
+            return list(dict.fromkeys(each.name for each in self.draft.start.activities()))
         is_month = setting.key in ("season", "months") or setting.key.endswith("_month")
         return list(self.draft.start.calendar.months) if is_month and setting.takes(str) else []
 

@@ -11,7 +11,8 @@ from fleetsim.page.settings import Schema, scenario_setting
 _COSTS = ("fuel_price", "fuel_per_trip", "supplies_per_trip", "maintenance_per_trip", "crew_share",
           "opportunity_cost", "fixed_cost")  # fmt: skip
 _RUN = ("title", "years", "seed", "discount_rate", "season", "permits")
-_SCOPE = ("name", "start", "start_month", "end", "end_month", "fleets", "stocks")
+_TRIPS = ("trips_per_month", "effort_per_trip")
+_SCOPE = ("name", "start", "start_month", "end", "end_month", "fleets", "activities", "stocks")
 
 
 def edit(draft: Draft) -> None:
@@ -44,11 +45,14 @@ def _fleets(scenario: Controls) -> None:
     with st.expander("Costs", expanded=True):
         fleet.show(_COSTS)
     with st.expander("Trips and gear"):
-        fleet.show(["trips_per_month", "effort_per_trip"])
-        for stock in fleet.values["gear"]:
-            text.note(f"Gear for {stock}")
-            gear = fleet.inside("gear", stock)
-            gear.show(gear.others())
+        fleet.show(_TRIPS)
+        _gear(fleet)
+    for name in fleet.values["activities"]:
+        with st.expander(text.literal(f"Activity: {name}")):
+            text.note("What is not set here is as for the type of vessel.")
+            activity = fleet.inside("activities", name)
+            activity.show(activity.others("gear", "price_multiplier"))
+            _gear(activity)
     with st.expander("When to fish"):
         fleet.show(["decision"])
     with st.expander("Entry and exit"):
@@ -60,6 +64,13 @@ def _fleets(scenario: Controls) -> None:
             fleet.show(["variation"])
 
 
+def _gear(holder: Controls) -> None:
+    for stock in holder.values.get("gear", ()):
+        text.note(f"Gear for {stock}")
+        gear = holder.inside("gear", stock)
+        gear.show(gear.others())
+
+
 def _stocks(scenario: Controls) -> None:
     stock = _pick(scenario, "stocks", "Stock")
     stock.show(["price"])
@@ -67,11 +78,15 @@ def _stocks(scenario: Controls) -> None:
         stock.show(["processing"])
     with st.expander("Growth and recruitment"):
         logistic = stock.values["model"] == "logistic"
-        stock.show(["growth_rate", "capacity", "initial_biomass"] if logistic else ["recruitment"])
+        growth = ["growth_rate", "capacity", "initial_biomass", "sigma", "autocorrelation"]
+        stock.show(growth if logistic else ["recruitment"])
 
 
 def _run(scenario: Controls) -> None:
     scenario.show(_RUN)
+    by_pair = isinstance(scenario.values["recruitment_correlation"], dict)
+    if len(scenario.values["stocks"]) > 1 and not by_pair:
+        scenario.show(["recruitment_correlation"])
     limits = st.expander("Limits on the best plans", key="limits", on_change="rerun")
     if limits.open:  # many controls, and seldom wanted
         with limits:
@@ -120,5 +135,5 @@ def _new_policy(draft: Draft, kinds: dict[str, Schema]) -> None:
 def _policy(policy: Controls) -> None:
     text.note(policy.schema.__doc__ or "")
     policy.show(policy.others("kind", *_SCOPE))
-    with st.expander("Name, dates, fleets and stocks"):
+    with st.expander("Name, dates, and what it binds"):
         policy.show(_SCOPE)

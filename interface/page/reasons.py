@@ -10,6 +10,7 @@ from fleetsim.page.text import money, number
 
 Row = Mapping[Hashable, Any]
 
+_CROWDED = "one more vessel would have crowded it until it paid less"
 # By monthly rule: why a vessel sails against its forecast, and why it stays in against it.
 _AGAINST_THE_FORECAST = {
     "informed": (
@@ -98,21 +99,29 @@ def _choice(row: Row, run: fleetsim.RunResult) -> tuple[str, str]:
     if not row["open"]:
         return "Stayed in port", f"The fishery was closed to its fleet.{_binding(row, run)}"
     gain, share = row["expected_gain"], row["fished"]
+    chooses = len(run.scenario.fleets[row["fleet"]].activities) > 1
+    best = f"its best activity, {row['best_activity']}," if chooses else "fishing"
     why = (
-        f"It expected fishing to pay {money(abs(gain), run.scenario.units.money)} "
+        f"It expected {best} to pay {money(abs(gain), run.scenario.units.money)} "
         f"{'more' if gain >= 0 else 'less'} than not fishing"
     )
-    if (gain >= 0) != (share > 0):
+    if chooses and share and row["activity"] != row["best_activity"]:
+        crowded = _rule_then(row, run.scenario)["rule"] == "informed"
+        why += f", but {_CROWDED if crowded else _against_the_forecast(row, run.scenario)}"
+        why += ", or a limit stopped that activity" * bool(_binding(row, run))
+    elif (gain >= 0) != (share > 0):
         why += f", but {_against_the_forecast(row, run.scenario)}"
+    did = f"Fished {row['activity']}" if chooses else "Fished"
     if not share:
         return "Sat out", f"{why}.{_binding(row, run)}"
     if share > 1 - 1e-9:
-        return "Fished", f"{why}.{_binding(row, run)}"
-    return f"Fished {share:.0%} of the month", f"{why}. It was stopped early.{_binding(row, run)}"
+        return did, f"{why}.{_binding(row, run)}"
+    did += f"{' for' * chooses} {share:.0%} of the month"
+    return did, f"{why}. It was stopped early.{_binding(row, run)}"
 
 
-def _against_the_forecast(row: Row, scenario: fleetsim.Scenario) -> str:
-    calendar, sailed = scenario.calendar, row["fished"] > 0
+def _rule_then(row: Row, scenario: fleetsim.Scenario) -> dict[str, Any]:
+    calendar = scenario.calendar
     decision = scenario.fleets[row["fleet"]].decision.model_dump()
     for change in sorted(scenario.changes, key=lambda each: calendar.step(each.year, each.month)):
         if calendar.step(change.year, change.month) <= calendar.step(row["year"], row["month"]):
@@ -120,6 +129,11 @@ def _against_the_forecast(row: Row, scenario: fleetsim.Scenario) -> str:
             new = new if isinstance(new, dict) else {"rule": "informed"}
             same_rule = new.get("rule", decision["rule"]) == decision["rule"]
             decision = decision | new if same_rule else new
+    return decision
+
+
+def _against_the_forecast(row: Row, scenario: fleetsim.Scenario) -> str:
+    decision, sailed = _rule_then(row, scenario), row["fished"] > 0
     reason = _AGAINST_THE_FORECAST[decision["rule"]][not sailed]
     # The trace does not say which of the two it was.
     may_scout = sailed and decision["rule"] != "informed" and decision.get("scouts", True)

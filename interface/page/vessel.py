@@ -30,6 +30,10 @@ def history(scenario: fleetsim.Scenario) -> None:
         text.note("It was in the fishery only outside that year's season.")
     else:
         text.table(months)
+    if len(scenario.fleets[years["fleet"].iloc[0]].activities) > 1:
+        text.heading("Its activities in that year")
+        own = run.table("vessel_activities").query("vessel == @vessel and year == @year")
+        text.table(own[["activity", *_ACCOUNTS[1:-1], "margin"]].rename(columns=run.label))
     text.heading("Year by year")
     with st.container(height=420 if len(years) > 12 else "content", border=False):
         text.table(years[_ACCOUNTS].rename(columns=run.label))

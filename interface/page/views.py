@@ -37,7 +37,7 @@ def results(scenario: fleetsim.Scenario) -> None:
         text.cards(cards)
         text.sentences(outcome.summary())
     _headline(outcome)
-    _figures(result, ["fleet_size"])
+    _figures(result, ["fleet_size", *["who_fishes"] * scenario.has_activities])
     _details(result, scenario)
 
 

@@ -3,17 +3,19 @@
 import numpy as np
 import pandas as pd
 import pytest
-from fisheries import MIXED, between, oregon
+from fisheries import CHOOSING, MIXED, between, oregon
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fleetsim
 
+GRAMS = oregon().stocks["shrimp"].life_table.weight_g
+
 fisheries = st.builds(
-    lambda seed, rule, fuel, exponent, plus, review, lag: oregon(
+    lambda seed, fleets, rule, fuel, exponent, plus, review, lag: oregon(
         4,
         seed=seed,
-        **MIXED,
+        **fleets,
         **{
             "every_fleet.decision": {"rule": rule},
             "every_fleet.fuel_price": fuel,
@@ -23,6 +25,7 @@ fisheries = st.builds(
         },
     ),
     st.integers(0, 10_000),
+    st.sampled_from([MIXED, CHOOSING]),
     st.sampled_from(["informed", "adaptive", "logit"]),
     between(0.2, 1.2),
     between(0, 0.6),
@@ -32,7 +35,7 @@ fisheries = st.builds(
 )
 
 
-@settings(max_examples=15)
+@settings(max_examples=20)
 @given(fisheries)
 def test_animals_balance_in_every_month(scenario):
     result = fleetsim.run(scenario)
@@ -50,12 +53,13 @@ def test_animals_balance_in_every_month(scenario):
     survivors[before_march, 3] = oldest  # they leave, or else join those now of the oldest age
     survivors[before_march, 2] -= oldest * scenario.stocks["shrimp"].plus_group
     np.testing.assert_allclose(survivors + deaths[:-1], animals[:-1], rtol=1e-9)
-    landed = (by_age["animals_landed"] * by_age["biomass"] / by_age["animals"]).sum(axis=1)
+    weights = np.tile(np.array([np.broadcast_to(row, 12) for row in GRAMS]).T / 1e6, (4, 1))
+    landed = (by_age["animals_landed"] * weights).sum(axis=1)
     months = result.stock_months.query("stock == 'shrimp'")
     np.testing.assert_allclose(months["landings"], landed, rtol=1e-9)
 
 
-@settings(max_examples=15)
+@settings(max_examples=20)
 @given(fisheries)
 def test_money_and_vessels_balance_in_every_month(scenario):
     model = fleetsim.FisheryModel(scenario)
@@ -72,6 +76,17 @@ def test_money_and_vessels_balance_in_every_month(scenario):
     own = result.vessel_years.groupby(["year", "fleet"])[sums].sum()
     theirs = result.fleet_years.set_index(["year", "fleet"])[sums]
     np.testing.assert_allclose(own.reindex(theirs.index, fill_value=0), theirs, 1e-9, 1e-6)
+
+    assert (result.vessel_years["months_fished"] <= result.vessel_years["months_present"]).all()
+    if scenario.has_activities:
+        keys, sums = ["year", "fleet", "activity"], ["months_fished", "trips", "revenue", "margin"]
+        activities = result.activity_years.set_index(keys)[sums]
+        own = result.table("vessel_activities").groupby(keys)[sums].sum()
+        np.testing.assert_allclose(
+            own.reindex(activities.index, fill_value=0), activities, 1e-9, 1e-6
+        )
+        whole = activities.groupby(keys[:2], sort=False).sum()
+        np.testing.assert_allclose(whole, result.fleet_years[sums], 1e-9, 1e-6)
 
     moves = (fleets["entries"] - fleets["exits"]).to_numpy()
     assert (np.diff(fleets["vessels"]) == moves[:-1]).all()

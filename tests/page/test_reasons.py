@@ -87,3 +87,11 @@ def test_one_owner_is_followed_out_and_back_in(reasons):
     assert [line[: len(words)] for line, words in zip(story, openings, strict=False)] == openings
     never = set(run.table("owners").vessel) - set(run.vessel_years.vessel) - set(run.events.vessel)
     assert "stayed out" in reasons.life_story(run, min(never))[0]
+
+
+def test_a_month_names_the_activity_that_was_taken(reasons):
+    run = traced("oregon-coast", years=1)
+    vessel = run.vessel_years.query("fleet == 'generalist'").nlargest(1, "skill")["vessel"].item()
+    january = reasons.month_by_month(run, vessel, 1).set_index("Month").loc["Jan"]
+    assert january["What it did"] == "Fished groundfish"
+    assert january["Why"].startswith("It expected its best activity, groundfish, to pay $")

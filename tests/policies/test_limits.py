@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from fisheries import MIXED, oregon, policy_mixes
+from fisheries import CHOOSING, MIXED, oregon, policy_mixes
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -11,14 +11,16 @@ import fleetsim
 from fleetsim.sim.batches.replicates import simulate_batch
 
 ROUNDING = 1 + 1e-12
+FLEETS = st.sampled_from([MIXED, CHOOSING])
 
 
-@settings(max_examples=30)
-@given(policy_mixes, st.sampled_from(["informed", "adaptive"]), st.integers(0, 999))
-def test_no_limit_is_exceeded_and_money_balances(policies, rule, seed):
+@settings(max_examples=36)
+@given(policy_mixes, FLEETS, st.sampled_from(["informed", "adaptive"]), st.integers(0, 999))
+def test_no_limit_is_exceeded_and_money_balances(policies, fleets, rule, seed):
     decision = {"every_fleet.decision": {"rule": rule}}
-    scenario = oregon(3, policies=policies, seed=seed, **MIXED, **decision)
-    result = fleetsim.run(scenario)
+    scenario = oregon(3, policies=policies, seed=seed, **fleets, **decision)
+    result = fleetsim.run(scenario, trace=True)
+    assert result.table("vessel_months")["fished"].between(0, ROUNDING).all()
     for policy in scenario.policies:
 
         def under(table, policy=policy):
@@ -54,10 +56,10 @@ def test_no_limit_is_exceeded_and_money_balances(policies, rule, seed):
     np.testing.assert_allclose(result.vessel_years[sums].sum(), months[sums].sum(), 1e-9, 1e-5)
 
 
-@settings(max_examples=8)
-@given(policy_mixes, st.sampled_from(["informed", "adaptive"]))
-def test_a_replicate_under_policies_is_the_same_alone_and_in_a_batch(policies, rule):
-    scenario = oregon(2, policies=policies, **MIXED, **{"every_fleet.decision": {"rule": rule}})
+@settings(max_examples=12)
+@given(policy_mixes, FLEETS, st.sampled_from(["informed", "adaptive"]))
+def test_a_replicate_under_policies_is_the_same_alone_and_in_a_batch(policies, fleets, rule):
+    scenario = oregon(2, policies=policies, **fleets, **{"every_fleet.decision": {"rule": rule}})
     batch, alone = simulate_batch(scenario, range(1, 4)), simulate_batch(scenario, [2])
     for name, column in alone.fleets.yearly.items():
         np.testing.assert_array_equal(batch.fleets.yearly[name][1], column[0], name)
