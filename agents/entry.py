@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fleetsim.agents.bids import Bidders
 from fleetsim.agents.memory import Best, Memory, Months, look_back
 from fleetsim.agents.owners import Owners
 from fleetsim.agents.register import Entrants, Register
@@ -52,6 +53,7 @@ class EntryRules:
 
         self.enabled = each("enabled")
         self.monthly = self.enabled & (each("review") == "month")
+        self.can_leave, self.horizon = self.enabled & (each("exit_rate") > 0), each("horizon")
         self.building_lag, self.min_pool = each("building_lag"), each("min_pool")
         self.sunk_cost, self.scrap_value = each("sunk_cost"), each("scrap_value")
         self.annuity = np.array([entry.annuity(scenario.discount_rate) for entry in entries])
@@ -59,6 +61,38 @@ class EntryRules:
         least = each("least_moves") / reviews
         self.entry = Move(1.0, self.sunk_cost * self.annuity, each("entry_rate") / reviews, least)
         self.exit = Move(-1.0, self.scrap_value * self.annuity, each("exit_rate") / reviews, least)
+
+
+def bidders_among(
+    register: Register,
+    savings: tuple[EntryRules, FleetCosts] | None = None,
+    staying: Flags | None = None,
+    applicants: Entrants | None = None,
+) -> Bidders:
+    """The vessels in the fishery, or else those `staying`, and after them any applicants."""
+    replicate, place = np.nonzero(register.present() if staying is None else staying)
+    fleet, owner = register.fleet[place], register.columns["owner"][replicate, place]
+    outside, built = np.zeros(len(place), dtype=np.bool_), register.present()[replicate, place]
+    if applicants:
+        order = np.argsort(np.append(replicate, applicants.replicate), kind="stable")
+        new = np.ones(len(applicants.owner), dtype=np.bool_)
+        replicate, fleet, owner, outside, built = (
+            np.append(*pair)[order]
+            for pair in zip(
+                (replicate, fleet, owner, outside, built), (*applicants[:3], new, new), strict=True
+            )
+        )
+    traits, saving = traits_at(register.owners.traits, owner), np.full(len(owner), -np.inf)
+    if savings:
+        rules, costs = savings
+        saving = (
+            traits.fixed_cost * costs.fixed_cost[fleet]
+            + (costs.device_cost + costs.licence_fee)[fleet]
+        )
+        saving += np.where(outside, rules.entry.threshold[fleet], rules.exit.threshold[fleet])
+        saving[~(outside | (rules.can_leave[fleet] & built))] = -np.inf
+    first = register.first_activity
+    return Bidders(np.ascontiguousarray(replicate), first[fleet], first[fleet + 1], traits, saving)
 
 
 class _Pool(NamedTuple):
@@ -87,9 +121,17 @@ class _Fleets(NamedTuple):
 
 
 def review(
-    register: Register, memory: Memory, rules: EntryRules, costs: FleetCosts, chance: Chance
+    register: Register,
+    memory: Memory,
+    past: Months,
+    rules: EntryRules,
+    costs: FleetCosts,
+    chance: Chance,
 ) -> tuple[Flags, Entrants]:
-    """Who means to leave, and who to enter. Owners who cannot move renew their hopes yearly."""
+    """Who means to leave, and who to enter. Owners who cannot move renew their hopes yearly.
+
+    `past` is the months in memory, after any leases.
+    """
     step, owners = memory.months_seen, register.owners
     leaving = np.zeros(register.nobody.shape[1:], dtype=np.bool_)
     if not step:
@@ -107,7 +149,7 @@ def review(
     replicate, fleet, owner = np.empty((3, most), dtype=np.int64)
     entrants = Entrants(replicate, fleet, owner, np.empty(most))
     count = _review(
-        fleets, owners, memory.past, step, rules.exit, rules.entry, chance.keys("turnover"), pool,
+        fleets, owners, past, step, rules.exit, rules.entry, chance.keys("turnover"), pool,
         register.columns["expected_rent"], leaving, entrants,
     )  # fmt: skip
     return leaving, entrants.only(slice(count))

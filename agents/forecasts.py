@@ -4,6 +4,7 @@ A month's forecast is what is usual for that month, times the latest surprise: r
 over what was usual for their own month. A surprise fades with each month that passes.
 """
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -70,6 +71,14 @@ class Forecasts:
         self._months = [_Experience(latest * 0, np.zeros(shape, bool), latest) for _ in range(12)]
         self._last_seen = np.zeros(shape, dtype=np.int64)
         self._lasting = np.empty(shape)
+        self.news = np.ones(shape)  # the fleet's latest surprise
+
+    def fork(self, register: Register) -> "Forecasts":
+        other = copy(self)
+        other._register, latest = register, self._months[0].latest.copy()
+        other._months = [_Experience(m.usual.copy(), m.known.copy(), latest) for m in self._months]
+        other._last_seen, other.news = self._last_seen.copy(), self.news.copy()
+        return other
 
     def usual(self, step: int) -> CatchRates:
         """A month never yet seen is expected to be like the latest one."""
@@ -89,7 +98,7 @@ class Forecasts:
         register, month = self._register, step % 12
         _learn(
             register.layout, register.columns["surprise"], register.habits[month], chosen,
-            self._months[month], rates, seen, self._lasting, rules,
+            self._months[month], rates, seen, self._lasting, rules, self.news,
         )  # fmt: skip
         np.putmask(self._last_seen, seen, step)
 
@@ -111,6 +120,7 @@ def _learn(
     seen: Flags,
     lasting: Floats,
     rules: Learning,
+    latest: Floats,
 ) -> None:
     for replicate, fleet in cells(layout.sizes.shape):
         first = True
@@ -118,6 +128,7 @@ def _learn(
             if not seen[replicate, activity]:
                 continue
             news = _take_in(month, rates, replicate, activity, rules.learning_rate[activity])
+            latest[replicate, activity] = news
             left, own_weight = lasting[replicate, activity], rules.own_weight[activity]
             for place in places(layout, replicate, fleet):
                 at = option, replicate, place

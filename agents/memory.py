@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fleetsim.agents.bids import Season
 from fleetsim.agents.gains import Returns, gain, returns_at, variable_costs
 from fleetsim.agents.state import Traits, Vessels, activities, places, traits_at
-from fleetsim.environment.arrays import Floats, Ints
+from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.environment.compiling import cells, compiled_sums, inlined
 
 
@@ -144,16 +145,19 @@ class Months(NamedTuple):
 
 
 class Memory:
-    """`spans` is how many months each fleet's owners remember."""
+    """`spans` is how many months each fleet's owners remember. `needs` is as in a `Season`."""
 
-    def __init__(self, replicates: int, activities: int, spans: list[int]) -> None:
+    def __init__(self, replicates: int, activities: int, spans: list[int], quotas: int) -> None:
         self._spans, self.months_seen, rows = np.array(spans), 0, max(spans)
         each, shared = np.zeros((3, rows, replicates, activities)), np.zeros((2, rows, activities))
         by_fleet = np.zeros((2, rows, replicates, len(spans)))
         self.past = Months(Returns(*each[:2], *shared), SharesFished(each[2], *by_fleet))
+        self.needs = np.zeros((rows, replicates, activities, quotas))
 
-    def add(self, returns: Returns[Floats], shares: SharesFished) -> None:
+    def add(self, returns: Returns[Floats], shares: SharesFished, needs: list[Floats]) -> None:
         row = self.months_seen % len(self.past.shares.open)
+        for quota, each in enumerate(needs):
+            self.needs[row, ..., quota] = each
         for kept, new in zip(self.past.returns + self.past.shares, returns + shares, strict=True):
             kept[row] = new
         self.months_seen += 1
@@ -161,6 +165,22 @@ class Memory:
     def add_closed(self) -> None:
         self.past.shares.open[self.months_seen % len(self.past.shares.open)] = 0.0
         self.months_seen += 1
+
+    def season(self, fleet_of: Ints, quotas: Flags) -> Season:
+        """The open months that each activity's owners judge by, with the needs of some quotas."""
+        shares, windows = self.past.shares, self.windows()[fleet_of]
+        age = (self.months_seen - 1 - np.arange(len(shares.open))) % len(shares.open)
+        time = shares.open * ((age[:, None] < windows) * 12 / np.maximum(windows, 1))[:, None]
+        rows = np.flatnonzero(time.any(axis=(1, 2)))
+        returns = Returns._make(part[rows] for part in self.past.returns)
+        return Season(returns, time[rows], np.ascontiguousarray(self.needs[rows][..., quotas]))
+
+    def after_leases(self, prices: Floats, quotas: Flags) -> Months:
+        """`prices` are (replicates, those quotas)."""
+        revenue = self.past.returns.owner_revenue
+        for price, quota in zip(prices.T, np.flatnonzero(quotas), strict=True):
+            revenue = revenue - price[:, None] * self.needs[..., quota]
+        return self.past._replace(returns=self.past.returns._replace(owner_revenue=revenue))
 
     def windows(self) -> Ints:
         """The months that count: at first whole years, since a part would misjudge a season."""

@@ -5,7 +5,7 @@ afresh from a table of equally likely owners.
 """
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -52,15 +52,20 @@ def owners_of(scenario: Scenario) -> Owners:
     return Owners(first, finite, Traits(*np.concatenate(tables).T.copy()), number)
 
 
+def by_number(scenario: Scenario, column: str, missing: Any) -> list[tuple[int, Any]]:
+    """Each starting vessel's or finite owner's fleet, and its value in a column of the roster."""
+    inside, outside = list[tuple[int, Any]](), list[tuple[int, Any]]()
+    for index, fleet in enumerate(scenario.fleets.values()):
+        values = list(getattr(fleet.roster, column, None) or ())
+        values += [missing] * ((fleet.owners or fleet.vessels) - len(values))
+        inside += [(index, value) for value in values[: fleet.vessels]]
+        outside += [(index, value) for value in values[fleet.vessels :]]
+    return inside + outside
+
+
 def vessel_names(scenario: Scenario) -> list[str]:
     """In order of number. A vessel that is in no roster has an empty one."""
-    inside, outside = list[str](), list[str]()
-    for fleet in scenario.fleets.values():
-        names = list(fleet.roster.names) if fleet.roster else []
-        names += [""] * ((fleet.owners or fleet.vessels) - len(names))
-        inside += names[: fleet.vessels]
-        outside += names[fleet.vessels :]
-    return inside + outside
+    return [name for _, name in by_number(scenario, "names", "")]
 
 
 def starting_rows(name: str, fleet: Fleet, chance: Chance) -> Ints:

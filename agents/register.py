@@ -1,5 +1,6 @@
 """The register of vessels: it holds their state, and adds and removes them."""
 
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -100,6 +101,15 @@ class Register:
         """A copy's columns must be views of its own blocks."""
         self.__dict__.update(state)
         self._name_columns()
+
+    def fork(self) -> "Register":
+        """A copy to look ahead with."""
+        other = copy(self)
+        other._blocks, other._places = tuple(block.copy() for block in self._blocks), {}
+        other.active, other.held = self.active.copy(), self.held.copy()
+        other.layout = self.layout._replace(sizes=other.active)
+        other._name_columns()
+        return other
 
     def blank(self) -> Floats:
         """Choices with everyone in port."""

@@ -108,6 +108,14 @@ def activities():
         yield f"Three activities against one, {rule}", result, "at most 3"
 
 
+def quota():
+    for rule in ("adaptive", "informed"):
+        free = fleetsim.load(OREGON, {"every_fleet.decision.rule": rule})
+        leased = fleetsim.load(free, {"policies": [{"kind": "quota", "limit": 7000}]})
+        times = ratio(*(partial(fleetsim.run, s, replicates=200) for s in (leased, free)), 3)
+        yield f"A batch of 200 under quota against none, {rule}", f"{times:.0f} times", "at most 30"
+
+
 def workers():
     job = partial(fleetsim.run, OREGON, replicates=10_000)
     times = ratio(job, partial(job, workers=2), 5)
@@ -154,7 +162,7 @@ if __name__ == "__main__":
     fleetsim.run(OREGON, replicates=2)
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| Measure | Result | Target |\n| --- | --- | --- |")
-    parts = [speed, activities, workers, scaling, *[memory] * (sys.platform == "linux")]
+    parts = [speed, activities, quota, workers, scaling, *[memory] * (sys.platform == "linux")]
     for part in parts:
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             for row in part():

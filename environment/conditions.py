@@ -15,6 +15,7 @@ from fleetsim.environment.prices import Market, market_at
 from fleetsim.environment.processing import Processors
 from fleetsim.environment.stocks import Population
 from fleetsim.scenarios.schema.fleets import TRIP_KEYS
+from fleetsim.scenarios.schema.prices import demand_of
 from fleetsim.scenarios.schema.scenario import FleetActivity, Scenario
 from fleetsim.scenarios.schema.series import Series, value_at
 from fleetsim.scenarios.schema.stocks import VariableCatchability
@@ -100,6 +101,7 @@ class Conditions:
     subsidy: Floats  # likewise
     opportunity_cost: Floats  # likewise
     crew_share: Floats
+    crew_wage: Floats  # for a month fished; NaN where the share is taken as the crew's cost
     fixed_cost: Floats  # this and the next two: (fleets,), for a year
     device_cost: Floats
     licence_fee: Floats
@@ -113,6 +115,15 @@ class Conditions:
     @cached_property
     def is_taxed(self) -> bool:
         return any(stock.tax_rate.any() or stock.tax_per_weight.any() for stock in self.stocks)
+
+    @cached_property
+    def has_wages(self) -> bool:
+        return bool(np.isfinite(self.crew_wage).any())
+
+    @cached_property
+    def on_demand(self) -> list[int]:
+        """The stocks whose price answers to landings."""
+        return [index for index, stock in enumerate(self.stocks) if stock.market.demand]
 
     @cached_property
     def costs(self) -> FleetCosts:
@@ -176,6 +187,9 @@ def conditions_at(
         subsidy=np.zeros(len(activities)),
         opportunity_cost=now(fleets.values(), "opportunity_cost")[fleet_of],
         crew_share=of["crew_share"],
+        crew_wage=np.array(
+            [np.nan if f.crew_wage is None else now([f], "crew_wage")[0] for f in fleets.values()]
+        )[fleet_of],
         fixed_cost=now(fleets.values(), "fixed_cost"),
         device_cost=np.zeros(len(fleets)),
         licence_fee=np.zeros(len(fleets)),
@@ -194,11 +208,13 @@ def _stock_conditions(
     def now(series: Series) -> float:
         return value_at(series, calendar, step)
 
+    by_season = getattr(demand_of(stock.price), "per", None) == "season"
+    seasons = 12 / max(scenario.months_on_sale(name), 1) if by_season else 1.0
     count, ages = len(activities), len(population.ages)
     conditions = StockConditions(
         population=population,
         month=month,
-        market=market_at(stock.price, calendar, step),
+        market=market_at(stock.price, calendar, step, seasons),
         processors=Processors.at(stock.processing, calendar, step) if stock.processing else None,
         variable_catchability=stock.variable_catchability,
         landing_rate=np.zeros((count, ages)),

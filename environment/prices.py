@@ -99,16 +99,23 @@ class Market:
     demand: DemandCurve | None = None
 
 
-def market_at(price: schema.Price, calendar: Calendar, step: int) -> Market:
+def market_at(price: schema.Price, calendar: Calendar, step: int, seasons: float = 1.0) -> Market:
+    """The curve's quantities are times `seasons`, to make yearly rates of them."""
+
     def now(series: Series) -> float:
         return value_at(series, calendar, step)
 
     match price:
         case schema.LinearDemandPrice():
             choke = -now(price.intercept) / price.slope
-            return Market(Linear(1.0), LinearDemand(choke, 1 / price.slope, floor=now(price.floor)))
+            return Market(
+                Linear(1.0),
+                LinearDemand(choke, 1 / (price.slope * seasons), floor=now(price.floor)),
+            )
         case schema.ElasticPrice():
-            elastic = ElasticDemand(price.landings, price.elasticity, price.ceiling, price.floor)
+            elastic = ElasticDemand(
+                price.landings * seasons, price.elasticity, price.ceiling, price.floor
+            )
             return Market(Linear(now(price.price)), elastic)
         case schema.ConstantPrice():
             size_price: SizePrice = Linear(now(price.price))
@@ -116,11 +123,12 @@ def market_at(price: schema.Price, calendar: Calendar, step: int) -> Market:
             size_price = Linear(now(price.intercept), now(price.slope))
         case schema.SteppedPrice():
             size_price = Stepped(price.counts, tuple(now(step) for step in price.prices))
-    return Market(size_price, _demand_on_top(price.demand) if price.demand else None)
+    return Market(size_price, _demand_on_top(price.demand, seasons) if price.demand else None)
 
 
-def _demand_on_top(demand: schema.Demand) -> DemandCurve:
+def _demand_on_top(demand: schema.Demand, seasons: float) -> DemandCurve:
+    landings = demand.landings * seasons
     if demand.model == "constant-elasticity":
-        return ElasticDemand(demand.landings, demand.elasticity, demand.ceiling, demand.floor)
-    slope = 1 / (demand.elasticity * demand.landings)
-    return LinearDemand(1 - slope * demand.landings, slope, demand.ceiling, demand.floor)
+        return ElasticDemand(landings, demand.elasticity, demand.ceiling, demand.floor)
+    slope = 1 / (demand.elasticity * landings)
+    return LinearDemand(1 - slope * landings, slope, demand.ceiling, demand.floor)

@@ -1,7 +1,8 @@
 """Does a buyback last without limited entry?
 
 The Oregon fleet is at its open-access size when $750,000 is spent on retiring vessels in year 11.
-Owners there expect no rent, so each asks the assumed least bid: a year's fixed cost.
+Owners there expect no rent, so each asks the assumed least bid: a year's fixed cost. With permits
+they ask more, since those who stay will gain.
 """
 
 import fleetsim
@@ -19,7 +20,7 @@ scenarios = [
 ]
 comparison = fleetsim.compare(*scenarios, replicates=20)
 vessels = comparison.years.pivot(index="year", columns="scenario", values="vessels")
-gains = comparison.measures.query("measure == 'npv_after_fixed_costs'").set_index("scenario")
+gains = comparison.measures.query("measure == 'welfare'").set_index("scenario")
 
 for title in list(CASES)[1:]:
     removed = (vessels["no buyback"] - vessels[title]).loc[11:]
@@ -31,6 +32,6 @@ for title in list(CASES)[1:]:
     )
     print(
         f"{title.capitalize()}: {removed[11]:.0f} vessels are retired, and {fate}. "
-        f"The npv after fixed costs gains ${gains.loc[title, 'difference'] / 1e6:.2f} million."
+        f"Welfare gains ${gains.loc[title, 'difference'] / 1e6:.2f} million."
     )
 print(f"Report: {comparison.save('results/buyback')}")

@@ -11,6 +11,7 @@ from fleetsim.scenarios.policy_checks import check_policies
 from fleetsim.scenarios.schema.fields import Table
 from fleetsim.scenarios.schema.fleets import TRAITS, TRIP_KEYS, Entry, Fleet, Gear
 from fleetsim.scenarios.schema.policies import Season
+from fleetsim.scenarios.schema.prices import demand_of
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.series import Schedule
 from fleetsim.scenarios.schema.stocks import CohortStock, check_rows
@@ -90,7 +91,33 @@ def idle_settings(scenario: Scenario) -> list[str]:
             if all(_spreads_nothing(era.fleets[name], trait) for era in stretches)
         ]
         notes += _idle_in_activities(name, stretches)
-    return notes + _idle_correlations(stretches)
+    return [
+        *notes,
+        *_idle_correlations(stretches),
+        *_short_seasons(scenario),
+        *_idle_shares(scenario),
+    ]
+
+
+def _short_seasons(scenario: Scenario) -> Iterator[str]:
+    for name, stock in scenario.stocks.items():
+        demand = demand_of(stock.price)
+        if demand and demand.per is None and 0 < (months := scenario.months_on_sale(name)) < 12:
+            key = f"stocks.{name}.price.{'demand.' * (demand is not stock.price)}per"
+            yield (
+                f"The demand curve for {name} is read as a yearly rate, but it is sold in {months} "
+                f"month{'s' * (months > 1)}, so a season's landings fetch the price of "
+                f'{12 / months:.2g} times as much. If the curve is for the season, set {key} = "season"; '
+                'if not, set it to "year".'
+            )
+
+
+def _idle_shares(scenario: Scenario) -> Iterator[str]:
+    used = [each for each in scenario.policies if getattr(each, "allocation", "") == "roster"]
+    fleets = {name for policy in used for name in scenario.fleets_under(policy)}
+    for name, fleet in scenario.fleets.items():
+        if fleet.roster and fleet.roster.quota_share and name not in fleets:
+            yield f"The quota_share of fleet '{name}' does nothing, as no quota is allocated by roster."
 
 
 def _spreads_nothing(fleet: Fleet, trait: str) -> bool:

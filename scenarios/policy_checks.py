@@ -45,7 +45,7 @@ def _check_scope(scenario: Scenario, policy: kinds.AnyPolicy) -> None:
         if stock not in scenario.stocks:
             raise ValueError(f"no stock '{stock}'. {suggest(stock, scenario.stocks)}")
     stocks = scenario.stocks_under(policy)
-    if policy.one_stock and len(stocks) > 1:
+    if (policy.one_stock or getattr(policy, "harvest_rule", None)) and len(stocks) > 1:
         raise ValueError(f'it concerns one stock. Name it, as in stocks = ["{stocks[0]}"].')
     among = [
         each for each in scenario.activities() if each.fleet in (policy.fleets or scenario.fleets)
@@ -85,6 +85,14 @@ def _check_fit(scenario: Scenario, policy: kinds.AnyPolicy) -> None:
         isinstance(stock, CohortStock) and isinstance(stock.recruitment, SeaLevelRecruitment)
     ):
         raise ValueError(f"stock '{name}' has no sea level. Give it sea-level recruitment.")
+    if isinstance(policy, kinds.Quota):
+        if policy.allocation == "history" and policy.steps(scenario.calendar).start <= 0:
+            raise ValueError("no vessel has a history when the run begins. Give it a later start.")
+        rosters = (scenario.fleets[fleet].roster for fleet in scenario.fleets_under(policy))
+        if policy.allocation == "roster" and not any(
+            r and any(r.quota_share or ()) for r in rosters
+        ):
+            raise ValueError("no roster of its fleets gives a quota_share. Add that column.")
     if isinstance(policy, kinds.FuelSubsidy):
         bound = compress(scenario.activities(), scenario.activities_under(policy))
         if any(numbers_in(policy.per_fuel)) and not any(a.terms.fuel_per_trip for a in bound):

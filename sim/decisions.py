@@ -1,16 +1,18 @@
 """The monthly choice of every fleet, each by its own rule, and what vessels learn from it."""
 
 from collections.abc import Mapping
-from copy import copy
+from copy import copy, deepcopy
+from functools import partial
 
 import numpy as np
 
 from fleetsim.agents.accounts import turnout_of
-from fleetsim.agents.forecasts import Forecasts, learning_of
-from fleetsim.agents.gains import Returns, revenues_and_costs
+from fleetsim.agents.forecasts import Forecasts, faded, learning_of
+from fleetsim.agents.gains import CatchRates, Returns, revenues_and_costs
 from fleetsim.agents.informed import sail_informed
 from fleetsim.agents.learners import choose, divert_scouts, learners_of
 from fleetsim.agents.memory import SharesFished, shares_fished
+from fleetsim.agents.price_forecasts import consistent_choices
 from fleetsim.agents.register import Register
 from fleetsim.agents.rules import Choice, DecisionRule
 from fleetsim.environment.arrays import Flags, Floats, Ints
@@ -38,7 +40,15 @@ class Decisions:
         self._own_rules = own_rules
         self._own_fleets = {i: name for i, name in enumerate(scenario.fleets) if name in own_rules}
         self._forecasts: Forecasts | None = None
+        self._unseen: Flags | None = None  # the latest month's activities whose catch was not seen
+        self._others_sales: dict[int, Floats] = {}  # by month of the year, and -1 for the latest
         self._enter(timeline.era(0))
+
+    def fork(self, register: Register) -> "Decisions":
+        other = copy(self)
+        other._register, other._own_rules = register, deepcopy(self._own_rules)
+        other._forecasts = self._forecasts and self._forecasts.fork(register)
+        return other
 
     def _enter(self, era: Era) -> None:
         self._era, decisions = era, [fleet.decision for fleet in era.scenario.fleets.values()]
@@ -50,10 +60,13 @@ class Decisions:
         self._learning = learning_of([decisions[fleet] for fleet in fleet_of])
         self._informed_in = self._informed[fleet_of]  # this and the next: by activity
         learning = self._learners.adaptive | self._learners.logit
+        self._learning_in = learning[fleet_of]
         self._scouted = (learning & (self._learners.scouts > 0))[fleet_of]
 
     def decide(self, fishing: FishingMonth, step: int) -> Floats:
         """The share of the month that each vessel means to spend on each option."""
+        if not fishing.conditions.is_open:
+            return self._register.nobody
         if (era := self._timeline.era(step)) is not self._era:
             self._enter(era)
         chosen = self._register.blank()
@@ -67,14 +80,14 @@ class Decisions:
     def _forecast_and_choose(self, fishing: FishingMonth, chosen: Floats, step: int) -> None:
         register, is_open = self._register, fishing.open > 0
         if self._forecasts is None:
-            self._forecasts = Forecasts(register, fishing.fish_for(chosen, fishing.open).rates)
-        self._usual = usual = fishing.returns(self._forecasts.usual(step))
-        gains = register.columns["expected_gain"]
-        choose(
-            register.vessels, register.columns["surprise"], register.habits[step % 12], usual,
-            self._forecasts.lasting(self._learning, step), is_open, self._learners, step, gains,
-            np.empty(gains.shape[::2]), chosen,
-        )  # fmt: skip
+            haul = fishing.before_demand(fishing.fish_for(chosen, fishing.open))
+            self._forecasts = Forecasts(register, haul)
+        rates, gains = self._forecasts.usual(step), register.columns["expected_gain"]
+        if fishing.conditions.on_demand:
+            chosen[:] = self._choose_at_own_prices(fishing, rates, step)
+        else:
+            self._choose(fishing, rates, step, chosen)
+        usual = self._usual
         for index, name in self._own_fleets.items():
             if fishing.conditions.open[fishing.conditions.fleet_of == index].any():
                 choice = Choice(
@@ -87,6 +100,38 @@ class Decisions:
             sailing = turnout_of(register.vessels, chosen, usual.skill_limit).vessels
             scouting, alike = is_open & self._scouted, fishing.conditions.lands_alike
             divert_scouts(register.vessels, scouting, alike, gains, sailing, chosen)
+
+    def _choose(self, fishing: FishingMonth, rates: CatchRates, step: int, chosen: Floats) -> None:
+        """The learners' choices, and everyone's expected gains, if these are the usual rates."""
+        assert self._forecasts
+        register, gains = self._register, self._register.columns["expected_gain"]
+        self._usual_rates, self._usual = rates, fishing.returns(rates)
+        self._lasting = self._forecasts.lasting(self._learning, step)
+        choose(
+            register.vessels, register.columns["surprise"], register.habits[step % 12], self._usual,
+            self._lasting, fishing.open > 0, self._learners, step, gains,
+            np.empty(gains.shape[::2]), chosen,
+        )  # fmt: skip
+
+    def _choose_at_own_prices(self, fishing: FishingMonth, rates: CatchRates, step: int) -> Floats:
+        """Vessels under other rules are expected to sell what they did a year ago."""
+        register, known = self._register, self._others_sales
+        others = known.get(step % 12, known.get(-1, np.zeros(rates.weight.shape[:2])))
+        sales, lots = others.copy(), register.lots(self._chance, "market", step)
+
+        def respond(stock: int, assumed: Floats) -> tuple[Floats, Floats]:
+            assert self._forecasts
+            chosen, sales[stock] = register.blank(), assumed
+            self._choose(fishing, fishing.on_demand(rates, sales), step, chosen)
+            skill = turnout_of(register.vessels, chosen, self._usual.skill_limit).skill
+            power = skill * fishing.conditions.effort * faded(self._forecasts.news, self._lasting)  # type: ignore[arg-type]
+            return chosen, (others + fishing.sales(rates.weight, power))[stock]
+
+        stocks = fishing.conditions.on_demand
+        for stock in stocks + stocks[:-1]:
+            chosen, expected = consistent_choices(partial(respond, stock), others[stock], lots)
+            respond(stock, expected)
+        return chosen
 
     def _add_informed(
         self, fishing: FishingMonth, others: Floats, free: Floats, step: int
@@ -127,37 +172,35 @@ class Decisions:
         informed = self._informed[register.fleet]
         np.subtract(revenues, costs, out=register.columns["expected_gain"], where=informed)
 
-    def learn(
-        self, fishing: FishingMonth, planned: Floats, chosen: Floats, fished: Fished, step: int
-    ) -> tuple[Returns[Floats], SharesFished]:
-        """Learn from the month. Returns it as each fleet's owners will remember it.
+    def learn(self, fishing: FishingMonth, planned: Floats, fished: Fished, step: int) -> None:
+        """`planned` are the choices before any vessel turned to another activity."""
+        conditions, self._unseen = fished.conditions, None
+        if not (conditions.is_open and self._any_forecast):
+            return
+        assert self._forecasts
+        seen, unseen = np.empty((2, *fishing.open.shape), dtype=np.bool_)
+        if _who_sees(
+            fished.harvest.power, conditions.lands_alike, conditions.fleet_of,
+            self._register.active, self._informed, fishing.open, seen, unseen,
+        ):  # fmt: skip
+            self._unseen = unseen
+        self._forecasts.learn(planned, fishing.before_demand(fished), seen, self._learning, step)
+        if conditions.on_demand:
+            sales = fishing.sales(fished.rates.weight, fished.harvest.power * ~self._learning_in)
+            self._others_sales = self._others_sales | {step % 12: sales, -1: sales}
 
-        `planned` are the choices before any vessel turned to another activity.
-        """
-        vessels, scouts = self._register.vessels, self._learners.scouts
-        returns = fishing.returns(fished.rates)
+    def remember(
+        self, fishing: FishingMonth, chosen: Floats, fished: Fished
+    ) -> tuple[Returns[Floats], SharesFished]:
+        """A month that has been learnt from, as each fleet's owners will remember it."""
+        vessels, returns = self._register.vessels, fishing.returns(fished.rates)
         if self._any_informed and self._register.has_accounts:
             self.note_gains(returns, fishing.open)
-        shares = shares_fished(vessels, chosen, returns, fished.share, scouts)
-        if fishing.usual_lease:
-            returns = fishing.returns(fished.rates, long_run=True)
-        if self._any_forecast:
-            assert self._forecasts
-            seen, unseen = np.empty((2, *fishing.open.shape), dtype=np.bool_)
-            conditions = fished.conditions
-            any_unseen = _who_sees(
-                fished.harvest.power, conditions.lands_alike, conditions.fleet_of,
-                self._register.active, self._informed, fishing.open, seen, unseen,
-            )  # fmt: skip
-            self._forecasts.learn(planned, fished.rates, seen, self._learning, step)
-            if any_unseen:  # for them, the usual returns stand in
-                returns = returns._replace(
-                    owner_revenue=np.where(
-                        unseen, self._usual.owner_revenue, returns.owner_revenue
-                    ),
-                    skill_limit=np.where(unseen, self._usual.skill_limit, returns.skill_limit),
-                )
-        return returns, shares
+        shares = shares_fished(vessels, chosen, returns, fished.share, self._learners.scouts)
+        if self._unseen is not None:  # for them, the usual rates stand in
+            rates = CatchRates(*np.where(self._unseen, self._usual_rates, fished.rates))
+            return fishing.returns(rates, leases=False), shares
+        return fishing.returns(fished.rates, leases=False) if fishing.spot else returns, shares
 
 
 @compiled

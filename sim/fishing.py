@@ -9,7 +9,7 @@ import numpy as np
 from fleetsim.agents.accounts import Proceeds, Turnout, turnout_of
 from fleetsim.agents.gains import CatchRates, Levy, Returns, over_stocks, returns_from
 from fleetsim.agents.register import Register
-from fleetsim.environment.arrays import TINY, Flags, Floats
+from fleetsim.environment.arrays import TINY, Flags, Floats, row_sums
 from fleetsim.environment.conditions import Conditions
 from fleetsim.environment.harvest import Harvest, harvest
 from fleetsim.sim.brackets import last_below_zero
@@ -74,8 +74,8 @@ class FishingMonth:
         self._more: Floats | None = None
         self.caps: tuple[Cap, ...] = ()
         self.tax: Levy | None = None
-        self.lease: Levy | None = None
-        self.usual_lease: Levy | None = None  # over the years
+        self.lease: Levy | None = None  # what is paid for quota
+        self.spot: Levy | None = None  # what it is worth this month, which vessels go by
         if conditions.is_taxed:
             taxes = np.array([(s.tax_per_weight, s.tax_rate) for s in conditions.stocks])
             self.tax = self.raised(None, taxes[:, None, 0], taxes[:, None, 1])
@@ -85,9 +85,44 @@ class FishingMonth:
         levy = levy or Levy(*np.zeros((2, len(self.abundance), *self.open.shape)))
         return Levy(levy.per_weight + per_weight, levy.of_value + of_value)
 
-    def returns(self, rates: CatchRates, *, long_run: bool = False) -> Returns[Floats]:
-        levies = [levy for levy in (self.tax, self.usual_lease if long_run else self.lease) if levy]
+    def returns(self, rates: CatchRates, *, leases: bool = True) -> Returns[Floats]:
+        levies = [levy for levy in (self.tax, self.spot if leases else None) if levy]
         return returns_from(rates, levies, self._skill_limit(rates), self.conditions)
+
+    def before_demand(self, fished: Fished) -> CatchRates:
+        """The catch rates, valued as if every demand curve's multiplier were 1."""
+        conditions, value = self.conditions, fished.rates.value
+        for index in conditions.on_demand:
+            stock, caught = conditions.stocks[index], fished.harvest.stocks[index]
+            price = stock.market.size_price(caught.count) * stock.sold + stock.own_value
+            value = value.copy()
+            value[index] = (
+                caught.landings
+                * price
+                * stock.price_multiplier
+                * conditions.price_weights_per_weight
+            )
+        return CatchRates(fished.rates.weight, value)
+
+    def on_demand(self, rates: CatchRates, sales: Floats) -> CatchRates:
+        """The reverse, for a month's `sales` of (stocks, replicates)."""
+        value = rates.value.copy()
+        for index in self.conditions.on_demand:
+            stock = self.conditions.stocks[index]
+            assert stock.market.demand
+            value[index] *= np.where(
+                stock.sold, stock.market.demand(12 * sales[index])[:, None], 1.0
+            )
+        return CatchRates(rates.weight, value)
+
+    def sales(self, weight: Floats, power: Floats) -> Floats:
+        """(stocks, replicates), from catch rates and skilled effort."""
+        return np.array(
+            [
+                row_sums(each * power * s.sold)
+                for each, s in zip(weight, self.conditions.stocks, strict=True)
+            ]
+        )
 
     def proceeds(self, rates: CatchRates) -> Proceeds:
         taxes = self.tax.on(rates) if self.tax else self._nothing

@@ -11,10 +11,12 @@ from fleetsim.agents.rules import DecisionRule
 from fleetsim.agents.vessel import Vessel
 from fleetsim.environment.arrays import Floats
 from fleetsim.environment.chance import Chance
+from fleetsim.environment.welfare import crew_surplus
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.loading import ScenarioLike, load
 from fleetsim.sim.decisions import Decisions
 from fleetsim.sim.fishing import Fished, FishingMonth
+from fleetsim.sim.look_ahead import FisheryState
 from fleetsim.sim.mesa_agents import MesaAgents, VesselClasses, classes_by_fleet
 from fleetsim.sim.policies.manager import Manager
 from fleetsim.sim.policies.regulations import Policy
@@ -69,12 +71,13 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
         self._stocks = Stocks(timeline, chance)
         self._manager = Manager(fishery, policies, timeline, register, chance)
         self._decisions = Decisions(timeline, register, chance, rules or {})
+        self._state = FisheryState(register, self._stocks, self._manager, self._decisions)
         traced = [trace and month in fishery.season for month in self._calendar.months]
         self._logbooks = Logbooks(register, traced, fishery.has_activities) if accounts else None
         self._classes = classes_by_fleet(vessel_class, list(fishery.fleets)) if single else None
         self._fleet_agents: MesaAgents | None = None
         self._turnover = Turnover(
-            fishery, timeline, register, chance, self._log if accounts else None
+            fishery, timeline, self._state, chance, self._log if accounts else None
         )
         self._fleet_records = FleetRecords(fishery.years, register)
         self._stock_records = StockRecords(fishery, register.replicates, cohorts=accounts)
@@ -119,13 +122,13 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
     def step(self) -> None:
         """Run one month."""
         self._begin()
-        fishing = self._manager.regulate(self._stocks)
+        fishing = self._manager.regulate(self._state)
         planned = self._decide(fishing)
         chosen, fished = self._decisions.fish(fishing, planned, self._step)  # and sell
         self._settle(fishing, chosen, fished)
         self._learn(fishing, planned, chosen, fished)
-        self._enter_and_exit(fished)
         self._stocks.grow([stock.survivors for stock in fished.harvest.stocks])
+        self._enter_and_exit(fished)
 
     def run_model(self) -> None:
         """Run the months that are left."""
@@ -167,10 +170,8 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
             self._logbooks.open_month(self._step)
 
     def _decide(self, fishing: FishingMonth) -> Floats:
-        if not fishing.conditions.is_open:
-            return self._register.nobody
         chosen = self._decisions.decide(fishing, self._step)
-        if self._fleet_agents and self._fleet_agents.deciding:
+        if self._fleet_agents and self._fleet_agents.deciding and fishing.conditions.is_open:
             self._decisions.note_gains(fishing.foresee(chosen), fishing.open)
             self._fleet_agents.reconsider(chosen, fishing.open, self._decisions.named)
         return chosen
@@ -184,7 +185,12 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
                 fishing.conditions.costs, register.columns["fished"], register.accounts,
             )  # fmt: skip
         self._fleet_records.add_month(step, self._turnover.fixed_cost_sums, fished, proceeds)
-        flows = self._manager.observe(fished)
+        self._manager.count(fished)
+        flows = self._manager.pay_holders(chosen, fished, step)
+        if (terms := fishing.conditions).has_wages:
+            income = proceeds.revenue * fished.harvest.power * terms.crew_share
+            surplus = crew_surplus(income, fished.turnout.vessels * fished.share, terms.crew_wage)
+            flows["crew_surplus"] = register.by_fleet(surplus)
         if fishing.tax:
             flows["taxes"] = register.by_fleet(proceeds.taxes * fished.harvest.power)
         self._fleet_records.add_flows(step, flows)
@@ -194,12 +200,13 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
     def _learn(
         self, fishing: FishingMonth, planned: Floats, chosen: Floats, fished: Fished
     ) -> None:
-        if fishing.conditions.is_open:
-            self._turnover.memory.add(
-                *self._decisions.learn(fishing, planned, chosen, fished, self._step)
-            )
-        else:
-            self._turnover.memory.add_closed()
+        manager, memory = self._manager, self._turnover.memory
+        if not fishing.conditions.is_open:
+            return memory.add_closed()
+        self._decisions.learn(fishing, planned, fished, self._step)
+        returns, shares = self._decisions.remember(fishing, chosen, fished)
+        shares = manager.as_leased(shares, fished) if fishing.spot else shares
+        return memory.add(returns, shares, [quota.needs(fished) for quota in manager.quotas])
 
     def _enter_and_exit(self, fished: Fished) -> None:
         step, manager, begun = self._step, self._manager, self._coming
@@ -211,7 +218,7 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
             self._fleet_records.add_flows(step, moves.flows)
             binding.append(moves.binding)
         self._policy_records.add_month(
-            step, fished.conditions.binding, binding, manager.lease_prices
+            step, fished.conditions.binding, binding, manager.figures | self._turnover.figures
         )
 
     def _log(self, event: Event) -> None:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fleetsim.environment.arrays import Floats, Ints, dot
+from fleetsim.environment.welfare import OBJECTIVES, RENT, WELFARE, added_up
+from fleetsim.scenarios.changes import in_force
 from fleetsim.scenarios.schema.scenario import Scenario
 
 Columns = dict[str, Floats]
@@ -37,27 +39,44 @@ class Results:
     def by_activity(self) -> Panel:
         return self.activities or self.fleets
 
+    def present_values(self, *signs: Mapping[str, int]) -> list[Floats]:
+        """For each replicate, the discounted sum of each of these sets of parts."""
+        parts = {part: self._present_value(part) for part in set[str]().union(*signs)}
+        return [added_up(each, parts) for each in signs]
+
     def totals(self) -> dict[str, Floats]:
         """The whole run's figures, for each replicate."""
-        replicates, years, _ = self.fleets.yearly["trips"].shape
-        discount = (1 + self.scenario.discount_rate) ** -np.arange(1.0, years + 1)
-
-        def total(column: Floats, weights: Floats | None = None) -> Floats:
-            weights = np.repeat(np.ones(years) if weights is None else weights, column.shape[2])
-            return dot(np.ascontiguousarray(column).reshape(replicates, -1), weights[:, None])[:, 0]
-
         fleets, stocks = self.fleets.yearly, self.stocks.yearly
-        totals = {name: total(fleets[name]) for name in ("trips", "landings", "revenue")}
-        totals["npv"] = total(fleets["margin"], discount)
-        totals["npv_after_fixed_costs"] = total(fleets["margin"] - fleets["fixed_costs"], discount)
-        totals["npv_of_rent"] = total(fleets["rent"], discount)
-        totals["discards"] = total(stocks["discards"])
+        totals = {name: _total(fleets[name]) for name in ("trips", "landings", "revenue")}
+        signs = {"margin": 1}, {"margin": 1, "fixed_costs": -1}, RENT, WELFARE
+        *npvs, welfare = self.present_values(*signs)
+        totals |= dict(zip(OBJECTIVES, npvs, strict=False))
+        totals["discards"] = _total(stocks["discards"])
         if any(stock.processing for stock in self.scenario.stocks.values()):
-            totals["wholesale_revenue"] = total(stocks["wholesale_revenue"])
-            totals["npv_with_processors"] = totals["npv"] + total(
-                stocks["processor_margin"], discount
+            totals["wholesale_revenue"] = _total(stocks["wholesale_revenue"])
+            totals["npv_with_processors"] = totals["npv"] + self._present_value("processor_margin")
+        return totals | {"welfare": welfare}
+
+    def _present_value(self, part: str) -> Floats:
+        fleets, scenario = self.fleets.yearly, self.scenario
+        years = fleets["trips"].shape[1]
+        discount = (1 + scenario.discount_rate) ** -np.arange(1.0, years + 1)
+        if part != "vessel_worth":
+            return _total((self.stocks.yearly | fleets)[part], discount)
+        scrap = [
+            np.array(
+                [fleet.entry.scrap_value for fleet in in_force(scenario, step).fleets.values()]
             )
-        return totals
+            for step in (0, 12 * years - 1)
+        ]
+        last = (fleets["vessels"] + fleets["entries"] - fleets["exits"])[:, -1:]
+        return _total(last * scrap[1] * discount[-1] - fleets["vessels"][:, :1] * scrap[0])
+
+
+def _total(column: Floats, weights: Floats | None = None) -> Floats:
+    """Over years and items, with a weight for each year."""
+    weights = np.repeat(np.ones(column.shape[1]) if weights is None else weights, column.shape[2])
+    return dot(np.ascontiguousarray(column).reshape(len(column), -1), weights[:, None])[:, 0]
 
 
 def combine(batches: Sequence[Results]) -> Results:

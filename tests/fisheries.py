@@ -66,6 +66,38 @@ def two_fisheries(**overrides):
     return fleetsim.load(fleetsim.load("oregon-base", values), overrides)
 
 
+def _one_stock(stock, fleet, values, overrides):
+    (name, table), (type_name, costs) = stock, fleet
+    stocks = {name: {"model": "logistic", **table}}
+    fleets = {type_name: costs | {"entry": {"enabled": True}}}
+    return fleetsim.load(fleetsim.load(values | {"stocks": stocks, "fleets": fleets}), overrides)
+
+
+def crab(**overrides):
+    """An invented derby: a few of these vessels could land all that the stock yields."""
+    price = {"model": "constant", "price": 5.0}
+    stock = {"growth_rate": 0.4, "capacity": 80_000, "initial_biomass": 55_000, "price": price}
+    fleet = {
+        "vessels": 250, "trips_per_month": 3, "effort_per_trip": 7, "supplies_per_trip": 17_250,
+        "crew_share": 0.35, "fixed_cost": 190_000, "gear": {"crab": {"catchability": 1.3e-4}},
+    }  # fmt: skip
+    values = {"years": 30, "first_month": "Jul", "season": ["Oct", "Nov", "Dec", "Jan"]}
+    units = {"units": {"weight": "t", "price_weight": "lb"}}
+    return _one_stock(("crab", stock), ("crabbers", fleet), values | units, overrides)
+
+
+def reef(**overrides):
+    """An invented fishery of many small boats, open all year."""
+    price = {"model": "constant", "price": 2.0}
+    stock = {"growth_rate": 0.8, "capacity": 60_000, "initial_biomass": 15_000, "price": price}
+    fleet = {
+        "vessels": 5000, "trips_per_month": 20, "supplies_per_trip": 9, "crew_share": 0.3,
+        "opportunity_cost": 50, "fixed_cost": 336, "gear": {"reef": {"catchability": 5e-7}},
+    }  # fmt: skip
+    values = {"years": 60, "discount_rate": 0.1, "units": {"weight": "t", "price_weight": "kg"}}
+    return _one_stock(("reef", stock), ("canoes", fleet), values, overrides)
+
+
 def oregon(years=6, name="oregon", policies=(), seed=None, **overrides):
     values = {"years": years, "policies": list(policies), **overrides}
     return fleetsim.load(name, values, seed=seed)

@@ -12,6 +12,7 @@ from fleetsim.analysis.dynamics.continuous import integrate
 from fleetsim.analysis.dynamics.periods import MOST_PERIODS, SHORTEST, Course, Period, periods
 from fleetsim.analysis.dynamics.remarks import remarks
 from fleetsim.analysis.equilibria import curves
+from fleetsim.analysis.equilibria.caps import CAPS
 from fleetsim.analysis.equilibria.fishery import places
 from fleetsim.analysis.equilibria.holding import is_followed, stretches
 from fleetsim.analysis.equilibria.owner_classes import has_entry
@@ -190,10 +191,12 @@ def _notes(scenario: Scenario, spans: list[Period]) -> Iterator[str]:
     elif spans and spans[-1].equilibrium and not spans[-1].modes:
         yield (
             "There are no eigenvalues for the last period: a disturbance is gone within a year, "
-            "the price is at a step, or memories and lags are too long to hold."
+            "the price is at a step, a limit on landings binds, or memories and lags are too long to hold."
         )
     if any(getattr(stock, "sigma", 0) for stock in scenario.stocks.values()):
         yield "The continuous model holds random growth at its mean."
     policies = scenario.named_policies()
     if names := [f"'{name}'" for name, policy in policies.items() if not is_followed(policy)]:
         yield f"The continuous model and the equilibria leave out {', '.join(names)}."
+    if names := [f"'{name}'" for name, policy in policies.items() if isinstance(policy, CAPS)]:
+        yield f"The continuous model leaves out {', '.join(names)}."

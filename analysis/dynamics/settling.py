@@ -23,6 +23,8 @@ _LASTING = 0.9  # of which more than this share is left a third of the run later
 def warnings_about(states: Mapping[str, OpenAccess], fixed_fleet: SteadyYear | None) -> list[str]:
     """A line for each stable steady state that the fishery would circle, and not settle at."""
     stable = {name: state for name, state in states.items() if state.stable and not state.at_step}
+    if any(state.year.fishery.rationing.any() for state in stable.values()):
+        return []  # a limit holds a run there, and the continuous model has no limits
     cases = {name: (state.year, moving_fleets(state)) for name, state in stable.items()}
     if fixed_fleet:
         cases["the starting fleet"] = fixed_fleet, fixed_fleet.fishery.with_entry
@@ -41,7 +43,7 @@ def warnings_about(states: Mapping[str, OpenAccess], fixed_fleet: SteadyYear | N
 
 def wide_cycle(states: list[OpenAccess]) -> list[str]:
     """A line, if the fishery keeps swinging from its start although an equilibrium is stable."""
-    if not states:
+    if not states or states[0].year.fishery.caps:  # the continuous model has none
         return []
     fishery = states[0].year.fishery
     path = integrate(fishery.scenario.model_copy(update={"years": _YEARS}))

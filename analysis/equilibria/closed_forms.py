@@ -81,7 +81,7 @@ def closed_forms(fishery: Fishery) -> list[tuple[int, int, Point]]:
 def _is_wards(fishery: Fishery) -> bool:
     """Logistic stocks in months all alike, each landed by endless fleets that land nothing else."""
     year, stocks = fishery.year, fishery.year.stocks[0]
-    if len(fishery.activities) > len(fishery.free):
+    if fishery.caps or len(fishery.activities) > len(fishery.free):
         return False
     on_demand = fishery.lands[:, stocks["demand"] == LINEAR].any(axis=1)
     return bool(

@@ -1,13 +1,17 @@
 """A run's last years beside the steady state that it should have reached, with tolerances."""
 
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
+from fleetsim.analysis.equilibria.caps import Cap, caps_of
 from fleetsim.analysis.equilibria.fishery import Fishery, places, with_size
+from fleetsim.analysis.equilibria.holding import steady_twin
 from fleetsim.analysis.equilibria.solution import Band
 from fleetsim.analysis.equilibria.steady import SteadyYear, steady
 from fleetsim.environment.arrays import Flags, Floats
+from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.results import Results
 
 INFORMED, BIOMASS_STOCKS, LEARNING = 0.01, 0.02, 0.05
@@ -20,10 +24,14 @@ _UNITS = {
     "biomass": "weight",
     "landings": "weight",
     "price": "money per price weight",
+    "lease_price": "money per weight",
+    "season": "months",
 }
+_BY_CAP = ("lease_price", "season")
+_OF_LEASES = 0.05
 _OF_FLEETS = ("vessels", "effort")
 
-Values = dict[str, Floats]  # by fleet or by stock; months fished are by activity
+Values = dict[str, Floats]  # by fleet, activity, stock or cap
 
 
 class Row(NamedTuple):
@@ -58,6 +66,9 @@ class Comparison:
         unfished = np.maximum(steady(fishery, 0 * year.vessels).biomass, heaviest)
         for name in ("biomass", "landings"):
             allowed[name] = np.where(year.lost, 1e-3 * unfished, allowed[name])
+        allowed["lease_price"] = np.maximum(
+            allowed["lease_price"], _OF_LEASES * self.wanted["lease_price"]
+        )
         # Without a fixed cost an idle vessel loses nothing, so any larger fleet is at rest too.
         surplus = agents["vessels"] > year.vessels + allowed["vessels"]
         self.idle = fishery.with_entry & (fishery.overheads == 0) & surplus
@@ -69,8 +80,12 @@ class Comparison:
         fishery, rows = self.year.fishery, []
         for name, unit in _UNITS.items():
             for of, weights in self._parts(name):
-                run, wanted = (float(weights @ each[name]) for each in (agents, self.wanted))
-                allowed = max((weights * self._allowed[name]).max(), self._relative * abs(wanted))
+                run, wanted = (
+                    float(weights @ np.nan_to_num(each[name])) for each in (agents, self.wanted)
+                )
+                allowed = max(
+                    np.nanmax(weights * self._allowed[name]), self._relative * abs(wanted)
+                )
                 rows.append(Row(name, of, fishery.scenario.units.spell(unit), run, wanted, allowed))
         return rows
 
@@ -78,6 +93,14 @@ class Comparison:
         """The name of each row of a quantity, and the weight of each fleet or stock in it."""
         fishery = self.year.fishery
         choosing = fishery.year.fleets["options"][0] > 1  # their efforts do not add up
+        if quantity in _BY_CAP:
+            own = [(cap.name, cap.is_quota == (quantity == "lease_price")) for cap in fishery.caps]
+            shown = np.isfinite(self.wanted[quantity])
+            return [
+                (name, np.eye(len(own))[at])
+                for at, (name, kind) in enumerate(own)
+                if kind and shown[at]
+            ]
         if quantity == "months_fished":
             return _by_gear(fishery, choosing & ~self.summed)
         if quantity not in _OF_FLEETS:
@@ -138,12 +161,38 @@ def simulated(results: Results, quarters_back: int = 0) -> Values:
     """Means over the run's last quarter, or an earlier one."""
     quarter = max(results.scenario.years // 4, 1)
     stop = results.scenario.years - quarters_back * quarter
+    fleets, scenario = results.fleets.yearly, results.scenario
     panels = {name: results.fleets if name in _OF_FLEETS else results.stocks for name in _UNITS}
     panels["months_fished"] = results.by_activity
-    return {
-        name: panel.yearly[name][:, stop - quarter : stop].mean(axis=(0, 1))
-        for name, panel in panels.items()
+    columns = {name: panels[name].yearly[name] for name in _UNITS if name not in _BY_CAP}
+    means = {
+        name: each[:, stop - quarter : stop].mean(axis=(0, 1)) for name, each in columns.items()
     }
+    caps, leases, seasons = caps_of(steady_twin(scenario).scenario), [], []
+    for cap in caps:
+        market, own = results.policies.get(cap.name), _wholly_under(cap, scenario)
+        leases.append(
+            market.yearly["lease_price"][:, stop - quarter : stop].mean() if market else 0.0
+        )
+        time, present = (
+            fleets[key][:, stop - quarter : stop, own].sum()
+            for key in ("months_open", "months_present")
+        )
+        seasons.append(12 * time / present if present else 0.0)
+    return means | {"lease_price": np.array(leases), "season": np.array(seasons)}
+
+
+def _wholly_under(cap: Cap, scenario: Scenario) -> Flags:
+    """The fleets that have nothing else to fish, whose open months are therefore its season."""
+    others = {each.fleet for each in compress(scenario.activities(), ~cap.activities)}
+    return np.array([name not in others for name in scenario.fleets])
+
+
+def _season(year: SteadyYear, cap: Cap) -> float:
+    fishery, terms = year.fishery, year.fishery.year.activities
+    vessels = year.vessels * _wholly_under(cap, fishery.scenario)
+    months = fishery.most_in_a_month(terms["time"]).sum(axis=0)
+    return float(months @ vessels / vessels.sum()) if vessels.any() else np.nan
 
 
 def solved(year: SteadyYear) -> Values:
@@ -154,6 +203,8 @@ def solved(year: SteadyYear) -> Values:
         "biomass": year.biomass,
         "landings": year.caught("landings").sum(axis=0),
         "price": year.price,
+        "lease_price": year.fishery.rationing * [cap.is_quota for cap in year.fishery.caps],
+        "season": np.array([_season(year, cap) for cap in year.fishery.caps]),
     }
 
 
@@ -176,6 +227,8 @@ def _one_vessel(year: SteadyYear) -> Values:
         "landings": landings,
         "biomass": landings,
         "price": here["price"] * landings / (here["landings"] + 1e-300) * bool(fishery.demand),
+        "lease_price": 0 * here["lease_price"],
+        "season": here["season"] / max(vessels.sum(), 1),
         "incentive": np.zeros(1),
     }
     # A stock that can also rest at a higher level would leap to it, which no one vessel causes.
@@ -189,6 +242,9 @@ def _one_vessel(year: SteadyYear) -> Values:
             felt = np.abs(other.at_margin(other.incentives) - year.at_margin(year.incentives))
             felt = felt[fleet] * (not fishery.heterogeneous[fleet])
             shifts["incentive"] = np.maximum(shifts["incentive"], felt)
+    for cap in compress(fishery.caps, fishery.rationing):  # no vessel alters what a limit fixes
+        for name in ("biomass", "landings"):
+            shifts[name] = shifts[name] * ~cap.stocks
     return shifts
 
 

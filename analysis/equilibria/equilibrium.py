@@ -50,6 +50,9 @@ class Equilibrium(Outcome):
         ),
         "vessels_fishing": Column("vessels", "Vessels that fish in the month."),
         "months_fished": Column("vessel-months", "Time spent fishing."),
+        "welfare": Column("money", "Rent, with what crews, processors and consumers gain."),
+        "lease_price": Column("money per weight", "What is paid for a year's use of quota."),
+        "season_months": Column("months", "How long the stock is fished until its limit is taken."),
         "key": Column("", "The key of a landing-tax policy that takes the value."),
         "tax": Column("", "The tax, in the row's unit, in place of any that is in force."),
         "mey_effort": Column("effort", "The fleet's effort at maximum economic yield."),
@@ -69,7 +72,7 @@ class Equilibrium(Outcome):
 
     @property
     def mey(self) -> Case:
-        """Maximum economic yield: the most rent and consumer surplus together."""
+        """Maximum economic yield: the most welfare."""
         return self._case("MEY")
 
     @property
@@ -257,6 +260,12 @@ def _case(year: SteadyYear, inframarginal_rent: Floats) -> Case:
         "price": year.price,
         "consumer_surplus": year.consumer_surplus,
     }
+    if any(cap.is_quota for cap in fishery.caps):
+        stocks["lease_price"] = year.lease_price
+    if races := [cap for cap in fishery.caps if not cap.is_quota]:
+        seasons = [np.where(cap.stocks, cap.season(fishery.year).sum(), np.inf) for cap in races]
+        whole = (fishery.year.activities["open"] @ fishery.activity_lands > 0).sum(axis=0)
+        stocks["season_months"] = np.min([whole, *seasons], axis=0)
     by_fleet: dict[str, Case] = {
         name: own | {"activities": {}}
         for name, own in _by_name(fishery.fleet_names, fleets).items()
@@ -270,6 +279,7 @@ def _case(year: SteadyYear, inframarginal_rent: Floats) -> Case:
     return {
         "stable": _stocks_recover(year),
         "rent": float(fleets["rent"].sum()),
+        "welfare": float(_without_dust(year.welfare, year.vessels @ fishery.costs)),
         "consumer_surplus": float(year.consumer_surplus.sum()),
         "fleets": by_fleet,
         "stocks": _by_name(fishery.stock_names, stocks),

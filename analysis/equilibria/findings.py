@@ -22,7 +22,7 @@ def findings(solution: Solution, marginal: pd.DataFrame) -> list[str]:
             f"No fleet has entry or exit. Once settled, {_doing(year)}, for a rent of "
             f"{_rent(year)}. Below, every fleet is free to change in size."
         )
-        lines += _margins(solution, marginal, "starting fleet")
+        lines += [*_rationing(year), *_margins(solution, marginal, "starting fleet")]
     if len(solution.open_access) > 1:
         lines.append(
             f"There are {len(solution.open_access)} open-access equilibria. Where the fishery "
@@ -50,6 +50,8 @@ def caveats(solution: Solution) -> list[str]:
         )
     if any(fleet.decision.rule != "informed" for fleet in fleets.values()):
         lines.append("The solver's vessels are informed; the scenario's learn from landings.")
+    if fishery.caps:
+        lines.append("The most rent, MEY and MSY are not held to the limits on landings.")
     if len(fishery.activities) > len(fleets):
         lines.append(
             "Setting each vessel's activities too could yield more than MEY; `optimize` plans "
@@ -125,6 +127,7 @@ def _open_access(name: str, state: OpenAccess, several: bool) -> Iterator[str]:
     if surplus := year.consumer_surplus.sum():
         parts.append(f"Consumer surplus is {money(surplus, units)} a year.")
     yield " ".join(parts)
+    yield from _rationing(year)
     if shares := _shares_of_time(year):
         yield f"Vessel-months a year in each activity: {shares}."
     if state.at_step:
@@ -185,11 +188,12 @@ def _optima(solution: Solution, marginal: pd.DataFrame) -> Iterator[str]:
         rent = "With vessels left to choose their activities, rent" if choosing else "Rent"
         yield f"{rent} is greatest{name}, at {_rent(best)}, when {_doing(best)}."
     if not same and solution.mey.vessels.any():
-        total = solution.mey.rent.sum() + solution.mey.consumer_surplus.sum()
         yield (
-            "Rent and consumer surplus together are greatest (maximum economic yield, MEY), at "
-            f"{money(total, units)} a year, when {_doing(solution.mey)}."
+            "Welfare, which adds what buyers and crews gain to the rent, is greatest (maximum "
+            f"economic yield, MEY), at {money(solution.mey.welfare, units)} a year, when "
+            f"{_doing(solution.mey)}."
         )
+        yield from _crews(solution)
     yield from _margins(solution, marginal, "MEY")
     yield from _taxes(solution)
     of_mean_skill = " of mean skill" * bool(best.fishery.heterogeneous.any())
@@ -205,6 +209,36 @@ def _optima(solution: Solution, marginal: pd.DataFrame) -> Iterator[str]:
                 f"Landings of {stock} have no peak: they still rise at {weight(most, units)} a "
                 f"year, with {_fleets(year)}{of_mean_skill}, which is given as MSY."
             )
+
+
+def _crews(solution: Solution) -> Iterator[str]:
+    fishery = solution.fishery
+    unset = np.isnan(fishery.crew_wage) & (fishery.year.activities["crew_share"] > 0)
+    if np.isfinite(solution.mey.fishery.crew_wage[unset]).any():
+        yield (
+            "For that, crews cost what they earn under open access. Taking their share as the cost "
+            "would favour a glut that cuts their pay. Set crew_wage to give their real cost."
+        )
+    elif unset.any() and fishery.demand:
+        yield (
+            "The crew's share is taken as their cost, which favours a lower price, and so more "
+            "fishing. Set crew_wage to give their real cost."
+        )
+
+
+def _rationing(year: SteadyYear) -> Iterator[str]:
+    fishery, units = year.fishery, year.fishery.scenario.units
+    for cap, value in zip(fishery.caps, fishery.rationing, strict=True):
+        if not value:
+            yield f"The limit '{cap.name}' is not reached."
+        elif cap.is_quota:
+            yield (
+                f"The quota '{cap.name}' is leased at {money(value, units)} per {units.weight}, "
+                f"which comes to {money(value * cap.limit(year.biomass), units)} a year."
+            )
+        else:
+            months, whole = (cap.season(each).sum() for each in (fishery.year, fishery.unrationed))
+            yield f"Vessels race for '{cap.name}', and take it in {readable(months, 3)} of {whole:g} months."
 
 
 def _taxes(solution: Solution) -> Iterator[str]:

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fleetsim.analysis.equilibria.caps import Cap, caps_of, rationed
 from fleetsim.analysis.equilibria.cycle import TRACE
 from fleetsim.analysis.equilibria.owner_classes import has_entry, mean_vessels, populations
 from fleetsim.analysis.equilibria.year import (
@@ -76,6 +77,10 @@ class Fishery:
         self.scenario = scenario
         timeline, self.populations = Timeline(scenario), populations(scenario)
         self.year = year_records(timeline, range(12), self.populations)
+        self.unrationed, self.caps = self.year, caps_of(scenario)
+        self.rationing = np.zeros(len(self.caps))  # as for `rationed`
+        self.months = [timeline.conditions(month) for month in range(12)]
+        self.crew_wage = np.array([month.crew_wage for month in self.months])
         self.fleet_names, self.stock_names = list(scenario.fleets), list(scenario.stocks)
         self.activities = scenario.activities()
         self.with_entry = np.array([has_entry(fleet) for fleet in scenario.fleets.values()])
@@ -141,7 +146,7 @@ class Fishery:
     @cached_property
     def activity_lands(self) -> Flags:
         """(activities, stocks): whether it lands any of the stock in an open month."""
-        rates = self.year.gear["landing"] * self.year.activities["open"][..., None]
+        rates = self.year.gear["landing"] * self.unrationed.activities["open"][..., None]
         return np.asarray(self.by_stock(rates.sum(axis=0)) > 0)
 
     @cached_property
@@ -151,7 +156,7 @@ class Fishery:
 
     def most_in_a_month(self, by_activity: Floats | float) -> Floats:
         """(months, fleets): the greatest among the open activities; 0 if none is."""
-        return self.over_activities(by_activity * self.year.activities["open"], np.maximum)
+        return self.over_activities(by_activity * self.unrationed.activities["open"], np.maximum)
 
     @cached_property
     def graded(self) -> Flags:
@@ -161,7 +166,7 @@ class Fishery:
     @cached_property
     def pressure(self) -> Floats:
         """(fleets, stocks): a mean vessel's greatest F in a year; over r for a logistic stock."""
-        rates = self.year.gear["killing"] * self.year.activities["open"][..., None]
+        rates = self.year.gear["killing"] * self.unrationed.activities["open"][..., None]
         rates = self.over_activities(rates, np.maximum, axis=1)
         growth = np.where(self.logistic, 12 * self.year.stocks["growth"][0], 1.0)
         return np.asarray(self.by_stock(rates, np.maximum).sum(axis=0) / growth)
@@ -227,19 +232,37 @@ class Fishery:
         year: Year | None = None,
         hurdle: Floats | None = None,
         limits: list[PermitLimit] | None = None,
+        caps: list[Cap] | None = None,
+        crew_wage: Floats | None = None,
         ranked_by: Floats | None = None,
     ) -> "Fishery":
         """With other values. Owners enter in rising order of `ranked_by`."""
         other = copy(self)
         if year is not None:
-            other.year = year
+            other.year = other.unrationed = year
+            other.rationing = 0 * self.rationing
             for name, member in vars(Fishery).items():
                 if isinstance(member, cached_property):
                     other.__dict__.pop(name, None)
         other.hurdle = self.hurdle if hurdle is None else hurdle
         other.limits = self.limits if limits is None else limits
+        other.crew_wage = self.crew_wage if crew_wage is None else crew_wage
+        if caps is not None:
+            other.year, other.caps, other.rationing = other.unrationed, caps, np.zeros(len(caps))
         if ranked_by is not None:
             other._rank(ranked_by)
+        return other
+
+    def with_rationing(self, rationing: Floats) -> "Fishery":
+        if not self.caps:
+            return self
+        other = copy(self)
+        other.year, other.rationing = rationed(self.unrationed, self.caps, rationing), rationing
+        return other
+
+    def with_fixed_fleets(self) -> "Fishery":
+        other = copy(self)
+        other.free, other.held = np.zeros_like(self.free), self.start
         return other
 
     def with_taxes(self, field: str, by_fleet: Floats) -> "Fishery":
@@ -264,14 +287,14 @@ class Fishery:
 
         Each takes the activity that lands most of this stock.
         """
-        terms = self.year.activities.copy()
+        terms = self.unrationed.activities.copy()
         rates = self.by_stock(self.year.gear["landing"] * self.year.ages["weight"][:, None])
         merit = np.where(terms["open"], rates[..., stock], -1.0)
         order = np.lexsort((-merit, terms["fleet"]))
         first = self.year.fleets["first_activity"][0, terms["fleet"]]
         terms["open"] *= np.argsort(order) == first
         terms["queue"] = -1
-        return self.varied(year=self.year._replace(activities=terms))
+        return self.varied(year=self.unrationed._replace(activities=terms))
 
     def of_mean_vessels(self) -> "Fishery":
         """The fishery with an endless supply of each free fleet's mean vessel."""

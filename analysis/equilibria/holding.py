@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
+from fleetsim.analysis.equilibria.caps import CAPS
 from fleetsim.analysis.equilibria.owner_classes import drifting
 from fleetsim.analysis.output.numbers import brief
 from fleetsim.scenarios.calendar import Calendar
@@ -32,15 +33,15 @@ class Twin:
         if self.left_out:
             names = ", ".join(f"'{name}'" for name in self.left_out)
             lines.append(
-                f"Not taken into account: {names}. The solver cannot follow a policy that answers "
-                "to the catch, the stock or owners' bids; `run` does."
+                f"Not taken into account: {names}. The solver cannot follow such a policy; "
+                "`run` does."
             )
         return lines
 
 
 def is_followed(policy: PolicyTable) -> bool:
     """Whether the solver takes this kind of policy into account."""
-    return isinstance(policy, (*STANDING, LimitedEntry))
+    return isinstance(policy, (*STANDING, *CAPS, LimitedEntry))
 
 
 def stretches(scenario: Scenario) -> list[range]:
@@ -68,10 +69,10 @@ def steady_twin(scenario: Scenario, steps: range | None = None) -> Twin:
         for name, stock in current.stocks.items()
     }
     fleets = {name: holder.hold(fleet, f"fleets.{name}") for name, fleet in current.fleets.items()}
-    varies, averaged = bool(holder.phrases), drifting(scenario)
+    averaged, phrases = drifting(scenario), holder.phrases
     fleets |= {name: _mean_vessels(fleets[name]) for name in averaged}
     if averaged:
-        holder.phrases.append(
+        phrases.append(
             f"each vessel at its type's mean, for want of entry.owners ({', '.join(averaged)})"
         )
     policies, left_out = [], []
@@ -84,7 +85,7 @@ def steady_twin(scenario: Scenario, steps: range | None = None) -> Twin:
         else:
             left_out.append(name)
     update = {"stocks": stocks, "fleets": fleets, "policies": tuple(policies), "changes": ()}
-    return Twin(current.model_copy(update=update), holder.phrases, left_out, varies)
+    return Twin(current.model_copy(update=update), phrases, left_out, len(phrases) > bool(averaged))
 
 
 class _Holder:
@@ -103,6 +104,11 @@ class _Holder:
                 for name, part in value
                 if name not in ("life_table", "roster")
             }
+            if parts.get("observation_cv"):
+                self.phrases.append(
+                    f"the survey of {key.removesuffix('.harvest_rule')} without error"
+                )
+                parts["observation_cv"] = 0.0
             return value.model_copy(update=parts)
         if isinstance(value, dict):
             return {name: self.hold(part, f"{key}.{name}") for name, part in value.items()}

@@ -20,10 +20,10 @@ from fleetsim.analysis.equilibria.year import (
 from fleetsim.environment.arrays import Floats
 from fleetsim.environment.compiling import compiled, inlined, subroutine
 
-_CATCH = record_type("landings discards revenue tax price size_price")
+_CATCH = record_type("landings discards revenue tax price size_price count")
 _ACTIVITY = record_type("sailing skill skill_limit owner_revenue")
 _OWNER = record_type("sailing costs gain earnings spending keenness", "activity source target")
-_CHOICE = record_type("vessels start step drift")
+_CHOICE = record_type("vessels start step drift turning")
 _STOCK = record_type("mean_biomass sold grade_shift")
 _AGE = record_type("exposed survival")
 
@@ -114,7 +114,8 @@ def _land(year: Year, fishing: Fishing, month: int, index: int) -> None:
                 past += shift * (1 - past if shift > 0 else past)
             price += grade.jump * past
         catch = fishing.catch[month, activity, index]
-        catch.landings, catch.discards, catch.size_price = landed, discarded, price
+        catch.landings, catch.discards = landed, discarded
+        catch.size_price, catch.count = price, count
         sold += (
             fishing.activities[month, activity].skill
             * landed
@@ -141,7 +142,8 @@ def _count_turnout(year: Year, fishing: Fishing, month: int) -> float:
         )
         sailing = skill = 0.0
         for index in range(fleet.first, fleet.stop):
-            at_sea = fishing.choices[month, activity - fleet.first_activity, index].vessels
+            choice = fishing.choices[month, activity - fleet.first_activity, index]
+            at_sea = choice.vessels * year.activities[month, activity].time + choice.turning
             sailing += at_sea
             skill += at_sea * min(year.owners[index].skill, out.skill_limit)
         change = max(change, abs(skill - out.skill) / (skill + 1e-300))

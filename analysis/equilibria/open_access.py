@@ -1,10 +1,11 @@
 """The fleets at which nobody wants to enter or leave."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
+from scipy.optimize import brentq
 
 from fleetsim.analysis.equilibria.fishery import Fishery, places
 from fleetsim.analysis.equilibria.root_problem import RootProblem
@@ -17,6 +18,8 @@ _EVEN = 1e-8  # an incentive this near zero breaks even
 _MOST = 12  # equilibria, past which they are a continuum and the search stops
 _MOST_ALONE = 4  # fleets that get starts of their own
 _MOST_RANKINGS = 8
+_MOST_STRIDES = 40
+_AT_A_JUMP = 0.01  # by which landings may miss a quota, where vessels swap months at one price
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +74,7 @@ def open_access(fishery: Fishery) -> list[OpenAccess]:
             f"{fishery.scenario.title}: found no size of fleet at which the year repeats itself "
             "and nobody wants to enter or leave. `run` shows what the fleet does instead."
         )
-    return sorted(states, key=lambda state: float((state.year.vessels / fishery.scale).sum()))
+    return sorted(states, key=lambda state: float(state.year.used("open") @ (1 / fishery.scale)))
 
 
 def _starts(problem: RootProblem) -> list[Floats]:
@@ -87,7 +90,65 @@ def _starts(problem: RootProblem) -> list[Floats]:
             sizes = mix * np.where(biomass, 1 - left, -np.log(left)) * fishery.scale
             levels = problem.unfished * np.where((mix > 0) @ fishery.lands, left, 1.0)
             starts.append(problem.point(sizes, levels))
-    return starts
+    if not fishery.caps:
+        return starts
+    found = [_from_above(problem, starts[1]), *(_rationed(problem, start) for start in starts[1:])]
+    return [starts[0], *(start for start in found if start is not None), *starts[1:]]
+
+
+def _rationed(problem: RootProblem, start: Floats) -> Floats:
+    """In a race, a short season. Under quota, a fleet that just takes it, and pays what it can."""
+    point, sailing = np.where(problem.caps, 0.0, start), problem.fleets & (start > 0)
+    if not (problem.quotas.any() and sailing.any()):
+        return problem.within_caps(point)
+    for _ in range(3):
+        excess = np.where(problem.quotas, problem.incentives(point)[problem.caps], -2.0)
+        point[sailing] *= np.clip((2 - excess.max()) / (2 + excess.max() + 1e-9), 0.01, 10)
+
+    def best_incentive(price: float) -> float:
+        point[np.flatnonzero(problem.caps)[excess.argmax()]] = price
+        return float(problem.incentives(point)[sailing].max())
+
+    if best_incentive(1.0) < 0 < best_incentive(0.0):
+        best_incentive(brentq(best_incentive, 0.0, 1.0, xtol=1e-6))
+    return np.minimum(point, problem.upper)
+
+
+def _from_above(problem: RootProblem, fleets: Floats) -> Floats | None:
+    """The root that stocks come down to from their unfished levels, with all else in balance."""
+    point = np.where(problem.stocks, problem.point(problem.fishery.held, problem.unfished), fleets)
+    for _ in range(_MOST_STRIDES):
+        found = problem.solve(point, held=problem.stocks)
+        if found is None:
+            point = _rationed(problem, point)
+            found = problem.solve(point, held=problem.stocks)
+        point = point if found is None else found
+        renewal = problem.incentives(point) * problem.stocks
+        found = problem.solve(point) if np.abs(renewal).max() < 0.1 else None
+        if found is not None and problem.is_stable(found):
+            return found
+        gaps = np.abs(problem.response(point) - point)
+        if (gaps < np.where(problem.caps, _AT_A_JUMP, 1e-4)).all() and found is None:
+            return point
+        if not renewal.any():
+            break
+        point = np.maximum(point + 0.08 * renewal, 0.0)
+    return problem.come_to_rest(point)
+
+
+def starting_year(fishery: Fishery) -> SteadyYear:
+    """The steady year of the starting vessels, with each stock as high as it can stay."""
+    fixed = fishery.with_fixed_fleets()
+    if not fishery.caps:
+        return replace(steady(fixed, fixed.start), fishery=fishery)
+    problem = RootProblem(fixed)
+    if (point := _from_above(problem, 0 * problem.fleets)) is None:
+        raise SolverError(
+            f"{fishery.scenario.title}: found no year that repeats itself under the starting "
+            "vessels and the limits on landings. `run` shows what happens instead."
+        )
+    year = problem.year(point)
+    return replace(year, fishery=fishery.with_rationing(year.fishery.rationing))
 
 
 def _described(problem: RootProblem, point: Floats, tied: list[int]) -> OpenAccess:
@@ -151,7 +212,11 @@ def _is_jump(problem: RootProblem, crossing: Crossing) -> bool:
 def nearest(fishery: Fishery, start: SteadyYear, *, search: bool = True) -> OpenAccess | None:
     """The equilibrium next to a state, which may be one of other conditions. Ties stay as found."""
     problem = RootProblem(fishery)
-    point = problem.solve(guess := problem.point(start.vessels, start.levels))
+    point = problem.solve(
+        guess := problem.point(
+            start.vessels, start.levels, start.fishery.rationing if fishery.caps else 0.0
+        )
+    )
     if point is None or not problem.is_stable(point):
         point = problem.come_to_rest(guess)
     if point is not None:
@@ -170,6 +235,12 @@ def closest(states: list[OpenAccess], vessels: Floats) -> OpenAccess:
         return not state.stable, float(np.abs(gaps).sum())
 
     return min(states, key=distance)
+
+
+def likeliest(states: list[OpenAccess], start: Floats) -> OpenAccess:
+    """Where fleets of these sizes would go. A limit keeps them from fishing down to a lower stock."""
+    held = [state for state in states if state.stable and state.year.fishery.rationing.any()]
+    return closest(held or states, start)
 
 
 def _among(point: Floats, found: Sequence[tuple[Floats, object]]) -> bool:

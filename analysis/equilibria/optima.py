@@ -24,11 +24,8 @@ def most_rent(fishery: Fishery) -> SteadyYear:
 
 
 def most_economic_yield(fishery: Fishery) -> SteadyYear:
-    """Rent and consumer surplus together. Rent alone would hold back landings for the price."""
-    return _best(
-        fishery.without(*_TRANSFERS),
-        lambda year: float(year.rent.sum() + year.consumer_surplus.sum()),
-    )
+    """The most welfare. Rent alone would hold back landings for the price."""
+    return _best(fishery.without(*_TRANSFERS), lambda year: year.welfare)
 
 
 def most_landings(fishery: Fishery, stock: int) -> tuple[SteadyYear, bool]:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from fleetsim.analysis.equilibria.fishery import Fishery
 from fleetsim.analysis.equilibria.holding import Twin, steady_twin, stretches
-from fleetsim.analysis.equilibria.open_access import closest, open_access
+from fleetsim.analysis.equilibria.open_access import likeliest, open_access
 from fleetsim.analysis.output.columns import Column
 from fleetsim.scenarios.errors import SolverError
 from fleetsim.scenarios.schema.scenario import Scenario
@@ -36,7 +36,7 @@ def zero_profit_vessels(scenario: Scenario) -> pd.DataFrame:
             states = open_access(fishery.varied(limits=[]))
         except SolverError:
             continue
-        vessels = closest(states, vessels).year.vessels
+        vessels = likeliest(states, vessels).year.vessels
         dates = [scenario.start_year + step / 12 for step in (steps.start, steps.stop)]
         held = "; ".join(_phrases(twin, fishery, len(states)))
         rows += [

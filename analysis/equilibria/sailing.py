@@ -248,29 +248,64 @@ def _stop_short_of_steps(year: Year, fishing: Fishing, month: int, numbers: Floa
 
 
 @inlined
+def _turn_to(year: Year, fishing: Fishing, month: int, index: int) -> tuple[int, float]:
+    """A class's best option among those that no cap stops, and its gain."""
+    fleet, best, most = year.fleets[month, year.owners[index].fleet], PORT, 0.0
+    for option in range(fleet.options):
+        terms = year.activities[month, fleet.first_activity + option]
+        gain = _gain(year, fishing, month, index, option)[0]
+        if terms.open and terms.time == 1 and gain > most:
+            best, most = option, gain
+    return best, most
+
+
+@inlined
+def _turn(year: Year, fishing: Fishing, month: int, numbers: Floats) -> None:
+    """Vessels that a cap stops spend the rest of the month on another activity."""
+    turned = False
+    for index in range(len(year.owners)):
+        fleet, freed = year.fleets[month, year.owners[index].fleet], 0.0
+        for option in range(fleet.options if fleet.options > 1 else 0):
+            time = year.activities[month, fleet.first_activity + option].time
+            freed += fishing.choices[month, option, index].vessels * (1 - time)
+        if freed:
+            fishing.choices[month, _turn_to(year, fishing, month, index)[0], index].turning = freed
+            turned = True
+    if turned:
+        harvest(year, fishing, month, numbers)
+
+
+@inlined
 def _close_accounts(year: Year, fishing: Fishing, month: int, index: int, vessels: float) -> None:
     """A class's month, by its best open activity. All that it takes pay it the same."""
     owner, own = year.owners[index], fishing.owners[month, index]
     fleet, best, most = year.fleets[month, owner.fleet], 0, -inf
     own.sailing = own.costs = 0.0
     for option in range(fleet.options):
-        terms = year.activities[month, fleet.first_activity + option]
+        terms, choice = (
+            year.activities[month, fleet.first_activity + option],
+            fishing.choices[month, option, index],
+        )
         gain = _gain(year, fishing, month, index, option)[0]
         if terms.open and gain > most:
             best, most = option, gain
-        sailing, forgone = fishing.choices[month, option, index].vessels, terms.opportunity_cost
-        own.sailing += sailing
-        own.costs += sailing * (
-            terms.trip_costs * owner.trip_cost + forgone * owner.opportunity_cost
-        )
-    own.activity, own.gain = (
-        fleet.first_activity + best,
+        costs = terms.trip_costs * owner.trip_cost + terms.opportunity_cost * owner.opportunity_cost
+        own.sailing += choice.vessels
+        own.costs += (choice.vessels * terms.time + choice.turning) * costs
+    own.activity = fleet.first_activity + best
+    own.gain, terms = (
         _gain(year, fishing, month, index, best)[0],
+        year.activities[month, own.activity],
     )
-    terms = year.activities[month, own.activity]
-    pays = terms.open and (own.gain > 0 or terms.queue < 0)
-    own.earnings = own.gain * (own.sailing / vessels if vessels > 0 else 1.0) if pays else 0.0
-    own.spending = _returns(year, fishing, month, index, best)[1] if pays or own.sailing else 0.0
+    pays, sails = (
+        terms.open and (own.gain > 0 or terms.queue < 0),
+        own.sailing / vessels if vessels > 0 else 1.0,
+    )
+    afterwards = _turn_to(year, fishing, month, index)[1] if terms.time < 1 else 0.0
+    own.earnings = (own.gain * terms.time + afterwards * (1 - terms.time)) * sails if pays else 0.0
+    own.spending = (
+        _returns(year, fishing, month, index, best)[1] * terms.time if pays or own.sailing else 0.0
+    )
 
 
 @inlined
@@ -280,6 +315,7 @@ def _start_choices(year: Year, fishing: Fishing, month: int, index: int, vessels
     placed = 0.0
     for option in range(PORT, fleet.options):
         placed += choices[option, index].vessels
+        choices[option, index].turning = 0.0
     if abs(placed - vessels) > 1e-14 * vessels:
         for option in range(fleet.options):
             taking = vessels * year.activities[month, fleet.first_activity + option].open
@@ -296,6 +332,7 @@ def fish(year: Year, fishing: Fishing, month: int, numbers: Floats, vessels: Flo
         _start_choices(year, fishing, month, index, vessels[index])
     harvest(year, fishing, month, numbers)
     regret = _settle_choices(year, fishing, month, numbers)
+    _turn(year, fishing, month, numbers)
     if year.grades.shape[2]:
         _stop_short_of_steps(year, fishing, month, numbers)
     for index in range(len(vessels)):

@@ -7,9 +7,9 @@ import pandas as pd
 
 from fleetsim.analysis.equilibria.fishery import Fishery
 from fleetsim.analysis.equilibria.holding import Twin, steady_twin
-from fleetsim.analysis.equilibria.open_access import OpenAccess, nearest, open_access
+from fleetsim.analysis.equilibria.open_access import OpenAccess, nearest, open_access, starting_year
 from fleetsim.analysis.equilibria.optima import most_economic_yield, most_landings, most_rent
-from fleetsim.analysis.equilibria.steady import SteadyYear, starting_year
+from fleetsim.analysis.equilibria.steady import SteadyYear
 from fleetsim.analysis.equilibria.taxes import FORMS, Tax, corrective_tax
 from fleetsim.analysis.output.columns import Column
 from fleetsim.environment.arrays import Floats
@@ -76,7 +76,7 @@ def solve(scenario: Scenario) -> Solution:
     fishery = Fishery(twin.scenario)
     states = _numbered("open access", open_access(fishery))
     max_rent = most_rent(fishery)
-    mey = most_economic_yield(fishery) if fishery.demand else max_rent
+    mey = _mey(fishery, max_rent, list(states.values()))
     fished = mey.used("effort")[fishery.free].any()
     return Solution(
         twin=twin,
@@ -98,6 +98,23 @@ def solve(scenario: Scenario) -> Solution:
             if state.stable and (band := band_around(name, state.year))
         ],
     )
+
+
+def _mey(fishery: Fishery, max_rent: SteadyYear, states: list[OpenAccess]) -> SteadyYear:
+    """With the crew's share as their cost, a planner gains by a glut that cuts their pay.
+
+    Where that puts MEY past open access, crews cost what they earn under open access instead.
+    """
+    buyers = any(stock.processors for month in fishery.months for stock in month.stocks)
+    if not (fishery.demand or buyers or np.isfinite(fishery.crew_wage).any()):
+        return max_rent
+    mey, rest = most_economic_yield(fishery), states[-1].year
+    free = not (states[-1].permit_values or rest.fishery.rationing.any())
+    if not (free and fishery.demand and (mey.vessels - rest.vessels) @ (1 / fishery.scale) > 0):
+        return mey
+    earned = rest.crew_income.sum(axis=0) / np.maximum(rest.spent("open"), 1e-100)
+    wages = np.where(np.isnan(fishery.crew_wage) & (earned > 0), earned, fishery.crew_wage)
+    return most_economic_yield(fishery.varied(crew_wage=wages)) if earned.any() else mey
 
 
 def band_around(case: str, year: SteadyYear) -> Band | None:

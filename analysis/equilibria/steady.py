@@ -10,17 +10,14 @@ from fleetsim.analysis.equilibria.cycle import TRACE, Stocks, settle
 from fleetsim.analysis.equilibria.fishery import Fishery, places
 from fleetsim.analysis.equilibria.month import Fishing, no_fishing
 from fleetsim.environment.arrays import Flags, Floats
+from fleetsim.environment.welfare import SURPLUSES, added_up, crew_surplus
 
 _MOST_ROUNDS = 50
 
 
 def steady(fishery: Fishery, vessels: Floats) -> "SteadyYear":
     """The year for fleets of these sizes, with each stock at the highest level it can keep."""
-    return _renewed(fishery, fishery.members(vessels))
-
-
-def starting_year(fishery: Fishery) -> "SteadyYear":
-    return _renewed(fishery, fishery.starting_members)
+    return renewed(fishery, fishery.members(vessels))
 
 
 def year_at(
@@ -35,7 +32,7 @@ def year_at(
     return SteadyYear(fishery, members, levels, stocks.numbers, stocks.renewal, fishing, repeats)
 
 
-def _renewed(fishery: Fishery, members: Floats) -> "SteadyYear":
+def renewed(fishery: Fishery, members: Floats) -> "SteadyYear":
     """Each stock's level is found alone. As fishing ties them, they are then solved together."""
     renewing, levels = fishery.renewing, fishery.top
     for _ in range(_MOST_ROUNDS):
@@ -143,9 +140,10 @@ class SteadyYear:
         """
         fishery, of = self.fishery, self.fishery.fleet_of
         revenues = self.of_best(self.fishing.activities["owner_revenue"]) * self.usable_skill
-        revenues = np.maximum(revenues * fishery.is_open, 1e-100)
-        costs = fishery.sailing_costs(self.of_best(fishery.year.activities))
-        costs = np.where(fishery.is_open, costs, 1e100)
+        terms = self.of_best(fishery.year.activities)
+        time = terms["open"] * terms["time"]
+        revenues = np.maximum(revenues * time, 1e-100)
+        costs = np.where(time > 0, fishery.sailing_costs(terms) * time, 1e100)
         best_first = np.argsort(costs / revenues, axis=0)  # it would fish only its best months
         revenues, costs = (
             np.take_along_axis(x, best_first, 0).cumsum(0) for x in (revenues, costs)
@@ -201,13 +199,55 @@ class SteadyYear:
         return self.fishery.over_activities(self.caught("revenue").sum(axis=1))
 
     @cached_property
+    def _revenues(self) -> Floats:
+        """(months, activities)."""
+        return np.asarray(
+            self.fishing.catch["revenue"].sum(axis=2) * self.fishing.activities["skill"]
+        )
+
+    @property
+    def crew_income(self) -> Floats:
+        """(months, activities)."""
+        return np.asarray(self._revenues * self.fishery.year.activities["crew_share"])
+
+    @cached_property
     def rent(self) -> Floats:
         """By fleet, before transfers."""
-        fishery, fishing = self.fishery, self.fishing
-        revenue = fishing.catch["revenue"].sum(axis=2) * fishing.activities["skill"]
-        kept = (revenue * (1 - fishery.year.activities["crew_share"])).sum(axis=0)
-        costs = fishing.owners["costs"].sum(axis=0) + self.members * fishery.fixed_costs
+        fishery, kept = self.fishery, (self._revenues - self.crew_income).sum(axis=0)
+        costs = self.fishing.owners["costs"].sum(axis=0) + self.members * fishery.fixed_costs
         return fishery.over_activities(kept) - fishery.by_fleet(costs)
+
+    @property
+    def welfare(self) -> float:
+        """In a steady year nothing is spent on vessels."""
+        fishery, catch, processors = self.fishery, self.fishing.catch, 0.0
+        for month, conditions in enumerate(fishery.months):
+            for index, stock in enumerate(conditions.stocks):
+                if stock.processors:
+                    bought = self._sales[month, :, index] * conditions.price_weights_per_weight
+                    own = catch[month, :, index]
+                    processors += stock.processors.accounts(
+                        bought, own["count"], bought * own["price"]
+                    )[1].sum()
+        crew = crew_surplus(self.crew_income, self.fishing.activities["sailing"], fishery.crew_wage)
+        parts = {"processor_margin": processors, "consumer_surplus": self.consumer_surplus.sum()}
+        return float(self.rent.sum() + added_up(SURPLUSES, parts | {"crew_surplus": crew.sum()}))
+
+    @property
+    def excess_landings(self) -> Floats:
+        """By cap: how far landings pass its limit, as a share of the mean of the two."""
+        landed, caps = self.caught("landings"), self.fishery.caps
+        used = np.array([cap.activities @ landed @ cap.stocks for cap in caps])
+        limits = np.array([cap.limit(self.biomass) for cap in caps])
+        return np.asarray(2 * (used - limits) / (used + limits + 1e-100))
+
+    @property
+    def lease_price(self) -> Floats:
+        """By stock, in money per weight."""
+        pairs = zip(self.fishery.caps, self.fishery.rationing, strict=True)
+        return np.max(
+            [0 * self.levels, *(v * cap.stocks * cap.is_quota for cap, v in pairs)], axis=0
+        )  # type: ignore[no-any-return]
 
     @property
     def biomass(self) -> Floats:

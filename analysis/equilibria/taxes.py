@@ -29,7 +29,7 @@ def corrective_tax(fishery: Fishery, target: SteadyYear, key: str) -> Tax | None
 
     If it also makes vessels skip a month, it is scaled until the effort is that of the target.
     """
-    untaxed = fishery.without("tax_rate", "tax_per_weight").varied(limits=[])
+    untaxed = fishery.without("tax_rate", "tax_per_weight").varied(limits=[], caps=[])
     field, base = FORMS[key]
     taxes = _profit_over_base(year_at(untaxed, target.members, target.levels), base)
     weights = 1 / (

@@ -16,9 +16,9 @@ from fleetsim.analysis.equilibria.comparison import (
 )
 from fleetsim.analysis.equilibria.fishery import Fishery
 from fleetsim.analysis.equilibria.holding import steady_twin, stretches
-from fleetsim.analysis.equilibria.open_access import OpenAccess, closest, open_access
+from fleetsim.analysis.equilibria.open_access import OpenAccess, closest, open_access, starting_year
 from fleetsim.analysis.equilibria.solution import Band, band_around
-from fleetsim.analysis.equilibria.steady import starting_year, year_at
+from fleetsim.analysis.equilibria.steady import year_at
 from fleetsim.analysis.equilibria.twins import Subject
 from fleetsim.scenarios.limits import MAX_VESSEL_YEARS
 from fleetsim.scenarios.schema.scenario import Scenario
@@ -67,7 +67,14 @@ def run_trial(subject: Subject, own: Extensions) -> Trial:
     comparison = compare(agents)
     rows, rest = comparison.rows, comparison.year
     if subject.with_sunk_costs and fishery.with_entry.sum() == 1:
-        band = band_around("", year_at(Fishery(subject.with_sunk_costs), rest.members, rest.levels))
+        band = band_around(
+            "",
+            year_at(
+                Fishery(subject.with_sunk_costs).with_rationing(rest.fishery.rationing),
+                rest.members,
+                rest.levels,
+            ),
+        )
         assert band
         second, _ = runs.settle(subject.with_sunk_costs, partial(against_band, band))
         rows = rows + against_band(band, simulated(second))

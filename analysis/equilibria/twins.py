@@ -9,9 +9,14 @@ import numpy as np
 from fleetsim.analysis.dynamics.linearized import modes, moving_fleets, stocks_cycle
 from fleetsim.analysis.equilibria.fishery import Fishery
 from fleetsim.analysis.equilibria.holding import steady_twin
-from fleetsim.analysis.equilibria.open_access import OpenAccess, closest, open_access
+from fleetsim.analysis.equilibria.open_access import (
+    OpenAccess,
+    likeliest,
+    open_access,
+    starting_year,
+)
 from fleetsim.analysis.equilibria.owner_classes import has_entry
-from fleetsim.analysis.equilibria.steady import SteadyYear, starting_year, steady
+from fleetsim.analysis.equilibria.steady import SteadyYear, steady
 from fleetsim.analysis.output.numbers import brief, listed, money
 from fleetsim.environment.arrays import Flags
 from fleetsim.scenarios.schema.fleets import (
@@ -126,7 +131,7 @@ def _resting(scenario: Scenario) -> tuple[SteadyYear, Flags, bool]:
     fishery = Fishery(scenario)
     if not fishery.with_entry.any():
         return starting_year(fishery), fishery.with_entry, True
-    state = closest(open_access(fishery), fishery.start)
+    state = likeliest(open_access(fishery), fishery.start)
     return state.year, moving_fleets(state), state.stable
 
 

@@ -129,6 +129,11 @@ def _remarks(trial: Trial) -> Iterator[str]:
         yield "No equilibrium is stable, so the agents are not expected to stay at one."
     if not trial.passed:
         yield from wide_cycle([state for state in states if state.stable])
+        if not trial.nearest and trial.comparison.year.lease_price.any():
+            yield (
+                "A large fixed fleet can take its quota in several patterns of months at one "
+                "price, and the run may have settled in another than the solver's."
+            )
         if relative_tolerance(fishery) == LEARNING:
             yield (
                 "Vessels that learn from landings can crowd in and out together, and so miss the "

@@ -45,7 +45,7 @@ _AGE = record_type("weight count mortality spawners")
 _GEAR = record_type("landing discard killing")
 _SALE = record_type("sold own_value price_multiplier tax_rate tax_per_weight")
 _ACTIVITY = record_type(
-    "trips effort crew_share trip_costs opportunity_cost subsidy", "open queue fleet"
+    "trips effort crew_share trip_costs opportunity_cost subsidy time", "open queue fleet"
 )
 _FLEET = record_type("fixed_cost device_cost licence_fee", "first stop first_activity options")
 _OWNER = record_type("skill trip_cost opportunity_cost fixed_cost", "fleet")
@@ -57,7 +57,7 @@ class Year(NamedTuple):
     ages: Records  # (months, ages)
     gear: Records  # (months, activities, ages)
     sales: Records  # (months, activities, stocks)
-    activities: Records  # (months, activities)
+    activities: Records  # (months, activities); `time` is the share of the month until a cap
     fleets: Records  # (months, fleets); its classes run from `first` to `stop`
     owners: Records  # (classes,): multipliers on their fleet's mean
     grades: Records  # (months, stocks, steps in price)
@@ -87,7 +87,7 @@ def year_records(timeline: Timeline, steps: Sequence[int], owners: list[OwnerCla
         np.bincount(months[0].fleet_of),
     )
     year.fleets["first_activity"] = year.fleets["options"].cumsum(axis=1) - year.fleets["options"]
-    year.grades["width"] = 1.0
+    year.grades["width"] = year.activities["time"] = 1.0
     means = dict(zip(TRAITS, np.transpose([each.mean for each in owners]), strict=True))
     for month, (step, conditions) in enumerate(zip(steps, months, strict=True)):
         _fill_month(year, month, timeline.era(step).scenario, conditions, means)

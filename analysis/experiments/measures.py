@@ -11,17 +11,28 @@ import numpy as np
 from fleetsim.analysis.output.columns import COMMON, Column
 from fleetsim.analysis.runs.columns import RUN_COLUMNS
 from fleetsim.environment.arrays import TINY, Floats, row_sums
+from fleetsim.environment.welfare import OBJECTIVES, WHO_GAINS, counted
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.results import Results
 
-_DISCOUNTED = ("npv", "npv_after_fixed_costs", "npv_of_rent")
+_DISCOUNTED = OBJECTIVES
+_GAINS = {f"gain_to_{group.removeprefix('the ')}": group for group in WHO_GAINS}
+_AS_COUNTED = {f"{name}_as_counted": name for name in OBJECTIVES[:2]}
 _OF_FLEETS = ("mean_rent", "mean_vessels", "mean_months_in_port")
 OF_TIME = ("mean_months_fished", "mean_months_in_port")  # only where there are activities
 _OF_STOCKS = ("mean_biomass", "mean_landings", "mean_discards")
 
 MEASURES = {
     **{name: (COMMON | RUN_COLUMNS)[name] for name in _DISCOUNTED},
+    **{
+        name: Column("money", f"The part of welfare that goes to {group}.")
+        for name, group in _GAINS.items()
+    },
+    **{
+        name: Column("money", f"{key} with what [optimization] adds or charges.")
+        for name, key in _AS_COUNTED.items()
+    },
     "mean_landings": Column("weight a year", "Mean landings."),
     "mean_revenue": Column("money a year", "Mean revenue."),
     "mean_trips": Column("trips a year", "Mean trips."),
@@ -65,6 +76,9 @@ def measures(results: Results, by_activity: bool = False) -> dict[str, Floats]:
         yearly["mean_months_fished"] = results.by_activity.yearly["months_fished"]
         yearly["mean_months_in_port"] = fleets["months_present"] - fleets["months_fished"]
     found = {name: totals[name] for name in _DISCOUNTED}
+    signs = {name: WHO_GAINS[group] for name, group in _GAINS.items()}
+    signs |= {name: counted(key, scenario.optimization) for name, key in _AS_COUNTED.items()}
+    found |= dict(zip(signs, results.present_values(*signs.values()), strict=True))
     for name, column in yearly.items():
         found[name] = _mean(_whole(column))
         for index, part in enumerate(_parts(scenario, name)):

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 PATHS = {"fleets": ("vessels", "landings", "rent"), "stocks": ("biomass",)}
+_HEADLINES = {"welfare": "Welfare, after all costs", "npv": "NPV of margins, before fixed costs"}
 _COLUMNS = {
     "difference": Column("", "Mean difference from the first scenario, replicate by replicate."),
     "months_moved": Column("vessel-months a year", "Mean difference from the first scenario."),
@@ -69,8 +70,8 @@ class Comparison(Outcome):
     def summary(self) -> list[str]:
         first, units = next(iter(self.scenarios)), self.scenario.units
         count = f"{self.replicates:,} replicate{'s' * (self.replicates > 1)}"
-        lines = [f"Each scenario ran {count} on the draws of seed {self.scenario.seed}."]
-        for measure in ("npv", "npv_after_fixed_costs"):
+        lines = []
+        for measure, label in _HEADLINES.items():
             rows = self.measures[self.measures["measure"] == measure].to_dict("records")
             parts = [f"{first} has {money(rows[0]['value'], units)}"]
             for row in rows[1:]:
@@ -81,7 +82,8 @@ class Comparison(Outcome):
                     + f" (95% interval of the difference: {interval})"
                     * (self.replicates > 1)
                 )
-            lines.append(f"{measure.replace('_', ' ').replace('npv', 'NPV')}: {'; '.join(parts)}.")
+            lines.append(f"{label}: {'; '.join(parts)}.")
+        lines.append(f"Each scenario ran {count} on the draws of seed {self.scenario.seed}.")
         if len(self.displacement):
             lines += displacement_lines(self.displacement, self.measures, self.scenario)
         return [*lines, *_cautions(self.scenarios)]
@@ -101,8 +103,8 @@ class Comparison(Outcome):
     def charts(self) -> dict[str, Chart]:
         rows = self.measures[self.measures["scenario"] != next(iter(self.scenarios))]
         series = {
-            name.replace("_", " "): (each["difference"], each["high"] - each["difference"])
-            for name in ("npv", "npv_after_fixed_costs")
+            name: (each["difference"], each["high"] - each["difference"])
+            for name in _HEADLINES
             for each in [rows[rows["measure"] == name]]
         }
         first, *others = self.scenarios
@@ -132,6 +134,13 @@ class Comparison(Outcome):
 
     def _side_by_side(self) -> pd.DataFrame:
         wide = self.measures.pivot_table("value", ["measure", "of", "unit"], "scenario", sort=False)
+        names = wide.index.get_level_values("measure")
+        wide = wide[
+            ~(
+                names.str.endswith("_as_counted")
+                | (names.str.startswith("gain_") & ~wide.any(axis=1))
+            )
+        ]
         parts = wide.groupby("measure", sort=False)[wide.columns[0]].transform("size")
         wide = wide[
             (wide.index.get_level_values("of") == "") | (parts > 2)

@@ -1,4 +1,4 @@
-"""The agents beside the three optimal plans, and a user's own, on the same recruitment."""
+"""The agents beside the optimal plans, and a user's own, on the same recruitment."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,14 +12,15 @@ from fleetsim.analysis.optimal import figures, tables
 from fleetsim.analysis.optimal.fishery import Fishery
 from fleetsim.analysis.optimal.level_field import level_field
 from fleetsim.analysis.optimal.measures import CV_COLUMNS, OPENING_SHARE, Months, opening_month
-from fleetsim.analysis.optimal.notes import has_entry, notes
+from fleetsim.analysis.optimal.notes import notes
 from fleetsim.analysis.optimal.plan_file import read_plan
-from fleetsim.analysis.optimal.search import CONVERGED, solve
+from fleetsim.analysis.optimal.search import CONVERGED
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
-from fleetsim.analysis.output.numbers import cell, money, readable
+from fleetsim.analysis.output.numbers import cell, listed, money, readable
 from fleetsim.analysis.output.outcome import Outcome
 from fleetsim.environment.arrays import Flags, Floats
+from fleetsim.environment.welfare import counted
 from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.files.tables import TableLike
 from fleetsim.scenarios.loading import ScenarioLike, load
@@ -29,7 +30,12 @@ from fleetsim.sim.replay import replay
 from fleetsim.sim.results import Results
 
 AGENTS, OWN_PLAN = "agents", "your plan"
-PLANS = {"yield": "yield plan", "revenue": "revenue plan", "npv": "npv plan"}
+PLANS = {
+    "yield": "yield plan",
+    "revenue": "revenue plan",
+    "npv": "npv plan",
+    "welfare": "welfare plan",
+}
 
 _COLUMNS = {
     "case": Column("", "The agents, a plan that maximizes an objective, or your plan."),
@@ -41,8 +47,14 @@ _COLUMNS = {
     "opening_month": Column(
         "", f"The first month with {OPENING_SHARE:.0%} of the busiest month's mean trips."
     ),
-    "rent_lost": Column(
+    "npv_lost": Column(
         "%", "How far npv, as the npv plan counts it, falls short of that plan's; empty if it is 0."
+    ),
+    "rent_lost": Column(
+        "%", "How far npv_of_rent falls short of the welfare plan's; empty if that has none."
+    ),
+    "welfare_lost": Column(
+        "%", "How far welfare falls short of the welfare plan's; empty if that has none."
     ),
     **{
         name.replace(" ", "_"): Column("", "Its figure, rounded, in the row's unit.")
@@ -83,22 +95,32 @@ class OptimaComparison(Outcome):
     def summary(self) -> list[str]:
         cases, units = self.cases.set_index("case").to_dict("index"), self.scenario.units
         best, key = (
-            cases[PLANS["npv"]],
+            cases[PLANS["welfare"]],
             "npv_as_counted" if "npv_as_counted" in self.cases else "npv",
         )
+        same = all(np.isclose(case["welfare"], case["npv_of_rent"]) for case in cases.values())
+        gain = "rent" if same else "welfare"
         lines = [
-            f"The npv plan earns {money(best[key], units)} with "
-            f"{readable(best['trips_a_year'])} trips a year."
+            f"The best plan yields {money(best['welfare'], units)} of {gain}, after all costs, "
+            f"with {readable(best['trips_a_year'])} trips a year."
         ]
-        for name, opening in ((AGENTS, "The agents earn"), (OWN_PLAN, "Your plan earns")):
-            if case := cases.get(name):
-                lost = case["rent_lost"]
-                share = "" if np.isnan(lost) else f": {abs(lost):.1f}% "
-                share += "" if np.isnan(lost) else "more" if lost < -0.05 else "of the rent is lost"
-                trips = readable(case["trips_a_year"])
-                lines.append(
-                    f"{opening} {money(case[key], units)} with {trips} trips a year{share}."
-                )
+        own = [
+            (cases[name], who)
+            for name, who in ((AGENTS, "The agents"), (OWN_PLAN, "Your plan"))
+            if name in cases
+        ]
+        for case, who in own:
+            lost = case["welfare_lost"]
+            share = f": {abs(lost):.1f}% " + ("more" if lost < -0.05 else f"of the {gain} is lost")
+            lines.append(
+                f"{who} would yield {money(case['welfare'], units)} with {readable(case['trips_a_year'])} "
+                f"trips a year{share * bool(np.isfinite(lost))}."
+            )
+        margins = [f"{who.lower()} {money(case[key], units)}" for case, who in own]
+        lines.append(
+            "Before fixed costs, the net present value of margins is "
+            f"{money(cases[PLANS['npv']][key], units)} for the npv plan, and for {listed(margins)}."
+        )
         return [*lines, *self.notes]
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -149,7 +171,7 @@ class OptimaComparison(Outcome):
 def compare_with_optima(
     scenario: ScenarioLike, *, plan: "TableLike | None" = None, seed: int | None = None
 ) -> OptimaComparison:
-    """Run the agents, and set them beside the plans that maximize yield, revenue and npv.
+    """Run the agents, and set them beside the plans that maximize yield, revenue, npv and welfare.
 
     `plan` is a table of your own trips by year, month and fleet, to replay beside them.
     """
@@ -158,9 +180,10 @@ def compare_with_optima(
     run = simulate_batch(scenario, range(1), Extensions())
     level = level_field(run)
     fishery, cases, plans = level.fishery, {AGENTS: _case_of_run(run)}, []
-    solutions = {name: solve(fishery, name, level.limits, given=[level.agents]) for name in PLANS}
+    solutions = {name: level.solve(name) for name in PLANS}
     for objective, label in PLANS.items():
         values, status = solutions[objective].best.values, solutions[objective].best.status
+        values = fishery.with_fleet_as_needed(values)
         cases[label] = _case_of_plan(fishery, values, solutions["npv"].problem.value(values))
         plans.append(tables.plan_table(fishery, values).assign(case=label))
         if status not in CONVERGED:
@@ -168,11 +191,9 @@ def compare_with_optima(
     if own:
         cases[OWN_PLAN] = _case_of_run(own)
     lines += [*level.notes, *notes(fishery, list(PLANS), level.limits)]
-    if has_entry(scenario):
-        lines.append(
-            "npv leaves out fixed costs, so the rent lost to needless vessels comes on top: "
-            "see `fleetsim equilibrium`."
-        )
+    lines.append(
+        "Each plan keeps, and pays the fixed costs of, only the vessels that a year needs."
+    )
     is_open = np.asarray(np.any([month.open for month in fishery.months], axis=1))
     all_plans = pd.concat(plans, ignore_index=True)
     return OptimaComparison(
@@ -203,16 +224,12 @@ def _name_of(plan: TableLike) -> object:
 
 
 def _case_of_run(run: Results) -> _Case:
-    fleets, stocks, terms = run.fleets.monthly, run.stocks.monthly, run.scenario.optimization
-    gain = (fleets["margin"] - terms.count_opportunity_costs * fleets["opportunity_costs"]).sum(1)
-    gain += terms.count_processors * stocks["processor_margin"].sum(axis=1)
-    gain += terms.count_consumer_surplus * stocks["consumer_surplus"].sum(axis=1)
-    discount = (1 + run.scenario.discount_rate) ** -(np.arange(len(gain)) // 12 + 1.0)
+    fleets, stocks = run.fleets.monthly, run.stocks.monthly
     return _Case(
         {name: float(total[0]) for name, total in run.totals().items()},
         Months(*(fleets[name].sum(axis=1) for name in Months._fields)),
         _mean_count(stocks["count"] * stocks["landings"], stocks["landings"]),
-        float(discount @ gain),
+        float(run.present_values(counted("npv", run.scenario.optimization))[0][0]),
         run.by_activity.monthly["months_fished"].sum(axis=0),
     )
 
@@ -233,7 +250,8 @@ def _mean_count(by_count: Floats, landings: Floats) -> float:
 
 def _case_table(scenario: Scenario, cases: Mapping[str, _Case], is_open: Flags) -> pd.DataFrame:
     best, rows = cases[PLANS["npv"]].worth, []
-    shown = ("landings", "revenue", "npv", "wholesale_revenue")
+    shown = ("landings", "revenue", "npv", "wholesale_revenue", "npv_of_rent", "welfare")
+    most = cases[PLANS["welfare"]].totals
     plain = all(np.isclose(case.worth, case.totals["npv"], rtol=1e-9) for case in cases.values())
     for name, (totals, months, count, worth, _) in cases.items():
         landed = totals["landings"] * scenario.units.price_weights_per_weight
@@ -243,7 +261,9 @@ def _case_table(scenario: Scenario, cases: Mapping[str, _Case], is_open: Flags) 
                 "case": name,
                 **{key: totals[key] for key in shown if key in totals},
                 **({} if plain else {"npv_as_counted": worth}),
-                "rent_lost": 100 * (best - worth) / abs(best) if best else np.nan,
+                "npv_lost": 100 * (best - worth) / abs(best) if best else np.nan,
+                "rent_lost": _lost(totals["npv_of_rent"], most["npv_of_rent"]),
+                "welfare_lost": _lost(totals["welfare"], most["welfare"]),
                 "trips": totals["trips"],
                 "trips_a_year": totals["trips"] / scenario.years,
                 "catch_rate": landed / months.effort.sum() if landed else 0.0,
@@ -253,6 +273,10 @@ def _case_table(scenario: Scenario, cases: Mapping[str, _Case], is_open: Flags) 
             }
         )
     return pd.DataFrame(rows)
+
+
+def _lost(value: float, best: float) -> float:
+    return 100 * (1 - value / best) if best > 0 else np.nan
 
 
 def _activity_table(scenario: Scenario, cases: Mapping[str, _Case]) -> pd.DataFrame:
@@ -277,6 +301,10 @@ def _month_table(scenario: Scenario, cases: Mapping[str, _Case]) -> pd.DataFrame
 
 
 def _rounded(name: object, value: object) -> str:
-    if isinstance(value, float) and str(name).startswith(("cv_", "rent_")) and np.isfinite(value):
+    if (
+        isinstance(value, float)
+        and (str(name).startswith("cv_") or str(name).endswith("_lost"))
+        and np.isfinite(value)
+    ):
         return f"{round(value, 1) + 0.0:.1f}"
     return cell(value)

@@ -58,7 +58,8 @@ class Fishery:
     the names of BY_ACTIVITY and (steps, stocks) for those of BY_STOCK.
     """
 
-    def __init__(self, scenario: Scenario, vessels: Vessels) -> None:
+    def __init__(self, scenario: Scenario, vessels: Vessels, *, by_year: bool = False) -> None:
+        """With `by_year`, a plan that chooses its fleet can keep a different one each year."""
         _check_size(scenario)
         self.scenario, self.vessels, self.calendar = scenario, vessels, scenario.calendar
         self.timeline = Timeline(scenario)
@@ -84,7 +85,10 @@ class Fishery:
         self.any_open = np.asarray(self.open.any(axis=1))
 
         self.network = Network()
-        self.fleet_size = self.network.slots(vessels.number, 0)
+        sizes = [
+            self.network.slots(vessels.number, y) for y in range(scenario.years if by_year else 1)
+        ]
+        self.by_year, self.fleet_size = by_year, np.array(sizes)[self.year_of * by_year]  # by step
         self.fishing = self._controls(self.open)
         limited = self.open & trip_limited(self.months)
         self.trips = np.where(limited, self._controls(limited), self.fishing)
@@ -124,6 +128,16 @@ class Fishery:
         values[self.fishing] = fishing
         values[ZERO] = 0.0
         return self.network.evaluate(values)
+
+    def with_fleet_as_needed(self, values: Floats) -> Floats:
+        """The plan, keeping only the most vessels that it has at sea at one time."""
+        at_sea = values[self.trips] / self.trips_a_vessel
+        values = values.copy()
+        values[self.fleet_size] = 0.0
+        np.maximum.at(
+            values, self.fleet_size, at_sea @ (self.fleet_of[:, None] == np.unique(self.fleet_of))
+        )
+        return values
 
     @cached_property
     def heavy_trips(self) -> Floats:

@@ -10,8 +10,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fleetsim.analysis.optimal.fishery import Fishery, trip_limited
-from fleetsim.analysis.optimal.limits import FLEET_SIZE, MIN_EFFORT, NO_LOSING_MONTH, Limit
+from fleetsim.analysis.optimal.limits import (
+    FLEET_SIZE,
+    MIN_EFFORT,
+    NO_LOSING_MONTH,
+    VESSELS_KEPT,
+    Limit,
+)
+from fleetsim.analysis.optimal.objectives import chooses_fleet
 from fleetsim.analysis.optimal.problem import TOLERANCE, limits_of
+from fleetsim.analysis.optimal.search import Solution, solve
 from fleetsim.analysis.optimal.vessels import Vessels
 from fleetsim.analysis.output.numbers import readable
 from fleetsim.environment.arrays import Floats
@@ -26,17 +34,23 @@ class LevelField:
     agents: Floats  # the values of the plan that fishes as the agents did
     notes: list[str]
 
+    def solve(self, objective: str) -> Solution:
+        fishery, chosen = self.fishery, chooses_fleet(self.fishery, objective)
+        limits = [limit for limit in self.limits if chosen or limit.name != VESSELS_KEPT]
+        start = fishery.with_fleet_as_needed(self.agents) if chosen else self.agents
+        return solve(fishery, objective, limits, given=[start])
+
 
 def level_field(run: Results) -> LevelField:
     scenario, start = run.scenario, Vessels.at_start(run.scenario)
     vessels, fishing, trips = _as_good_as_the_agents(run, start)
-    fishery = Fishery(scenario, vessels)
+    fishery = Fishery(scenario, vessels, by_year=True)
     agents = fishery.values(fishing, trips)
     limits, widened, broken = [], [], []
     if fishing[~fishery.open].any():
         broken.append("optimization.season")
-    for limit in limits_of(fishery, "npv"):
-        excess = limit.excess(agents)
+    for limit in limits_of(fishery, "welfare"):
+        excess = limit.excess(agents) * (limit.name != VESSELS_KEPT)
         over = excess > TOLERANCE * (abs(limit.matrix) @ fishery.scale)
         if limit.name.startswith("optimization") and limit.name not in (
             MIN_EFFORT,
@@ -72,9 +86,11 @@ def _as_good_as_the_agents(run: Results, start: Vessels) -> tuple[Vessels, Float
     def cheapest(paid: str, listed: str, at_start: Floats) -> Floats:
         return np.minimum(at_start, ratio(monthly[paid], trips * a_trip(listed), at_start))
 
+    fixed = run.fleets.monthly
+    listed = fixed["months_present"] * [month.fixed_cost for month in months] / 12
     vessels = Vessels(
         np.maximum(start.number, run.fleets.monthly["vessels"].max(axis=0)),
-        start.fixed_cost,
+        np.minimum(start.fixed_cost, ratio(fixed["fixed_costs"], listed, start.fixed_cost)),
         skill,
         cheapest("trip_costs", "trip_costs", start.trip_cost),
         cheapest("opportunity_costs", "opportunity_cost", start.opportunity_cost),

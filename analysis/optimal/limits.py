@@ -102,7 +102,7 @@ def fleet_limits(fishery: Fishery, chosen_size: bool) -> Iterator[Limit]:
         bound, months = fishery.vessels.number[fleet], fishery.open @ own
         yield replace(limit(FLEET_SIZE, "vessels", at_sea, bound, months), applies_to=name)
         if chosen_size:
-            over = at_sea - fishery.linear((np.full(len(months), fishery.fleet_size[fleet]), 1))
+            over = at_sea - fishery.linear((fishery.fleet_size[:, fleet], 1))
             yield replace(limit(VESSELS_KEPT, "vessels", over, 0, months), applies_to=name)
 
 

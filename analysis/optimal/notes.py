@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from fleetsim.analysis.optimal.fishery import Fishery
 from fleetsim.analysis.optimal.limits import MIN_EFFORT, Limit
-from fleetsim.analysis.optimal.objectives import is_discounted
-from fleetsim.analysis.optimal.policy_limits import LEFT_OUT, TRANSFERS
+from fleetsim.analysis.optimal.policy_limits import TRANSFERS, left_out
 from fleetsim.environment.recruitment import is_random
 from fleetsim.scenarios.changes import eras
 from fleetsim.scenarios.consistency import idle_settings
@@ -65,9 +64,12 @@ def _foresight(scenario: Scenario) -> Iterator[str]:
 
 
 def _counted(fishery: Fishery, objectives: Sequence[str]) -> Iterator[str]:
-    terms, discounted = fishery.scenario.optimization, any(map(is_discounted, objectives))
+    terms, discounted = (
+        fishery.scenario.optimization,
+        bool({"npv", "npv_after_fixed_costs"} & {*objectives}),
+    )
     stocks = [stock for month in fishery.months for stock in month.stocks]
-    if any(stock.processors for stock in stocks) and list(objectives) != ["yield"]:
+    if any(stock.processors for stock in stocks) and (discounted or "revenue" in objectives):
         yield (
             "Processors count: revenue is maximized at wholesale, and npv with their margin."
             if terms.count_processors
@@ -81,7 +83,7 @@ def _counted(fishery: Fishery, objectives: Sequence[str]) -> Iterator[str]:
             else "Consumer surplus is not counted, so the plan may hold back landings to raise "
             "the price. Set optimization.count_consumer_surplus=true to count it."
         )
-    elif terms.count_consumer_surplus:
+    elif terms.count_consumer_surplus and "welfare" not in objectives:
         yield "optimization.count_consumer_surplus needs a demand curve and an npv objective."
     if discounted and fishery.opportunity_cost.any():
         yield (
@@ -121,7 +123,7 @@ def _waived(limits: Sequence[Limit]) -> Iterator[str]:
 def _policies(scenario: Scenario) -> Iterator[str]:
     followed, transfers = [], []
     for name, policy in scenario.named_policies().items():
-        if reason := LEFT_OUT.get(type(policy)):
+        if reason := left_out(policy):
             yield f"Plans cannot take policy '{name}' into account, as {reason}."
         elif isinstance(policy, TRANSFERS):
             transfers.append(name)

@@ -4,9 +4,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fleetsim.analysis.optimal.fishery import Fishery
+from fleetsim.environment import welfare
 from fleetsim.scenarios.errors import InputError, suggest
 
-OBJECTIVES = ("yield", "revenue", "npv", "npv_after_fixed_costs")
+OBJECTIVES = ("yield", "revenue", *welfare.OBJECTIVES)
 
 
 def objective_name(name: str) -> str:
@@ -16,12 +17,13 @@ def objective_name(name: str) -> str:
 
 
 def is_discounted(objective: str) -> bool:
-    return objective.startswith("npv")
+    return objective in welfare.OBJECTIVES
 
 
 def chooses_fleet(fishery: Fishery, objective: str) -> bool:
     terms = fishery.scenario.optimization
-    return objective == "npv_after_fixed_costs" and terms.fixed_costs == "fleet"
+    by_month = objective == "npv_after_fixed_costs" and terms.fixed_costs == "months-fished"
+    return is_discounted(objective) and objective != "npv" and not by_month
 
 
 def monthly_gain(fishery: Fishery, objective: str) -> csr_array:
@@ -39,17 +41,35 @@ def monthly_gain(fishery: Fishery, objective: str) -> csr_array:
             ]
         ).transpose(0, 2, 1)
         return fishery.linear((slots["revenue"], 1 - processed), (slots["wholesale_revenue"], 1))
-    gain = fishery.margin(terms.count_opportunity_costs) + fishery.linear(
-        (slots["processor_margin"], terms.count_processors),
-        (slots["consumer_surplus"], terms.count_consumer_surplus),
-    )
-    return csr_array(gain if objective == "npv" else gain - _fixed_costs(fishery))
+    parts = welfare_parts(fishery)
+    if not chooses_fleet(fishery, objective):
+        parts["fixed_costs"] = _by_month_fished(fishery)
+    return csr_array(welfare.added_up(welfare.counted(objective, terms), parts))
 
 
-def _fixed_costs(fishery: Fishery) -> csr_array:
-    if fishery.scenario.optimization.fixed_costs == "fleet":
-        kept = np.broadcast_to(fishery.fleet_size, fishery.fixed_cost.shape)
-        return fishery.linear((kept, fishery.fixed_cost))
+def welfare_parts(fishery: Fishery) -> dict[str, csr_array]:
+    """Each is (steps, slots). A plan builds no vessel, and pays the interest on those it keeps."""
+    slots, kept, scenario = fishery.slots, fishery.fleet_size, fishery.scenario
+    wage = np.array([month.crew_wage for month in fishery.months])
+    per_revenue = fishery.crew_share * np.isfinite(wage)
+    eras = (fishery.timeline.era(step).scenario for step in range(len(kept)))
+    scrap = np.array([[fleet.entry.scrap_value for fleet in era.fleets.values()] for era in eras])
+    return {
+        "margin": fishery.margin(False),
+        "opportunity_costs": fishery.linear((fishery.trips, fishery.opportunity_cost)),
+        "fixed_costs": fishery.linear((kept, fishery.fixed_cost)),
+        "processor_margin": fishery.linear((slots["processor_margin"], 1)),
+        "consumer_surplus": fishery.linear((slots["consumer_surplus"], 1)),
+        "crew_surplus": fishery.linear(
+            (slots["revenue"], per_revenue[:, :, None]),
+            (fishery.trips, -np.nan_to_num(wage) / fishery.trips_a_vessel),
+        ),
+        **dict.fromkeys(("sunk_costs", "scrap_income"), fishery.linear((kept, 0))),
+        "vessel_worth": fishery.linear((kept, -scrap * scenario.discount_rate / 12)),
+    }
+
+
+def _by_month_fished(fishery: Fishery) -> csr_array:
     seasons = [max(len(fishery.scenario.season_of(name)), 1) for name in fishery.scenario.fleets]
     a_month_fished = (fishery.fixed_cost * 12 / seasons)[:, fishery.fleet_of]
     return fishery.linear((fishery.trips, a_month_fished / fishery.trips_a_vessel))

@@ -62,7 +62,8 @@ class Optimum(Outcome):
             f"It makes {readable(totals['trips'] / years)} trips a year and lands "
             f"{weight(totals['landings'], units)} in all, for revenue of "
             f"{money(totals['revenue'], units)} and an npv of {money(totals['npv'], units)} "
-            f"({money(totals['npv_after_fixed_costs'], units)} after fixed costs).",
+            f"({money(totals['npv_after_fixed_costs'], units)} after fixed costs). Its rent is "
+            f"worth {money(totals['npv_of_rent'], units)}, and its welfare {money(totals['welfare'], units)}.",
         ]
         if "wholesale_revenue" in totals:
             lines.append(
@@ -116,8 +117,9 @@ class Optimum(Outcome):
 def optimize(scenario: ScenarioLike, *, objective: str = "npv", seed: int | None = None) -> Optimum:
     """The trips, by month, year and fleet, that maximize an objective.
 
-    `objective` is "yield", "revenue", "npv" or "npv_after_fixed_costs". The constraints are the
-    scenario's policies and its [optimization] table; if they clash, `SolverError` names them.
+    `objective` is "yield", "revenue", "npv", "npv_after_fixed_costs", "npv_of_rent" or "welfare".
+    The constraints are the scenario's policies and its [optimization] table; if they clash,
+    `SolverError` names them.
     """
     objective, scenario = objective_name(objective), load(scenario, seed=seed)
     fishery = Fishery(scenario, Vessels.at_start(scenario))
@@ -127,7 +129,7 @@ def optimize(scenario: ScenarioLike, *, objective: str = "npv", seed: int | None
 def _optimum(solution: Solution) -> Optimum:
     problem, values = solution.problem, solution.best.values
     fishery, scenario = problem.fishery, problem.fishery.scenario
-    vessels = dict(zip(scenario.fleets, map(round, values[fishery.fleet_size]), strict=True))
+    vessels = dict(zip(scenario.fleets, map(round, values[fishery.fleet_size[0]]), strict=True))
     lines = [*notes(fishery, [problem.objective], problem.limits), *starting_fleet_notes(scenario)]
     if chooses_fleet(fishery, problem.objective):
         kept = (

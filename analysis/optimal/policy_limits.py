@@ -16,16 +16,18 @@ from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.series import Series, value_at
 
-# Why a plan leaves these out.
-LEFT_OUT = {
-    kinds.SlidingRule: "its limit follows a survey of the stock",
-    kinds.Buyback: "it depends on owners' bids",
-}
 TRANSFERS = (kinds.LandingTax, kinds.LicenceFee, kinds.FuelSubsidy)
 
 # The simulator shuts a fleet out once it reaches a count limit or a cap on discards, even for
 # months in which it would discard nothing. So plans keep this share inside them.
 _MARGIN = 1e-5
+
+
+def left_out(policy: kinds.AnyPolicy) -> str | None:
+    """Why a plan cannot take it into account, if it cannot."""
+    if isinstance(policy, kinds.SlidingRule) or getattr(policy, "harvest_rule", None):
+        return "its limit follows a survey of the stock"
+    return "it depends on owners' bids" if isinstance(policy, kinds.Buyback) else None
 
 
 def policy_limits(fishery: Fishery) -> Iterator[Limit]:
@@ -45,7 +47,7 @@ def _caps(fishery: Fishery, name: str, policy: kinds.AnyPolicy, bound: Flags) ->
     """Limits on the activities together. `bound` is (steps, activities): where the policy binds."""
     months = np.asarray(bound.any(axis=1))
     match policy:
-        case kinds.CatchLimit() | kinds.Quota() | kinds.BycatchCap():
+        case kinds.CatchLimit() | kinds.Quota() | kinds.BycatchCap() if policy.limit is not None:
             fate = "discards" if isinstance(policy, kinds.BycatchCap) else "landings"
             monthly = fishery.linear((fishery.slots[fate], _caught(fishery, policy, bound)))
             most = _dated(fishery, policy.limit, bound)

@@ -48,7 +48,7 @@ def solve(
     """`given` holds the values of plans to start from, beside the seeded ones."""
     problem = Problem(fishery, objective, limits)
     starts = starts or fishery.scenario.optimization.starts or _affordable_starts(fishery)
-    if chooses_fleet(fishery, objective):
+    if chooses_fleet(fishery, objective) and not fishery.by_year:
         problem = _with_whole_vessels(problem, max(starts // 4, 1))
     return _search(problem, starts, given)
 
@@ -170,7 +170,7 @@ def _without_idle_trips(fishery: Fishery, values: Floats) -> Floats:
 def _with_whole_vessels(problem: Problem, starts: int) -> Problem:
     """Let the size of each fleet vary, then round it whichever way does best."""
     fishery, relaxed = problem.fishery, _search(problem, starts, ()).best.values
-    size = relaxed[fishery.fleet_size]
+    size = relaxed[fishery.fleet_size[0]]
     worth: list[tuple[float, Problem]] = []
     for kept in np.unique([np.floor(size + 1e-4), size.round(), np.ceil(size - 1e-4)], axis=0):
         by_fleet = dict(zip(fishery.scenario.fleets, kept, strict=True))

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.analysis.optimal.fishery import Fishery
+from fleetsim.analysis.optimal.objectives import welfare_parts
 from fleetsim.analysis.optimal.search import Solution
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.runs.columns import RUN_COLUMNS
 from fleetsim.environment.arrays import Floats, Ints
+from fleetsim.environment.welfare import RENT, WELFARE, added_up
 from fleetsim.scenarios.calendar import Calendar
 from fleetsim.scenarios.schema.policies import LimitedEntry
 from fleetsim.scenarios.schema.units import Units
@@ -51,21 +53,21 @@ def totals(fishery: Fishery, values: Floats) -> dict[str, float]:
     def discounted(by_month: Floats) -> float:
         return float(fishery.discount @ by_month.reshape(len(by_month), -1).sum(axis=1))
 
-    npv = discounted(fishery.margin(False) @ values)
-    fixed = discounted(fishery.fixed_cost * _vessels_present(fishery, values))
+    parts = {name: discounted(rows @ values) for name, rows in welfare_parts(fishery).items()}
+    parts["fixed_costs"] = discounted(fishery.fixed_cost * _vessels_present(fishery, values))
     found = {
         "trips": float(values[fishery.trips].sum()),
         "landings": float(values[slots["landings"]].sum()),
         "revenue": float(values[slots["revenue"]].sum()),
-        "npv": npv,
-        "npv_after_fixed_costs": npv - fixed,
-        "npv_of_rent": discounted(fishery.margin(True) @ values) - fixed,
+        "npv": parts["margin"],
+        "npv_after_fixed_costs": parts["margin"] - parts["fixed_costs"],
+        "npv_of_rent": added_up(RENT, parts),
         "discards": float(values[slots["discards"]].sum()),
     }
     if any(stock.processing for stock in fishery.scenario.stocks.values()):
         found["wholesale_revenue"] = float(values[slots["wholesale_revenue"]].sum())
-        found["npv_with_processors"] = npv + discounted(values[slots["processor_margin"]])
-    return found
+        found["npv_with_processors"] = parts["margin"] + parts["processor_margin"]
+    return found | {"welfare": added_up(WELFARE, parts)}
 
 
 def dates(calendar: Calendar, steps: Ints) -> dict[str, Any]:
@@ -163,7 +165,7 @@ def start_table(solution: Solution) -> pd.DataFrame:
 
 def _vessels_present(fishery: Fishery, values: Floats) -> Floats:
     """(steps, fleets): those kept, less any that a limit on permits has removed, pro rata."""
-    present = np.tile(values[fishery.fleet_size], (fishery.calendar.steps, 1))
+    present = values[fishery.fleet_size]
     for policy in fishery.scenario.policies:
         if isinstance(policy, LimitedEntry):
             bound = fishery.in_force(policy) @ (

@@ -20,6 +20,10 @@ RUN_COLUMNS = {
     "buyback_payments": Column("money", "Paid to owners who sold their vessels in a buyback."),
     "sunk_costs": Column("money", "Paid by entrants. Not part of rent."),
     "scrap_income": Column("money", "Received by those who left. Not part of rent."),
+    "crew_surplus": Column("money", "Crew income beyond `crew_wage`; 0 where that is not given."),
+    "bought_back": Column("vessels", "Vessels that a buyback retired as the period began."),
+    "rights_bought": Column("money", "Paid for shares of quota, or for tradable permits."),
+    "rights_sold": Column("money", "Received for them."),
     "profit": Column("money", "Rent after taxes, fees, subsidies and quota leases."),
     "mean_biomass": Column("weight", "Mean weight of the stock over the period."),
     "spawners": Column(
@@ -39,7 +43,10 @@ RUN_COLUMNS = {
         "at its last review before the accounts closed. 0 before the first review.",
     ),
     "event": Column("", "entry, exit, or excluded: removed by a policy before the run began."),
-    "reason": Column("", "expected gain, expected loss, or the policy that removed the vessel."),
+    "reason": Column(
+        "",
+        "expected gain, expected loss, outbid for quota, sold its permit, or the policy that removed the vessel.",
+    ),
     "threshold": Column(
         "money a year", "The annuity of the sunk cost for an entry, or of the scrap value."
     ),
@@ -51,7 +58,17 @@ RUN_COLUMNS = {
     **activities.COLUMNS,
     "open": Column("", "Whether its fleet was allowed to fish."),
     "binding": Column("share of replicates", "How often the policy altered or stopped fishing."),
-    "lease_price": Column("money per weight", "The price of quota; 0 for other policies."),
+    "lease_price": Column("money per weight", "What is paid for a year's use of quota."),
+    "share_price": Column("money", "The worth of 1% of a quota: its leases over owners' horizon."),
+    "holders": Column("owners", "Those who hold shares, in the fishery or not."),
+    "concentration": Column("0 to 10,000", "The Herfindahl-Hirschman index of their shares."),
+    "permit_price": Column("money", "The worth of a tradable permit to its least keen holder."),
+    "welfare": Column(
+        "money",
+        "Discounted rent, with what crews, processors and consumers gain, less what is spent on "
+        "vessels beyond their scrap value.",
+    ),
+    "group": Column("", "Owners of vessels and quota, crew, processors, consumers or the public."),
     "value": Column("", "In the row's unit; the mean over replicates."),
     "standard_error": Column("", "Monte Carlo error of the mean; empty for a single replicate."),
     "npv_of_rent": Column("money", "Discounted sum of the yearly rents."),

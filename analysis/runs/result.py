@@ -163,6 +163,11 @@ class RunResult(Outcome):
                 str(name): rows.drop(columns=key) for name, rows in table.groupby(key, sort=False)
             }
 
+        stock_years = self.stock_years
+        if "lease_price" not in stock_years and any(
+            p.kind == "quota" for p in self.scenario.policies
+        ):
+            stock_years = stock_years.assign(lease_price=0.0)
         body = {
             "seed": self.scenario.seed,
             "replicates": self.replicates,
@@ -172,9 +177,10 @@ class RunResult(Outcome):
                 fleet: by(rows, "activity")
                 for fleet, rows in by(self.activity_years, "fleet").items()
             },
-            "stocks": by(self.stock_years, "stock"),
+            "stocks": by(stock_years, "stock"),
             "binding": self.policy_months,
         }
+        body |= {n: self.table(n) for n in ("who_gains", "market_years") if self.has_table(n)}
         if self.replicates > 1:
             errors = self.table("totals").set_index("quantity")["standard_error"]
             body |= {"standard_errors": errors.to_dict(), "risks": self.table("risks")}

@@ -13,14 +13,16 @@ if TYPE_CHECKING:
 
 def story(result: "RunResult") -> list[str]:
     return [
+        *_welfare(result),
         *_replicates(result),
         _fishing(result),
-        _money(result),
         *_fleets(result),
         *_owners(result),
         *_drift(result),
         *activity_lines(result),
         *_stocks(result),
+        *_markets(result),
+        *_buybacks(result),
         *_policies(result),
         *idle_settings(result.scenario),
     ]
@@ -48,23 +50,64 @@ def _fishing(result: "RunResult") -> str:
     )
 
 
-def _money(result: "RunResult") -> str:
-    totals, scenario = result.totals, result.scenario
-    units = scenario.units
-    error = ""
+def _welfare(result: "RunResult") -> list[str]:
+    totals, scenario, units = result.totals, result.scenario, result.scenario.units
+    name = "welfare" if "welfare" in totals else "npv_of_rent"  # an older folder has no welfare
+    yearly = result.fleet_years["rent"].sum() / result.fleet_years["year"].nunique()
+    error = result.table("totals").set_index("quantity")["standard_error"][name]
+    worth = money(totals[name], units)
     if result.replicates > 1:
-        errors = result.table("totals").set_index("quantity")["standard_error"]
-        error = f" (standard error {money(errors['npv'], units)})"
-    text = (
-        f"At {readable(100 * scenario.discount_rate)}% a year, the net present value of their "
-        f"margins is {money(totals['npv'], units)}{error}, and "
-        f"{money(totals['npv_after_fixed_costs'], units)} after fixed costs."
+        worth += f" (standard error {money(error, units)})"
+    first = (
+        f"Rent, which is revenue less all costs, averaged {money(yearly, units)} a year. "
+        f"Discounted at {readable(100 * scenario.discount_rate)}% a year, "
     )
-    if "npv_with_processors" in totals:
-        text += (
-            f" With the processors' margins it is {money(totals['npv_with_processors'], units)}."
-        )
-    return text
+    if abs(totals[name] - totals["npv_of_rent"]) <= 1e-9 * totals["revenue"]:
+        lines = [f"{first}it comes to {worth}, which is also the run's welfare."]
+    else:
+        lines = [
+            f"{first}it comes to {money(totals['npv_of_rent'], units)}. Welfare, which counts "
+            f"crews, buyers and what is spent on vessels as well, is {worth}."
+        ]
+    if result.has_table("who_gains"):
+        gains = result.table("who_gains").set_index("group")["value"]
+        if len(gains := gains[gains != 0]) > 1:
+            parts = (f"{group} {money(value, units)}" for group, value in gains.items())
+            lines.append(f"Who gains that: {'; '.join(parts)}.")
+    return lines
+
+
+def _markets(result: "RunResult") -> list[str]:
+    if not result.has_table("market_years"):
+        return []
+    lines, units = [], result.scenario.units
+    for name, years in result.table("market_years").groupby("policy", sort=False):
+        priced = years[years.filter(like="_price").any(axis=1)]
+        last = (priced if len(priced) else years).to_dict("records")[-1]
+        if last.get("permit_price"):
+            lines.append(
+                f"In year {last['year']} a permit of '{name}' was worth {money(last['permit_price'], units)}."
+            )
+        elif last.get("lease_price"):
+            lines.append(
+                f"In year {last['year']} the quota '{name}' was leased at "
+                f"{money(last['lease_price'], units)} per {units.weight}, and 1% of it was worth "
+                f"{money(last['share_price'], units)}."
+                + f" It had {readable(last.get('holders', 0), 4)} holders, with a Herfindahl index "
+                f"of {readable(last.get('concentration', 0), 3)} in 10,000." * ("holders" in last)
+            )
+    paid, absent = result.fleet_years[["lease_paid", "lease_to_absentees"]].sum()
+    return lines + [
+        f"Holders who no longer fished took {absent / (paid or 1):.0%} of all leases."
+    ] * bool(absent)
+
+
+def _buybacks(result: "RunResult") -> list[str]:
+    years = result.fleet_years
+    if "bought_back" not in years or not (count := years["bought_back"].sum()):
+        return []
+    each = money(years["buyback_payments"].sum() / count, result.scenario.units)
+    return [f"Buybacks retired {readable(count, 3)} vessels, at {each} each on average."]
 
 
 def _fleets(result: "RunResult") -> list[str]:
@@ -75,7 +118,8 @@ def _fleets(result: "RunResult") -> list[str]:
         first, last = (readable(years["vessels"].iloc[row], 3) for row in (0, -1))
         paths.append(f"{name} {first} to {last}" if entries or exits else f"{name} {first}")
     if not (entries or exits):
-        return [f"No vessel entered or left. Vessels: {'; '.join(paths)}."]
+        since = " after the buyback" * bool(_buybacks(result))
+        return [f"No vessel entered or left{since}. Vessels: {'; '.join(paths)}."]
     return [
         f"Entries: {readable(entries, 3)}; exits: {readable(exits, 3)}. "
         f"Vessels from the first year to the last: {'; '.join(paths)}."

@@ -12,8 +12,10 @@ from fleetsim.analysis.output.columns import COMMON
 from fleetsim.analysis.runs.activities import vessel_incomes
 from fleetsim.analysis.runs.columns import RUN_COLUMNS
 from fleetsim.analysis.runs.risks import fans, risks, standard_error
+from fleetsim.environment.welfare import WHO_GAINS
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.records.fleets import BY_ACTIVITY
+from fleetsim.sim.records.policies import FIGURES
 from fleetsim.sim.results import Panel, Results, Rows
 
 Builder = Callable[[], pd.DataFrame]
@@ -34,13 +36,20 @@ def table_builders(results: Results, spawner_threshold: float | None = None) -> 
     }
     builders: dict[str, Builder] = {
         "totals": partial(_totals, results),
+        "who_gains": partial(_who_gains, results),
         "fleet_years": partial(_by_year, results, results.fleets, fleets),
         "fleet_months": partial(_by_month, results, results.fleets, fleets),
-        "stock_years": partial(_by_year, results, results.stocks, stocks),
+        "stock_years": partial(_stock_years, results),
         "stock_months": partial(_by_month, results, results.stocks, stocks),
         "catch_years": partial(_by_year, results, results.catches, pairs),
         "policy_months": partial(_policy_months, results),
     }
+    if markets := [
+        name
+        for name, each in results.policies.items()
+        if any(each.yearly[key].any() for key in FIGURES)
+    ]:
+        builders["market_years"] = partial(_market_years, results, markets)
     if scenario.has_activities:
         builders["activity_years"] = partial(_activity_table, results, by_month=False)
         builders["activity_months"] = partial(_activity_table, results, by_month=True)
@@ -85,6 +94,35 @@ def _totals(results: Results) -> pd.DataFrame:
         for name, values in results.totals().items()
     ]
     return pd.DataFrame(rows, columns=["quantity", "unit", "value", "standard_error"])
+
+
+def _who_gains(results: Results) -> pd.DataFrame:
+    """Each group's part of the run's welfare."""
+    gains = zip(WHO_GAINS, results.present_values(*WHO_GAINS.values()), strict=True)
+    rows = [
+        (group, results.scenario.units.money, each.mean(), standard_error(each))
+        for group, each in gains
+    ]
+    return pd.DataFrame(rows, columns=["group", "unit", "value", "standard_error"])
+
+
+def _stock_years(results: Results) -> pd.DataFrame:
+    """With the lease price, if a quota had one."""
+    scenario, yearly = results.scenario, results.stocks.yearly
+    for name, policy in scenario.named_policies().items():
+        if policy.kind == "quota" and name in results.policies:
+            under = np.isin(list(scenario.stocks), scenario.stocks_under(policy))
+            price = results.policies[name].yearly["lease_price"] * under
+            yearly = yearly | {"lease_price": np.maximum(yearly.get("lease_price", 0.0), price)}
+    return _by_year(results, Panel(yearly), {"stock": list(scenario.stocks)})
+
+
+def _market_years(results: Results, names: list[str]) -> pd.DataFrame:
+    columns = {
+        key: np.dstack([results.policies[name].yearly[key] for name in names]) for key in FIGURES
+    }
+    used = {key: column for key, column in columns.items() if column.any()}
+    return _by_year(results, Panel(used), {"policy": names})
 
 
 def _ordered(columns: Mapping[str, Any]) -> list[str]:

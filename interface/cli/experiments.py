@@ -70,7 +70,8 @@ def search(
         typer.Option(metavar="KEY=VALUES", help="The key, with LOW:HIGH or a list A,B,C."),
     ],
     objective: Annotated[
-        str, typer.Option(metavar="NAME", help="npv or npv_after_fixed_costs.")
+        str,
+        typer.Option(metavar="NAME", help="welfare, npv_of_rent, npv_after_fixed_costs or npv."),
     ] = "npv",
     replicates: common.Replicates = 1,
     workers: common.Workers = 1,

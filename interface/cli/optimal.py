@@ -21,7 +21,10 @@ def optimize(
     scenario: common.ScenarioName,
     objective: Annotated[
         str,
-        typer.Option(metavar="NAME", help="yield, revenue, npv or npv_after_fixed_costs."),
+        typer.Option(
+            metavar="NAME",
+            help="yield, revenue, npv, npv_after_fixed_costs, npv_of_rent or welfare.",
+        ),
     ] = "npv",
     assignments: common.Assignments = None,
     seed: common.Seed = None,

@@ -9,7 +9,7 @@ from fleetsim.page.draft import Draft, flattened
 from fleetsim.page.settings import Schema, scenario_setting
 
 _COSTS = ("fuel_price", "fuel_per_trip", "supplies_per_trip", "maintenance_per_trip", "crew_share",
-          "opportunity_cost", "fixed_cost")  # fmt: skip
+          "crew_wage", "opportunity_cost", "fixed_cost")  # fmt: skip
 _RUN = ("title", "years", "seed", "discount_rate", "season", "permits")
 _TRIPS = ("trips_per_month", "effort_per_trip")
 _SCOPE = ("name", "start", "start_month", "end", "end_month", "fleets", "activities", "stocks")

@@ -84,6 +84,12 @@ def _leaving(event: Row, scenario: fleetsim.Scenario) -> str:
     policy = scenario.named_policies().get(reason)
     if policy and policy.kind == "buyback":
         return f"It left {when}: its owner's bid was accepted in the buyback '{reason}'."
+    if reason == "outbid for quota":
+        return (
+            f"It left {when}: others would pay more for quota than it could, after its fixed cost."
+        )
+    if reason == "sold its permit":
+        return f"It left {when}: its owner sold the permit to one who expected more from it."
     if reason != "expected loss":
         return f"It left {when}: it had no permit under the limit '{reason}'."
     expected, scrap = event["expected_rent"], event["threshold"]

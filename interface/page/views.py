@@ -15,6 +15,7 @@ _CARDS = {
     "landings": "Landings",
     "revenue": "Revenue",
     "npv": "Net present value",
+    "welfare": "Welfare",
 }
 _MOST_ROWS = 20_000  # of a table in the browser
 
@@ -57,7 +58,7 @@ def equilibrium(scenario: fleetsim.Scenario) -> None:
 def optimum(scenario: fleetsim.Scenario) -> None:
     text.note(
         "The vessels' own choices, beside the plans that a single manager would choose for the "
-        "most landings, revenue or net present value."
+        "most landings, revenue, net present value or welfare."
     )
     asked, key = st.session_state.setdefault("optimized", set()), work.fingerprint(scenario)
     if key not in asked:

@@ -47,6 +47,8 @@ def with_roster(fleet: dict[str, Any], inherited: Collection[str], units: Units)
             roster[trait] = _multipliers(how, column)
         else:
             roster[trait] = _as_money(fleet, inherited, trait, _numbers(how, column, trait, units))
+    if shares := sheet.find("quota_share"):
+        roster["quota_share"] = shares.numbers(ge=0)
     return {**fleet, "roster": roster}
 
 

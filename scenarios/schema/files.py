@@ -116,7 +116,7 @@ class RosterTrait(Table):
 
 
 class RosterFile(TableFile):
-    """A vessel in each row. Columns named as these four keys are read without being asked for."""
+    """A vessel in each row. Columns named as these keys, or quota_share, are read unasked."""
 
     skill: RosterTrait | None = setting(None, help="Scales catchability.")
     trip_cost: RosterTrait | None = setting(None, help="Fuel, supplies and maintenance of a trip.")

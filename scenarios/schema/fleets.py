@@ -78,12 +78,15 @@ class Roster(Table):
         None, help="Multipliers on opportunity cost."
     )
     fixed_cost: tuple[Number, ...] | None = setting(None, help="Multipliers on fixed cost.")
+    quota_share: tuple[Number, ...] | None = setting(
+        None, help="For a quota that is allocated by roster. Only the proportions matter."
+    )
 
     @model_validator(mode="after")
     def _one_for_each(self) -> Self:
         if not self.names:
             raise ValueError("has no vessels. List at least one.")
-        for trait in TRAITS:
+        for trait in (*TRAITS, "quota_share"):
             values = getattr(self, trait)
             if values is not None and (len(values) != len(self.names) or min(values) < 0):
                 raise ValueError(
@@ -220,6 +223,12 @@ class Fleet(Table):
     supplies_per_trip: Amount = setting(0.0, unit="money", help="Ice, food and the like.")
     maintenance_per_trip: Amount = setting(0.0, unit="money", help="Wear on vessel and gear.")
     crew_share: Share = setting(0.0, help="The crew's share of revenue.")
+    crew_wage: Amount | None = setting(
+        None,
+        unit="money a month fished",
+        help="What the whole crew would earn elsewhere. Their share beyond it counts in welfare. "
+        "If not given, the share is taken as their cost.",
+    )
     opportunity_cost: Amount = setting(
         0.0, unit="money a month fished", help="What the vessel would earn outside the model."
     )

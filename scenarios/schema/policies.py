@@ -1,6 +1,6 @@
 """The management rules that a scenario can list under [[policies]]."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Discriminator, model_validator
 
@@ -167,23 +167,32 @@ class SeaLevelClosure(PolicyTable):
     one_stock = True
 
 
-class SlidingRule(PolicyTable):
-    """A yearly catch limit: a share of observed biomass that slides to zero as the stock falls."""
+class HarvestRule(Table):
+    """A share of observed biomass that slides to zero as the stock falls."""
 
-    kind: Literal["sliding-rule"] = setting(help=_KIND)
     harvest_rate: Number = setting(unit="per year", ge=0, le=10, help="The share at a full stock.")
     trigger_biomass: Number = setting(unit="weight", gt=0, help="Below this the share falls.")
     limit_biomass: Number = setting(0.0, unit="weight", ge=0, help="Here it reaches zero.")
     observation_cv: Number = setting(
         0.0, ge=0, le=5, help="Coefficient of variation of the unbiased, lognormal survey."
     )
-    one_stock = True
+
+    def limit_at(self, biomass: Any) -> Any:
+        slide = (biomass - self.limit_biomass) / (self.trigger_biomass - self.limit_biomass)
+        return self.harvest_rate * biomass * slide.clip(0, 1)
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.limit_biomass >= self.trigger_biomass:
             raise ValueError("limit_biomass must be below trigger_biomass. Lower it.")
         return self
+
+
+class SlidingRule(HarvestRule, PolicyTable):
+    """A yearly catch limit: a share of observed biomass that slides to zero as the stock falls."""
+
+    kind: Literal["sliding-rule"] = setting(help=_KIND)
+    one_stock = True
 
 
 class LimitedEntry(PolicyTable):
@@ -193,6 +202,10 @@ class LimitedEntry(PolicyTable):
     permits: Whole = setting(unit="vessels", ge=0, help="Permits for its fleets together.")
     idle: Literal["keep", "lapse"] = setting(
         "keep", help="Whether a permit out of use can come back into use, or is cancelled."
+    )
+    tradable: bool = setting(
+        False,
+        help="Whether an outsider who expects more can buy the permit of one who expects less.",
     )
 
 
@@ -238,12 +251,38 @@ class Quota(PolicyTable):
     """Individual transferable quota, leased at the price that clears the market."""
 
     kind: Literal["quota"] = setting(help=_KIND)
-    limit: YearlyAmount = setting(unit="weight a year", help="Landings of its stocks together.")
-    allocation: Literal["vessels", "auction"] = setting(
-        "vessels",
-        help="Who earns the lease price: the vessels present at its start, in equal shares that "
-        "they keep if they leave, or the public.",
+    limit: YearlyAmount | None = setting(
+        None, unit="weight a year", help="Landings of its stocks together."
     )
+    harvest_rule: HarvestRule | None = setting(
+        None, help="In place of `limit`: sets it each year, from a survey of its one stock."
+    )
+    allocation: Literal["vessels", "history", "roster", "auction"] = setting(
+        "vessels",
+        help="Who is given shares at its start: the vessels present, equally or by their past "
+        "landings; the rosters' owners, by `quota_share`; or nobody, so that the public leases it.",
+    )
+    history_years: Whole = setting(
+        5, unit="years", ge=1, le=1000, help="For history: the years before its start that count."
+    )
+    on_exit: Literal["keep", "sell"] = setting(
+        "keep", help="Whether an owner who leaves keeps its share, or sells it to those who stay."
+    )
+    max_share: Number = setting(
+        1.0, ge=1e-6, le=1, help="The most that one owner may hold. Leasing is not limited."
+    )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.limit is None) == (self.harvest_rule is None):
+            raise ValueError("Give either limit or harvest_rule.")
+        if self.history_years != 5 and self.allocation != "history":
+            raise ValueError('history_years would do nothing. Set allocation = "history".')
+        if self.allocation == "auction" and (self.on_exit != "keep" or self.max_share < 1):
+            raise ValueError(
+                "nobody holds shares of an auctioned quota. Remove on_exit and max_share."
+            )
+        return self
 
 
 AnyPolicy = (

@@ -1,7 +1,7 @@
 """What landings sell for, at the dock and after processing."""
 
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, model_validator
 
@@ -12,13 +12,22 @@ _PRICE = "money per price weight"
 _COUNT = "animals per price weight"
 
 
+def _period() -> Any:
+    return setting(
+        None,
+        help="What the curve's quantities are for. With year, the default, they are yearly rates: "
+        "twelve times a month's sales. With season, they are a whole season's, spread evenly.",
+    )
+
+
+Period = Literal["year", "season"] | None
+
+
 class Demand(Table):
     """A response to landings on top of a price, which then holds at `landings`."""
 
     model: Literal["linear", "constant-elasticity"] = setting(help="The shape of the curve.")
-    landings: Number = setting(
-        unit="weight a year", gt=0, help="The rate of landings (12 times a month's) at that price."
-    )
+    landings: Number = setting(unit="weight a year", gt=0, help="The landings at that price.")
     elasticity: Number = setting(lt=0, help="Change in landings bought over change in price.")
     ceiling: Number = setting(
         100.0, ge=1, help="The price never rises above this multiple, however little is landed."
@@ -26,6 +35,7 @@ class Demand(Table):
     floor: Number = setting(
         0.0, ge=0, le=1, help="The price never falls below this multiple, however much is landed."
     )
+    per: Period = _period()
 
 
 class SizePrice(Table):
@@ -79,6 +89,7 @@ class LinearDemandPrice(Table):
         unit="weight a year, per unit of price", lt=0, help="Change in landings bought with price."
     )
     floor: Amount = setting(0.0, unit=_PRICE, help="The least price, however much is landed.")
+    per: Period = _period()
 
 
 class ElasticPrice(Table):
@@ -94,6 +105,7 @@ class ElasticPrice(Table):
     floor: Number = setting(
         0.0, ge=0, le=1, help="The price never falls below this multiple, however much is landed."
     )
+    per: Period = _period()
 
 
 Price = Annotated[
@@ -120,3 +132,7 @@ class Processing(Table):
         0.0, ge=0, le=1, help="Share of the dock value that processors pay in tax."
     )
     cost: Amount = setting(0.0, unit=_PRICE, help="Cost of processing, on finished weight.")
+
+
+def demand_of(price: Price) -> Demand | LinearDemandPrice | ElasticPrice | None:
+    return price.demand if isinstance(price, SizePrice) else price

@@ -114,6 +114,12 @@ class Scenario(Table):
         own = [each for each in self.activities() if each.fleet == fleet]
         return [month for month in self.season if any(each.is_open(month, self) for each in own)]
 
+    def months_on_sale(self, stock: str) -> int:
+        """How many months a year some activity that sells it is open, before any policy."""
+        sellers = [a for a in self.activities() if stock in a.gear and a.gear[stock].value is None]
+        sellers = [each for each in sellers if each.gear[stock].kept != 0]
+        return sum(any(each.is_open(month, self) for each in sellers) for month in MONTHS)
+
     @property
     def has_activities(self) -> bool:
         return any(fleet.activities for fleet in self.fleets.values())

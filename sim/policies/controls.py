@@ -3,6 +3,8 @@
 Their state is in arrays that are replaced, never altered, so a shallow copy can look ahead.
 """
 
+from typing import Any
+
 import numpy as np
 
 from fleetsim.environment.arrays import TINY, Flags, Floats
@@ -61,9 +63,12 @@ class Allowance(Control):
     def starts_afresh(self, step: int) -> bool:
         return step % self._period == 0 or step == self.steps.start
 
-    def regulate(self, fishery: Regulations) -> None:
+    def renew(self, fishery: Regulations) -> None:
         if self.starts_afresh(fishery.step):
             self.limit = self.remaining = self._limit(fishery)
+
+    def regulate(self, fishery: Regulations) -> None:
+        self.renew(fishery)
         fishery._cap(self.remaining, self.activities, self.use)
 
     def observe(self, fished: Fished) -> None:
@@ -71,14 +76,12 @@ class Allowance(Control):
         self.remaining = np.where(remaining > _SPENT * self.limit, remaining, 0.0)
 
     def _limit(self, fishery: Regulations) -> Floats:
-        rule = self._policy
-        if not isinstance(rule, kinds.SlidingRule):
+        rule: Any = getattr(self._policy, "harvest_rule", None) or self._policy
+        if not isinstance(rule, kinds.HarvestRule):
             return fishery._each(value_at(rule.limit, self.calendar, fishery.step), "limit")
         sigma = np.sqrt(np.log1p(rule.observation_cv**2))
         error = np.exp(sigma * fishery.normal() - sigma**2 / 2)
-        observed = fishery._stocks.biomass(self.stocks[0]) * error
-        slide = (observed - rule.limit_biomass) / (rule.trigger_biomass - rule.limit_biomass)
-        return np.asarray(rule.harvest_rate * np.clip(slide, 0, 1) * observed)
+        return np.asarray(rule.limit_at(fishery._stocks.biomass(self.stocks[0]) * error))
 
 
 class CountLimit(Control):
@@ -151,7 +154,7 @@ class SeaLevelClosure(Control):
 
     def regulate(self, fishery: Regulations) -> None:
         recruiter, year = fishery._stocks.recruiters[self.stocks[0]], fishery.step // 12
-        if year and recruiter and recruiter.sea_level is not None:
+        if 0 < year <= self.calendar.years and recruiter and recruiter.sea_level is not None:
             fishery._shut(
                 (recruiter.sea_level[:, year - 1] > self._above)[:, None] & self.activities
             )

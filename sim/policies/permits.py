@@ -1,4 +1,4 @@
-"""Limits on the number of vessels, and buybacks. A vessel being built holds a permit too."""
+"""Limits on the number of vessels. A vessel being built holds a permit too."""
 
 from dataclasses import dataclass
 
@@ -6,13 +6,12 @@ import numpy as np
 
 from fleetsim.agents.entry import EntryRules
 from fleetsim.agents.register import Entrants, Register
-from fleetsim.environment.arrays import TINY, Flags, Floats, Ints
+from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.environment.chance import Keys, branch, uniform
 from fleetsim.environment.compiling import compiled
-from fleetsim.environment.conditions import Conditions
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
-from fleetsim.sim.policies.standing import activity_flags, fleet_flags, stock_indices
+from fleetsim.sim.policies.standing import fleet_flags
 
 
 @dataclass
@@ -22,6 +21,7 @@ class PermitLimit:
     steps: range
     permits: Ints  # (replicates,)
     lapses: bool = False
+    tradable: bool = False
 
     def idle(self, register: Register) -> Ints:
         return np.asarray(self.permits - register.held @ self.fleets)
@@ -42,6 +42,7 @@ def permit_limits(scenario: Scenario, replicates: int) -> list[PermitLimit]:
             policy.steps(scenario.calendar),
             np.full(replicates, policy.permits),
             policy.idle == "lapse",
+            policy.tradable,
         )
         for name, policy in scenario.named_policies().items()
         if isinstance(policy, kinds.LimitedEntry)
@@ -91,33 +92,25 @@ def _serve(
             idle[limit, replicate] -= granted[row] and covers[limit, fleet]
 
 
-class Buyback:
-    """A reverse auction. Bids are ranked by price per unit of catching power, and paid as bid."""
-
-    def __init__(self, name: str, policy: kinds.Buyback, scenario: Scenario) -> None:
-        self.name, self._policy = name, policy
-        self.step = policy.steps(scenario.calendar).start
-        self._fleets = fleet_flags(scenario, policy)
-        self._activities = activity_flags(scenario, policy)
-        self._stocks = stock_indices(scenario, policy)
-
-    def payments(
-        self, register: Register, conditions: Conditions, rules: EntryRules, ties: Floats
-    ) -> tuple[Flags, Floats]:
-        """Who sells, and for how much."""
-        # An owner asks what the vessel is worth to it: its expected rents, or its scrap value.
-        fleet = register.fleet
-        worth = register.columns["expected_rent"] / rules.annuity[fleet]
-        least: float | Floats | None = self._policy.least_bid
-        if least is None:
-            least = conditions.fixed_cost[fleet] * register.vessels.fixed_cost
-        bids = np.maximum(np.maximum(worth, rules.scrap_value[fleet]), least)
-        stocks = [conditions.stocks[index] for index in self._stocks]
-        catching = sum(stock.killing_rate.max(axis=1) for stock in stocks) * conditions.effort
-        catching = np.maximum.reduceat(catching * self._activities, register.first_activity[:-1])
-        power = register.vessels.skill * catching[fleet]
-        bidding = register.first(register.active * self._fleets)
-        order = np.lexsort((ties, np.where(bidding, bids / (power + TINY), np.inf)))
-        spent = np.cumsum(np.take_along_axis(np.where(bidding, bids, np.inf), order, 1), axis=1)
-        selling = np.argsort(order) < (spent <= self._policy.budget).sum(axis=1, keepdims=True)
-        return selling, bids * selling
+def trade(
+    limit: PermitLimit, register: Register, rules: EntryRules, applicants: Entrants
+) -> tuple[Flags, Flags, Floats]:
+    """Permits go to those who expect most. Returns who sells, which applicants get one, and the
+    yearly worth of a permit to the last of its holders, or 0 if some are idle.
+    """
+    replicate, place = np.nonzero(register.first(register.held * limit.fleets))
+    fleet, wanting = register.fleet[place], limit.fleets[applicants.fleet]
+    bids = register.columns["expected_rent"][replicate, place] - rules.exit.threshold[fleet]
+    bids[~(rules.can_leave[fleet] & register.present()[replicate, place])] = np.inf
+    offers = applicants.expected_rent - rules.entry.threshold[applicants.fleet]
+    bids = np.append(bids, offers[wanting] * (1 - 1e-9))  # a holder wins a tie
+    of = np.append(replicate, applicants.replicate[wanting])
+    order = np.lexsort((-bids, of))
+    rank = np.empty(len(order), dtype=np.int64)
+    rank[order] = np.arange(len(order)) - np.searchsorted(of[order], of[order])
+    wins, last = rank < limit.permits[of], rank == limit.permits[of] - 1
+    selling, granted = np.zeros(register.nobody.shape[1:], dtype=np.bool_), ~wanting
+    selling[replicate, place], granted[wanting] = ~wins[: len(place)], wins[len(place) :]
+    worth = np.zeros(register.replicates)
+    worth[of[last]] = np.nan_to_num(np.maximum(bids[last], 0.0), posinf=0.0)
+    return selling, granted, worth

@@ -36,7 +36,8 @@ class _Month(NamedTuple):
 
 _FLOWS = (
     "entries", "exits", "taxes", "lease_paid", "lease_income", "lease_to_absentees",
-    "lease_to_public", "buyback_payments", "sunk_costs", "scrap_income",
+    "lease_to_public", "buyback_payments", "sunk_costs", "scrap_income", "crew_surplus",
+    "bought_back", "rights_bought", "rights_sold",
 )  # fmt: skip
 
 

@@ -55,12 +55,9 @@ def test_the_band_lies_between_the_annuities_of_sunk_cost_and_scrap_value():
 @pytest.mark.parametrize(
     "policy",
     [
-        {"kind": "catch-limit", "limit": 6000},
-        {"kind": "quota", "limit": 6000},
         {"kind": "effort-cap", "limit": 1000},
         {"kind": "count-limit", "max_count": 160},
         {"kind": "spawner-threshold", "threshold": 1.3e9},
-        {"kind": "sliding-rule", "harvest_rate": 0.4, "trigger_biomass": 10_000},
         {"kind": "buyback", "budget": 1e6, "start": 5},
     ],
 )
@@ -69,6 +66,20 @@ def test_a_policy_that_cannot_be_followed_is_named(policy):
     for result in (fleetsim.equilibrium(scenario), fleetsim.check(scenario)):
         assert "'the rule'" in repr(result)
         assert json.loads(result.to_json())["policies_left_out"] == ["the rule"]
+
+
+@pytest.mark.parametrize(
+    "policy",
+    [
+        {"kind": "catch-limit", "limit": 6000},
+        {"kind": "quota", "limit": 8000},
+        {"kind": "sliding-rule", "harvest_rate": 0.4, "trigger_biomass": 10_000},
+    ],
+)
+def test_a_limit_on_a_fixed_fleet_is_followed(policy):
+    result = fleetsim.check(fleetsim.load("oregon-base", {"policies": [policy]}))
+    assert result.passed
+    assert result.as_it_stands
 
 
 @pytest.mark.parametrize(

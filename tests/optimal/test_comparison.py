@@ -22,9 +22,9 @@ AGENT_RUNS = {
 def test_open_access_earns_72_percent_of_the_optimum():
     cases = compare_with_optima(short(years=12)).cases.set_index("case")
     agents = cases.loc["agents"]
-    assert agents["rent_lost"] == pytest.approx(100 * (1 - 25_851_586 / 35_826_900), abs=0.01)
+    assert agents["npv_lost"] == pytest.approx(100 * (1 - 25_851_586 / 35_826_900), abs=0.01)
     assert agents["catch_rate"] == pytest.approx(111_676.9 * 2204.6 / (27_720 * 49))
-    assert cases["opening_month"].tolist() == ["Apr", "Apr", "Apr", "Aug"]
+    assert cases["opening_month"].tolist()[:4] == ["Apr", "Apr", "Apr", "Aug"]
     assert agents["cv_monthly_trips"] == pytest.approx(0, abs=1e-9)
     numbers = cases.drop(columns="opening_month")
     np.testing.assert_allclose(numbers.loc["yield plan"], numbers.loc["agents"], atol=1e-3)
@@ -52,13 +52,13 @@ def test_no_agent_run_beats_the_optimum(name):
     assert not any("may not be optimal" in line for line in comparison.summary())
 
 
-def test_rent_lost_counts_processors_where_the_plan_does():
+def test_npv_lost_counts_processors_where_the_plan_does():
     scenario = short("oregon-integrated", years=2, starts=1)
     agents = compare_with_optima(scenario).cases.iloc[0]
     earned = fleetsim.run(scenario).totals["npv_with_processors"]
     best = fleetsim.optimize(scenario).totals["npv_with_processors"]
     assert agents["npv_as_counted"] == pytest.approx(earned)
-    assert agents["rent_lost"] == pytest.approx(100 * (1 - earned / best), abs=0.05)
+    assert agents["npv_lost"] == pytest.approx(100 * (1 - earned / best), abs=0.05)
 
 
 def test_a_constraint_that_the_agents_do_not_see_is_kept_and_named():

@@ -86,7 +86,9 @@ def test_a_folder_of_format_version_1_opens():
     assert set(opened.tables()) == set(json.loads((folder / "results.json").read_text())["tables"])
     assert opened.totals["landings"] == pytest.approx(opened.vessel_years["landings"].sum())
     assert opened.plot("landings", Figure().add_subplot()).get_ylabel() == "Landings (t)"
-    assert fleetsim.run(folder).totals == pytest.approx(opened.totals, rel=1e-9)
+    # It has a quota, whose market now clears more closely.
+    assert fleetsim.run(folder).totals["landings"] == pytest.approx(opened.totals["landings"])
+    assert opened.summary()[0].startswith("Rent")
 
 
 def test_any_commands_folder_opens(cli):

@@ -159,7 +159,7 @@ def test_changes_give_the_numbers_of_the_command_line(page, expect, cli, tmp_pat
     file = download(page, "Download the scenario", tmp_path / "mine.toml")
     totals = cli("run", file, "--json").json["totals"]
     shown = [float(card.replace(",", "")) for card in cards.all_inner_texts()]
-    exact = [totals[name] for name in ("trips", "landings", "revenue", "npv")]
+    exact = [totals[name] for name in ("trips", "landings", "revenue", "npv", "welfare")]
     assert shown == pytest.approx(exact, abs=0.5)
     wanted = {"years": 4, "fleets.specialist.supplies_per_trip": 600,
               "policies": [{"kind": "catch-limit", "limit": 3000}]}  # fmt: skip

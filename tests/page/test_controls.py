@@ -192,15 +192,15 @@ def test_a_wrong_setting_is_explained_and_can_be_undone(start):
 
 def test_slow_things_wait_to_be_asked_for(start):
     page, _ = start("oregon-base", {"years": 1}, "Optimum")
-    assert "plan earns" not in page.text()
+    assert "The best plan yields" not in page.text()
     page.press("Find the best plans")
-    assert "plan earns" in page.text()
+    assert "The best plan yields" in page.text()
     page.app.session_state["limits"] = True
     page.run()
     page.app.session_state["limits"] = True
     page.set({"optimization:season": ["Jun"]})
     assert page.scenario.optimization.season == ("Jun",)
-    assert "plan earns" not in page.text()
+    assert "The best plan yields" not in page.text()
 
     page.open("Results")
     page.control("run:count").set_value(3)

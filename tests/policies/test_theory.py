@@ -60,11 +60,11 @@ def test_a_buyback_is_undone_unless_entry_is_limited(unmanaged):
     buyback = {"kind": "buyback", "start": 15, "budget": 750_000}
     permits = {"kind": "limited-entry", "start": 15, "permits": 128}
     alone, limited = (open_access(*mix).fleet_years for mix in ([buyback], [buyback, permits]))
-    for years in (alone, limited):
-        assert years["vessels"][14] < 90
-        assert 750_000 - 18_000 < years["buyback_payments"][14] <= 750_000
+    assert alone["bought_back"][14] == 750_000 // 18_000  # each asks a year's fixed cost
     assert late(alone)["vessels"].mean() == pytest.approx(127.55, abs=1)
-    assert set(late(limited)["vessels"]) == {128 - 41}
+    sold = limited["bought_back"][14]
+    assert 5 < sold < 20  # those who stay will gain, so each asks more
+    assert set(late(limited)["vessels"]) == {128 - sold}
 
 
 def test_a_buyback_takes_the_cheapest_capacity_first():
@@ -74,7 +74,7 @@ def test_a_buyback_takes_the_cheapest_capacity_first():
     stayed, sold = result.vessel_years.query("year == 3"), result.events
     assert sold["expected_rent"].max() <= stayed["expected_rent"].min()
     worth = sold["expected_rent"].clip(lower=0) * (1 - 1.05**-20) / 0.05
-    assert result.fleet_years["buyback_payments"].sum() == pytest.approx(worth.sum())
+    assert worth.sum() < result.fleet_years["buyback_payments"].sum() <= 1e6
 
 
 @pytest.mark.parametrize(("idle", "returns"), [("keep", True), ("lapse", False)])

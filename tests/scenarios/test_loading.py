@@ -37,7 +37,7 @@ def test_format_1_keeps_its_meaning():
     anglers = scenario.fleets["anglers"]
     assert (list(anglers.gear), anglers.crew_share, anglers.entry.enabled) == (["dab"], 0.3, False)
     assert [step for step, _ in eras(scenario)] == [0, 27]
-    assert idle_settings(scenario) == []
+    assert all(note.startswith("The demand curve") for note in idle_settings(scenario))
 
 
 @pytest.mark.parametrize("comments", [False, True])

@@ -1,0 +1,67 @@
+"""Yearly limits on landings, and what keeps to them: a shorter season, or a lease price."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fleetsim.analysis.equilibria.year import Year
+from fleetsim.environment.arrays import Flags, Floats
+from fleetsim.scenarios.schema import policies as kinds
+from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.scenarios.schema.series import value_at
+from fleetsim.sim.policies.standing import activity_flags
+
+CAPS = (kinds.CatchLimit, kinds.SlidingRule, kinds.Quota)
+
+
+@dataclass(frozen=True)
+class Cap:
+    name: str
+    is_quota: bool
+    activities: Flags
+    stocks: Flags
+    rule: kinds.HarvestRule | float
+
+    def limit(self, biomass: Floats) -> float:
+        """`biomass` is by stock."""
+        if isinstance(self.rule, kinds.HarvestRule):
+            return float(self.rule.limit_at(biomass[self.stocks][0]))
+        return self.rule
+
+    def season(self, year: Year) -> Floats:
+        """By month: the share of it for which any of its activities is open."""
+        terms = year.activities[:, self.activities]
+        return np.asarray((terms["open"] * terms["time"]).max(axis=1))
+
+
+def caps_of(scenario: Scenario) -> list[Cap]:
+    """Those of a steady twin."""
+    caps = []
+    for name, policy in scenario.named_policies().items():
+        if isinstance(policy, CAPS):
+            rule = (
+                policy
+                if isinstance(policy, kinds.SlidingRule)
+                else getattr(policy, "harvest_rule", None)
+            )
+            limit = rule or value_at(getattr(policy, "limit"), scenario.calendar, 0)  # noqa: B009
+            stocks = np.isin(list(scenario.stocks), scenario.stocks_under(policy))
+            caps.append(
+                Cap(name, policy.kind == "quota", activity_flags(scenario, policy), stocks, limit)
+            )
+    return caps
+
+
+def rationed(year: Year, caps: list[Cap], rationing: Floats) -> Year:
+    """`rationing` has each quota's lease price, and the share of the season that each race loses."""
+    sales, terms = year.sales.copy(), year.activities.copy()
+    for cap, value in zip(caps, rationing, strict=True):
+        if cap.is_quota:
+            sales["tax_per_weight"] += value * np.outer(cap.activities, cap.stocks)
+        elif value:
+            months = cap.season(year)
+            time = np.clip(months.sum() * (1 - value) - (months.cumsum() - months), 0, 1)
+            terms["time"] = np.minimum(terms["time"], np.where(cap.activities, time[:, None], 1))
+    terms["open"] *= terms["time"] > 0
+    terms["queue"][terms["time"] == 0] = -1
+    return year._replace(sales=sales, activities=terms)

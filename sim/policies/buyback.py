@@ -1,0 +1,111 @@
+"""A buyback: one reverse auction. Bids are ranked by price per unit of catching power."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fleetsim.agents.entry import EntryRules
+from fleetsim.agents.gains import revenues_and_costs
+from fleetsim.environment.arrays import TINY, Flags, Floats, Ints
+from fleetsim.environment.conditions import Conditions
+from fleetsim.scenarios.schema import policies as kinds
+from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.sim.policies.standing import activity_flags, fleet_flags, stock_indices
+
+if TYPE_CHECKING:
+    from fleetsim.sim.look_ahead import FisheryState
+
+_FORESIGHT = 10  # years that owners work out; they expect the last to go on
+
+
+class Buyback:
+    """An owner asks what staying would be worth, once those who ask less have sold."""
+
+    def __init__(self, name: str, policy: kinds.Buyback, scenario: Scenario) -> None:
+        self.name, self._policy, self._rate = name, policy, scenario.discount_rate
+        self.step = policy.steps(scenario.calendar).start
+        self._fleets = fleet_flags(scenario, policy)
+        self._activities = activity_flags(scenario, policy)
+        self._stocks = stock_indices(scenario, policy)
+
+    def payments(
+        self,
+        fishery: "FisheryState",
+        conditions: Conditions,
+        rules: EntryRules,
+        ties: Floats,
+        sheltered: Flags,
+    ) -> tuple[Flags, Floats]:
+        """Who sells, and for how much.
+
+        Owners start from the rent that they expect or, in the first year, from that year's. Only
+        fleets `sheltered` from entry and from lease prices would keep what the sellers leave.
+        """
+        register = fishery.register
+        fleet, bidding = register.fleet, register.first(register.active * self._fleets)
+        fixed_costs = conditions.fixed_cost[fleet] * register.vessels.fixed_cost
+        least = fixed_costs if self._policy.least_bid is None else self._policy.least_bid
+        stocks = [conditions.stocks[index] for index in self._stocks]
+        catching = sum(stock.killing_rate.max(axis=1) for stock in stocks) * conditions.effort
+        catching = np.maximum.reduceat(catching * self._activities, register.first_activity[:-1])
+        power = register.vessels.skill * catching[fleet]
+
+        def auction(rents: Floats) -> tuple[Ints, Ints, Floats]:
+            """Each bidder's rank, how many the budget buys, and the bids."""
+            bids = np.maximum(
+                np.maximum(rents / rules.annuity[fleet], rules.scrap_value[fleet]), least
+            )
+            order = np.lexsort((ties, np.where(bidding, bids / (power + TINY), np.inf)))
+            spent = np.cumsum(np.take_along_axis(np.where(bidding, bids, np.inf), order, 1), axis=1)
+            return np.argsort(order), (spent <= self._policy.budget).sum(axis=1), bids
+
+        rents, nobody = register.columns["expected_rent"], np.zeros_like(bidding)
+        if self.step < 12:
+            overheads = fixed_costs + (conditions.device_cost + conditions.licence_fee)[fleet]
+            rents = self._gains(fishery, nobody, 1)[0] - overheads
+        ranks, count, bids = auction(rents)
+        if sheltered[self._fleets].any() and count.any():
+            as_now, first_ranks = self._gains(fishery, nobody, _FORESIGHT), ranks
+            # Bisect for the most who would sell if they expected that many to.
+            count, too_many = 0 * count, count + 1
+            while (searching := too_many - count > 1).any():
+                trial = (count + too_many) // 2
+                more = self._gains(fishery, first_ranks < trial[:, None], _FORESIGHT) - as_now
+                new_ranks, afforded, new_bids = auction(
+                    rents + self._level(more, rules, fleet) * sheltered[fleet]
+                )
+                holds = searching & (afforded >= trial)
+                ranks, bids = (
+                    np.where(holds[:, None], new_ranks, ranks),
+                    np.where(holds[:, None], new_bids, bids),
+                )
+                count, too_many = (
+                    np.where(holds, trial, count),
+                    np.where(searching & ~holds, trial, too_many),
+                )
+        selling = ranks < count[:, None]
+        return selling, bids * selling
+
+    def _gains(self, fishery: "FisheryState", gone: Flags, years: int) -> Floats:
+        """(years, replicates, places): what each vessel would gain, were those flagged gone."""
+        register, future = fishery.register, fishery.fork()
+        future.register.remove(gone)
+        gains = np.zeros((years, *gone.shape))
+        for month, (fishing, _, fished) in enumerate(future.months(self.step + 12 * years)):
+            if fishing.conditions.is_open:
+                returns = fishing.returns(fished.rates, leases=False)
+                leases = fishing.proceeds(fished.rates).lease_paid * fishing.conditions.effort
+                returns = returns._replace(owner_revenue=returns.owner_revenue - leases)
+                each = np.subtract(*revenues_and_costs(register.vessels, returns))
+                gains[month // 12] += (np.maximum(each, 0) * register.by_option(fished.share)).max(
+                    0
+                )
+        return gains
+
+    def _level(self, by_year: Floats, rules: EntryRules, fleet: Ints) -> Floats:
+        """The even yearly sum that is worth as much over an owner's horizon."""
+        level = by_year[-1].copy()
+        for year, gains in enumerate(by_year, start=1):
+            weight = rules.annuity * (year <= rules.horizon) / (1 + self._rate) ** year
+            level += weight[fleet] * (gains - by_year[-1])
+        return np.asarray(level)
