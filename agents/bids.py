@@ -102,7 +102,8 @@ def _bid(bidders: Bidders, bidder: int, room: _Room) -> float:
     for quota in range(len(room.wanted)):
         room.wanted[quota] = 0.0
     for month in range(len(room.months)):
-        best, most, catching = first, 0.0, 0.0
+        best: Any = first
+        most = catching = 0.0
         for activity in range(first, end):
             terms = room.months[month, activity]
             skill = min(vessel.skill, terms.skill_limit)
@@ -150,7 +151,7 @@ def _mark_out(bidders: Bidders, own: range, out: Flags, room: _Room, rounding: f
 def _bisect(
     bidders: Bidders, own: range, out: Flags, supply: Floats, room: _Room, top: float
 ) -> float:
-    """One quota's price: the highest at which all is wanted, once at most one bidder is in doubt."""
+    """One quota's price: the highest at which all is wanted, with one bidder at most in doubt."""
     low, high, at_low, at_high = 0.0, top, len(own), 0
     for _ in range(60):
         room.centre[0] = (low + high) / 2

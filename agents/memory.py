@@ -172,7 +172,7 @@ class Memory:
         age = (self.months_seen - 1 - np.arange(len(shares.open))) % len(shares.open)
         time = shares.open * ((age[:, None] < windows) * 12 / np.maximum(windows, 1))[:, None]
         rows = np.flatnonzero(time.any(axis=(1, 2)))
-        returns = Returns._make(part[rows] for part in self.past.returns)
+        returns: Returns[Floats] = Returns._make(part[rows] for part in self.past.returns)
         return Season(returns, time[rows], np.ascontiguousarray(self.needs[rows][..., quotas]))
 
     def after_leases(self, prices: Floats, quotas: Flags) -> Months:

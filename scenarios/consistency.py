@@ -107,8 +107,8 @@ def _short_seasons(scenario: Scenario) -> Iterator[str]:
             yield (
                 f"The demand curve for {name} is read as a yearly rate, but it is sold in {months} "
                 f"month{'s' * (months > 1)}, so a season's landings fetch the price of "
-                f'{12 / months:.2g} times as much. If the curve is for the season, set {key} = "season"; '
-                'if not, set it to "year".'
+                f"{12 / months:.2g} times as much. If the curve is for the season, set {key} = "
+                '"season"; if not, set it to "year".'
             )
 
 
@@ -117,7 +117,7 @@ def _idle_shares(scenario: Scenario) -> Iterator[str]:
     fleets = {name for policy in used for name in scenario.fleets_under(policy)}
     for name, fleet in scenario.fleets.items():
         if fleet.roster and fleet.roster.quota_share and name not in fleets:
-            yield f"The quota_share of fleet '{name}' does nothing, as no quota is allocated by roster."
+            yield f"The quota_share of fleet '{name}' does nothing, as no quota goes by roster."
 
 
 def _spreads_nothing(fleet: Fleet, trait: str) -> bool:

@@ -52,7 +52,7 @@ def moving_fleets(state: OpenAccess) -> Flags:
 
 
 def modes(year: SteadyYear, moving: Flags) -> list[Mode] | None:
-    """The slowest to fade first. None if the state is too large, at a step in price, or rationed."""
+    """The slowest to fade first. None if the state is too large, at a price step, or rationed."""
     if year.on_price_step or year.fishery.rationing.any():
         return None
     fishery, lags = year.fishery, recruitment_lags(year.fishery.scenario)

@@ -191,7 +191,8 @@ def _notes(scenario: Scenario, spans: list[Period]) -> Iterator[str]:
     elif spans and spans[-1].equilibrium and not spans[-1].modes:
         yield (
             "There are no eigenvalues for the last period: a disturbance is gone within a year, "
-            "the price is at a step, a limit on landings binds, or memories and lags are too long to hold."
+            "the price is at a step, a limit on landings binds, or memories and lags are too "
+            "long to hold."
         )
     if any(getattr(stock, "sigma", 0) for stock in scenario.stocks.values()):
         yield "The continuous model holds random growth at its mean."

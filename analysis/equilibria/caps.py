@@ -53,7 +53,7 @@ def caps_of(scenario: Scenario) -> list[Cap]:
 
 
 def rationed(year: Year, caps: list[Cap], rationing: Floats) -> Year:
-    """`rationing` has each quota's lease price, and the share of the season that each race loses."""
+    """`rationing` has each quota's lease price, and the share of its season that a race loses."""
     sales, terms = year.sales.copy(), year.activities.copy()
     for cap, value in zip(caps, rationing, strict=True):
         if cap.is_quota:

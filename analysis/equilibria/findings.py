@@ -238,7 +238,8 @@ def _rationing(year: SteadyYear) -> Iterator[str]:
             )
         else:
             months, whole = (cap.season(each).sum() for each in (fishery.year, fishery.unrationed))
-            yield f"Vessels race for '{cap.name}', and take it in {readable(months, 3)} of {whole:g} months."
+            season = f"{readable(months, 3)} of {whole:g} months"
+            yield f"Vessels race for '{cap.name}', and take it in {season}."
 
 
 def _taxes(solution: Solution) -> Iterator[str]:

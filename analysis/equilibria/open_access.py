@@ -238,7 +238,7 @@ def closest(states: list[OpenAccess], vessels: Floats) -> OpenAccess:
 
 
 def likeliest(states: list[OpenAccess], start: Floats) -> OpenAccess:
-    """Where fleets of these sizes would go. A limit keeps them from fishing down to a lower stock."""
+    """Where fleets of these sizes would go. A limit keeps them from fishing the stock down."""
     held = [state for state in states if state.stable and state.year.fishery.rationing.any()]
     return closest(held or states, start)
 

@@ -16,7 +16,7 @@ from scipy.integrate import LSODA
 from scipy.optimize import approx_fprime, brentq, root
 
 from fleetsim.analysis.equilibria.caps import Cap
-from fleetsim.analysis.equilibria.fishery import Fishery
+from fleetsim.analysis.equilibria.fishery import Fishery, places
 from fleetsim.analysis.equilibria.steady import SteadyYear, renewed, year_at
 from fleetsim.environment.arrays import Flags, Floats
 
@@ -95,7 +95,7 @@ class RootProblem:
     def within_caps(self, start: Floats) -> Floats:
         """The point with each cap kept in turn, by its own unknown alone."""
         point = start.copy()
-        for unknown in np.flatnonzero(self.caps):
+        for unknown in places(self.caps):
 
             def excess(value: float, unknown: int = unknown) -> float:
                 point[unknown] = value

@@ -245,9 +245,8 @@ class SteadyYear:
     def lease_price(self) -> Floats:
         """By stock, in money per weight."""
         pairs = zip(self.fishery.caps, self.fishery.rationing, strict=True)
-        return np.max(
-            [0 * self.levels, *(v * cap.stocks * cap.is_quota for cap, v in pairs)], axis=0
-        )  # type: ignore[no-any-return]
+        prices = [price * cap.stocks for cap, price in pairs if cap.is_quota]
+        return np.asarray(np.max([0 * self.levels, *prices], axis=0))
 
     @property
     def biomass(self) -> Floats:

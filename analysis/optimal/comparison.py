@@ -113,8 +113,8 @@ class OptimaComparison(Outcome):
             lost = case["welfare_lost"]
             share = f": {abs(lost):.1f}% " + ("more" if lost < -0.05 else f"of the {gain} is lost")
             lines.append(
-                f"{who} would yield {money(case['welfare'], units)} with {readable(case['trips_a_year'])} "
-                f"trips a year{share * bool(np.isfinite(lost))}."
+                f"{who} would yield {money(case['welfare'], units)} with "
+                f"{readable(case['trips_a_year'])} trips a year{share * bool(np.isfinite(lost))}."
             )
         margins = [f"{who.lower()} {money(case[key], units)}" for case, who in own]
         lines.append(

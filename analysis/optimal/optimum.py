@@ -63,7 +63,8 @@ class Optimum(Outcome):
             f"{weight(totals['landings'], units)} in all, for revenue of "
             f"{money(totals['revenue'], units)} and an npv of {money(totals['npv'], units)} "
             f"({money(totals['npv_after_fixed_costs'], units)} after fixed costs). Its rent is "
-            f"worth {money(totals['npv_of_rent'], units)}, and its welfare {money(totals['welfare'], units)}.",
+            f"worth {money(totals['npv_of_rent'], units)}, and its welfare "
+            f"{money(totals['welfare'], units)}.",
         ]
         if "wholesale_revenue" in totals:
             lines.append(

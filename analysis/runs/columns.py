@@ -45,7 +45,8 @@ RUN_COLUMNS = {
     "event": Column("", "entry, exit, or excluded: removed by a policy before the run began."),
     "reason": Column(
         "",
-        "expected gain, expected loss, outbid for quota, sold its permit, or the policy that removed the vessel.",
+        "expected gain, expected loss, outbid for quota, sold its permit, or the policy that "
+        "removed the vessel.",
     ),
     "threshold": Column(
         "money a year", "The annuity of the sunk cost for an entry, or of the scrap value."

@@ -86,7 +86,8 @@ def _markets(result: "RunResult") -> list[str]:
         last = (priced if len(priced) else years).to_dict("records")[-1]
         if last.get("permit_price"):
             lines.append(
-                f"In year {last['year']} a permit of '{name}' was worth {money(last['permit_price'], units)}."
+                f"In year {last['year']} a permit of '{name}' was worth "
+                f"{money(last['permit_price'], units)}."
             )
         elif last.get("lease_price"):
             lines.append(

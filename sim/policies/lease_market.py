@@ -70,11 +70,12 @@ class LeaseMarket:
             quota.foreseen[month : month + len(left), due] = left[:, due, index]
 
     def _play(self, spot: Floats, uncapped: Flags | bool = False) -> _Play:
-        fishery, landed, months = self._fishery.fork(), [], []
+        fishery, landed, months = self._fishery.fork(), [], list[tuple[Floats, ...]]()
         manager = fishery.manager
         copies = [manager.quota(quota.name) for quota in self._quotas]
-        for quota, price, free in np.broadcast(np.array(copies), range(len(copies)), uncapped):
-            quota.spot_price, quota.capped = spot[:, price], not free
+        capped = ~np.broadcast_to(uncapped, len(copies))
+        for index, quota in enumerate(copies):
+            quota.spot_price, quota.capped = spot[:, index], bool(capped[index])
         manager.clears = False
         for fishing, _, fished in fishery.months(self._stop):
             bound = [fishery.stocks.step in quota.steps for quota in copies]

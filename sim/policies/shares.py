@@ -58,7 +58,7 @@ class Shares:
     def pay(self, paid: Floats, register: Register) -> dict[str, Floats]:
         """Where lease payments go, by the fleet of the payer or of the holder."""
         numbers, total = register.columns["vessel"], _total(paid)[:, None]
-        own = np.take_along_axis(self._held, numbers * (numbers < self._held.shape[1]), axis=1)
+        own = np.take_along_axis(self._held, numbers * (numbers < len(self._held.T)), axis=1)
         if register.has_accounts:
             register.columns["lease_income"][0] += own * total * register.present()
         staying, public = register.sums(own), 1 - _total(self._of_fleets)[:, None]
@@ -70,7 +70,7 @@ class Shares:
         }
 
     def _give(self, held: Floats, amount: Floats, claims: Floats) -> Floats:
-        """Share out an amount in proportion to claims, with nobody above the cap. Returns how much."""
+        """Share out an amount by claims, with nobody above the cap. Returns how much was."""
         cap, given = self._policy.max_share, np.zeros(claims.shape)
         for _ in range(int(1 / cap) + 2):  # each round but the last fills some holder
             room = claims * (held + given < cap * (1 - 1e-12))
