@@ -150,7 +150,7 @@ class Comparison(Outcome):
             for name, of, unit in wide.index
         ]
         table = pd.DataFrame(labels, columns=["quantity", "unit"])
-        return table.join(wide[list(self.scenarios)].map(brief).reset_index(drop=True))
+        return table.join(wide[list(self.scenarios)].round(6).map(brief).reset_index(drop=True))
 
     def _json(self) -> dict[str, Any]:
         kept = {"measures": self.measures, "years": self.years, "binding": self.binding}
