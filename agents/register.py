@@ -11,6 +11,7 @@ from fleetsim.agents.state import Layout, Traits, Vessels, places
 from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.environment.chance import Chance
 from fleetsim.environment.compiling import cells, compiled
+from fleetsim.environment.memory import check_memory
 from fleetsim.scenarios.schema.scenario import Scenario
 
 _REALS = (
@@ -30,6 +31,7 @@ _WHOLES = (
     "owner",  # its row in `Owners`
     "joins",  # the step from which it is in the fishery
 )
+_PLACE_BYTES, _OPTION_BYTES = 300, 200  # with what a month's work on them takes
 
 
 class Entrants(NamedTuple):
@@ -73,6 +75,12 @@ class Register:
         self._issued = np.full(self.replicates, self.owners.number.max(initial=starting.shape[1]))
 
     def _allocate(self, room: Ints) -> None:
+        check_memory(
+            self.replicates * room.sum() * (_PLACE_BYTES + self.options * _OPTION_BYTES),
+            f"fleets: {room.sum():,} vessels"
+            + f" in each of {self.replicates:,} replicates" * (self.replicates > 1),
+            "Use fewer, larger vessels.",
+        )
         first_activity = self.first_activity if self.options > 1 else None
         self.layout = Layout(np.append(0, np.cumsum(room)), self.active, first_activity)
         self.fleet = np.arange(len(room)).repeat(room)  # of each place

@@ -9,7 +9,7 @@ import re
 import shutil
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache, wraps
 from hashlib import blake2b
 from pathlib import Path
@@ -18,7 +18,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numba.extending import register_jitable
+
+from fleetsim.environment.progress import counting
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -29,6 +32,21 @@ _IMPORT = re.compile(r"^from (fleetsim[\w.]*) import (\([^)]*\)|.*)", re.MULTILI
 
 # Each row and column of a table's shape, as loops over replicates and fleets take them.
 cells = cast(Callable[[tuple[int, ...]], Iterator[tuple[int, int]]], np.ndindex)
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def __init__(self) -> None:
+        self._stages: list[ExitStack] = []
+
+    def on_start(self, _: object) -> None:
+        self._stages.append(stage := ExitStack())
+        stage.enter_context(counting(None, "Compiling, which is done only once"))
+
+    def on_end(self, _: object) -> None:
+        self._stages.pop().close()
+
+
+event.register("numba:compile", _Announcer())
 
 
 def compiled(function: _Function, **options: Any) -> _Function:

@@ -23,6 +23,7 @@ class StockHarvest(NamedTuple):
     count: Floats  # type: ignore[assignment]  # the ages' mean, weighted by landed weight
     price: Floats
     revenue: Floats
+    mortality: Floats  # (replicates, ages): F, over the month
 
 
 class Harvest(NamedTuple):
@@ -48,7 +49,8 @@ def _harvest_stock(
     if variable := stock.variable_catchability:
         relative = row_sums(abundance)[:, None] / variable.reference + _FEWEST
         catchability = relative**-variable.exponent
-        mean, survivors = survive(abundance, fishing * catchability, stock.month, growth)
+        fishing = fishing * catchability
+        mean, survivors = survive(abundance, fishing, stock.month, growth)
         exposed = mean * catchability
     else:
         mean, survivors = survive(abundance, fishing, stock.month, growth)
@@ -64,5 +66,5 @@ def _harvest_stock(
         price = (price * stock.sold + stock.own_value) * stock.price_multiplier
     revenue = landings * price * price_weights
     return StockHarvest(
-        exposed, mean, survivors, landings, yields[2], yields[3], count, price, revenue
+        exposed, mean, survivors, landings, yields[2], yields[3], count, price, revenue, fishing
     )

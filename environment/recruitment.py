@@ -27,10 +27,11 @@ def is_random(stock: Stock) -> bool:
     return bool(getattr(model, "sigma", 0))
 
 
-def first_recruits(model: Recruitment, calendar: Calendar) -> float:
-    """The recruits to be expected in the first year."""
+def first_recruits(model: Recruitment, calendar: Calendar, step: int = 0) -> float:
+    """The recruits to be expected in the year of `step`, before spawners have any effect."""
     if isinstance(model, GivenRecruitment | LognormalRecruitment):
-        return value_at(model.recruits, calendar, 0)
+        return value_at(model.recruits, calendar, step)
+    assert model.initial_recruits is not None
     return model.initial_recruits
 
 
@@ -48,6 +49,7 @@ class Recruiter:
         """`noise` is the stock's year effects, if it has any."""
         self._model = model
         self._calendar = calendar
+        self.waits_for_spawners = getattr(model, "lag", 1) == 0  # those of the same year
         self._noise = np.ones((len(chance.replicates), calendar.years)) if noise is None else noise
         self.sea_level: Floats | None = None  # (replicates, years), in metres
         if isinstance(model, SeaLevelRecruitment):
@@ -58,7 +60,7 @@ class Recruiter:
                 self.sea_level[:] = [value_at(model.sea_level, calendar, step) for step in steps]
 
     def recruits(self, year: int, spawners: Sequence[Floats]) -> Floats:
-        """`year` counts from 0; `spawners` holds the count of each earlier year."""
+        """`year` counts from 0; `spawners` holds the count of each year so far."""
         model, noise = self._model, self._noise[:, year]
         if isinstance(model, GivenRecruitment | LognormalRecruitment):
             return value_at(model.recruits, self._calendar, 12 * year) * noise
@@ -66,9 +68,12 @@ class Recruiter:
             return np.full_like(noise, model.initial_recruits)
         parents = spawners[year - model.lag]
         if isinstance(model, SpawnerRecruitment):
+            alpha, beta = model.curve
             if model.model == "ricker":
-                return model.alpha * parents * np.exp(-model.beta * parents) * noise
-            return model.alpha * parents / (1 + model.beta * parents) * noise
+                return alpha * parents * np.exp(-beta * parents) * noise
+            if model.model == "hockey-stick":
+                return alpha / beta * at_most(beta * parents, 1.0) * noise
+            return alpha * parents / (1 + beta * parents) * noise
         assert self.sea_level is not None
         log_recruits = model.intercept + model.sea_level_slope * self.sea_level[:, year - 1]
         if model.spawner_exponent:

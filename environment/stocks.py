@@ -20,7 +20,8 @@ class Population(Protocol):
     """The biology of one stock. It holds no state. Its tables are (12 months, ages)."""
 
     ages: tuple[int, ...]
-    weight: Floats  # of one animal, in the scenario's unit of weight
+    weight: Floats  # of one animal in the catch, in the scenario's unit of weight
+    stock_weight: Floats  # of one in the sea
     count: Floats  # animals per price weight; 0 where the stock has no sizes
     selectivity: Floats
 
@@ -56,6 +57,7 @@ class Cohorts:
         self.ages = tuple(range(stock.first_age, stock.first_age + table.ages))
         grams = self.by_month(table.weight_g)
         self.weight = grams / units.grams(units.weight)
+        self.stock_weight = self.by_month(table.stock_weights) / units.grams(units.weight)
         self.count = (
             units.grams(units.priced_per) / grams
             if table.count is None
@@ -65,7 +67,7 @@ class Cohorts:
         self.natural_mortality = self.by_month(table.natural_mortality)
         self._minus_mortality = -(self.natural_mortality + TINY)
         self._spawning = self.by_month(table.maturity) * (
-            self.weight if stock.spawner_measure == "biomass" else 1.0
+            self.stock_weight if stock.spawner_measure == "biomass" else 1.0
         )
 
     def by_month(self, column: ByAge) -> Floats:
@@ -80,15 +82,17 @@ class Cohorts:
         if self._stock.initial_numbers is not None:
             return np.array(self._stock.initial_numbers)
         abundance = np.zeros((1, len(self.ages)))
-        for _ in range(1000 if self._stock.plus_group else len(self.ages) + 1):
+        months_an_age = 12 if self._stock.age_unit == "year" else 1
+        for _ in range(len(self.ages) * months_an_age // 12 + 3):
             before = abundance
             for month in range(12):
                 abundance = abundance.copy()
                 abundance[:, 0] += recruits * self.recruit_share(month)
                 survivors = abundance * np.exp(self._minus_mortality[month])
                 abundance = self.grow_older(survivors, (month + 1) % 12)
-            if np.allclose(abundance, before, rtol=1e-12, atol=0):
-                break
+        if self._stock.plus_group:  # its later gains are a geometric series
+            survival = np.exp(self._minus_mortality[:, -1].sum())
+            abundance[0, -1] += (abundance - before)[0, -1] * survival / max(1 - survival, 1e-12)
         return np.asarray(abundance[0])
 
     def survive(
@@ -125,7 +129,7 @@ class Logistic:
     def __init__(self, stock: BiomassStock) -> None:
         self._stock = stock
         self._growth = stock.growth_rate / 12
-        self.weight = np.ones((12, 1))
+        self.weight = self.stock_weight = np.ones((12, 1))
         self.count = np.zeros((12, 1))
         self.selectivity = np.ones((12, 1))
 

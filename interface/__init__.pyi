@@ -17,6 +17,7 @@ from .analysis.papers.reproduction import reproduce as reproduce
 from .analysis.per_recruit.curves import per_recruit as per_recruit
 from .analysis.runs.catalogue import list_scenarios as list_scenarios
 from .analysis.runs.catalogue import write_scenario as write_scenario
+from .analysis.runs.inputs import inputs as inputs
 from .analysis.runs.result import RunResult as RunResult
 from .analysis.runs.result import run as run
 from .analysis.runs.saved import load_results as load_results

@@ -9,6 +9,8 @@ from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.layers import check_removals, merge
 from fleetsim.scenarios.messages import explain
 from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.scenarios.stock_checks import check_stocks
+from fleetsim.scenarios.unfished import with_curves
 
 # These set up the run, or the shape of its arrays, so a later date cannot alter them.
 _FIXED_KEYS = frozenset({
@@ -17,11 +19,17 @@ _FIXED_KEYS = frozenset({
     "spawner_measure",
 })  # fmt: skip
 
+# A life table by year makes many eras, and one scenario's are asked for many times over.
+_latest: list[tuple[Scenario, list[tuple[int, Scenario]]]] = []
+
 
 def eras(scenario: Scenario) -> list[tuple[int, Scenario]]:
     """The first step of each stretch between changes, and the values in force during it."""
     if not scenario.changes:
-        return [(0, scenario)]
+        return [(0, with_curves(scenario, scenario))]
+    for asked, answer in _latest[:]:
+        if asked is scenario:
+            return list(answer)
     current = scenario.model_copy(update={"changes": ()})
     found = {0: current}
     dated = [
@@ -40,7 +48,9 @@ def eras(scenario: Scenario) -> list[tuple[int, Scenario]]:
             raise InputError(f"changes.{place}: {error}") from None
         if step < scenario.calendar.steps:
             found[step] = current
-    return list(found.items())
+    every = [(step, with_curves(era, found[0])) for step, era in found.items()]
+    _latest[:] = [(scenario, every)]
+    return list(every)
 
 
 def in_force(scenario: Scenario, step: int) -> Scenario:
@@ -75,6 +85,7 @@ def _changed(scenario: Scenario, layer: Mapping[str, Mapping[str, Any]]) -> Scen
             raise InputError(
                 f"stocks.{name}: its model and ages cannot change during a run. Keep them."
             )
+    check_stocks(changed)
     for name, fleet in changed.fleets.items():
         if list(fleet.activities) != list(scenario.fleets[name].activities):
             raise InputError(

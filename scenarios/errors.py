@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
+
+_KEYS: ContextVar[tuple[object, ...]] = ContextVar("keys", default=())
 
 
 class InputError(ValueError):
@@ -27,12 +30,20 @@ class KeyedError(InputError):
 @contextmanager
 def under_key(key: object) -> Iterator[None]:
     """Put a part of a dotted key before any `InputError`."""
+    token = _KEYS.set((*_KEYS.get(), key))
     try:
         yield
     except KeyedError as error:
         raise KeyedError(f"{key}.{error.key}", error.fault) from None
     except InputError as error:
         raise KeyedError(str(key), str(error)) from None
+    finally:
+        _KEYS.reset(token)
+
+
+def current_key() -> str:
+    """The dotted key that `under_key` has reached."""
+    return ".".join(map(str, _KEYS.get()))
 
 
 def suggest(word: object, known: Iterable[str]) -> str:

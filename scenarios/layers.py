@@ -9,6 +9,7 @@ from fleetsim.scenarios.files.folder import FileName, is_reference
 from fleetsim.scenarios.messages import SELECTORS, is_by_name, tables_in
 from fleetsim.scenarios.schema.fields import Table
 from fleetsim.scenarios.schema.fleets import Fleet
+from fleetsim.scenarios.schema.recruitment import CURVE_KEYS
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.shapes import REMOVE, SERIES_OPTIONS, Layer, is_removal, is_whole
 
@@ -36,7 +37,7 @@ def merge(under: Mapping[str, Any], over: Mapping[str, Any]) -> Layer:
 
 
 def _kept(old: Any, new: Mapping[str, Any]) -> Mapping[str, Any]:
-    """Another model's keys, another series' dates or another roster's rows must not linger."""
+    """Another model's or curve's keys, another series' dates or another roster's rows must go."""
     if isinstance(old, FileName):
         old = {"file": old}
     elif isinstance(old, list) and SERIES_OPTIONS.issuperset(new):
@@ -49,7 +50,11 @@ def _kept(old: Any, new: Mapping[str, Any]) -> Mapping[str, Any]:
         isinstance(old.get(name), str) and new.get(name, old[name]) != old[name]
         for name in SELECTORS
     )
-    return {} if switched else old
+    if switched:
+        return {}
+    if len(new.keys() & CURVE_KEYS) > 1 and not any(is_removal(k, v) for k, v in new.items()):
+        return {key: value for key, value in old.items() if key not in CURVE_KEYS}
+    return old
 
 
 def add_layer(under: Layer, over: Layer) -> Layer:

@@ -3,18 +3,22 @@
 import os
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from fleetsim.scenarios.consistency import check_consistency
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.files.folder import Folder, anchor
+from fleetsim.scenarios.files.readings import recording
 from fleetsim.scenarios.files.references import inline_tables
 from fleetsim.scenarios.files.toml import read_toml
 from fleetsim.scenarios.layers import Layer, add_layer, finished, nest
 from fleetsim.scenarios.limits import MAX_BASE_DEPTH
 from fleetsim.scenarios.messages import validated
+from fleetsim.scenarios.schema.readings import Provenance, Reading
 from fleetsim.scenarios.schema.scenario import FORMAT_VERSION, Scenario
+from fleetsim.scenarios.stock_checks import counted_twice
 
 ScenarioLike = str | os.PathLike[str] | Scenario
 
@@ -57,22 +61,59 @@ def load(
     else:
         path = _find(os.fspath(scenario), here)
         source, values = _label(path, root), _read(path, root, ())
+    before = values
     try:
         if overrides:
             layer = nest(overrides, values)
             if "base" in layer:
                 raise InputError("base: cannot be overridden. Name that scenario instead.")
             values = add_layer(values, anchor(layer, here))
-        return _validated(values)
+        earlier = scenario._provenance.readings if isinstance(scenario, Scenario) else ()
+        return _validated(values, [each for each in earlier if _still_holds(each, before, values)])
     except InputError as error:
         overridden = any(key != "seed" for key in overrides)
         raise InputError(f"{source}{' (with overrides)' * overridden}: {error}") from None
 
 
-def _validated(values: Layer) -> Scenario:
-    scenario = validated(Scenario, inline_tables(finished(values)))
+def _validated(values: Layer, earlier: list[Reading]) -> Scenario:
+    with recording() as readings:
+        scenario = validated(Scenario, inline_tables(finished(values)))
     check_consistency(scenario)
+    for place, reading in enumerate(readings):
+        for name, animals, recruits in counted_twice(scenario):
+            if reading.key == f"stocks.{name}.initial_numbers":
+                scenario = _without_first_age(scenario, name, reading, animals / recruits)
+                note = f"{reading.note} The first age is the first day's recruits, counted once."
+                readings[place] = replace(reading, note=note)
+    scenario._provenance = Provenance((*earlier, *readings))
     return scenario
+
+
+def _without_first_age(scenario: Scenario, name: str, reading: Reading, ratio: float) -> Scenario:
+    """An assessment's numbers on the first day include that day's recruits."""
+    stock: Any = scenario.stocks[name]
+    if abs(ratio - 1) > 1e-3:
+        raise InputError(
+            f"{reading.key}: {reading.file}: its first age would be counted twice, as the "
+            f"recruits that join on the first day are {1 / ratio:.3g} times as many. Make the two "
+            f"agree, or leave that age out with ages = {{ from = {stock.first_age + 1} }}."
+        )
+    stock = stock.model_copy(update={"initial_numbers": (0.0, *stock.initial_numbers[1:])})
+    return scenario.model_copy(update={"stocks": scenario.stocks | {name: stock}})
+
+
+def _still_holds(reading: Reading, before: Any, values: Any) -> bool:
+    """Whether the overrides have left alone what was read."""
+    for key in reading.key.removesuffix(".deflate").split("."):
+        before, values = (
+            (dict(enumerate(each)).get(int(key)) if key.isdecimal() else None)
+            if isinstance(each, list)
+            else each.get(key)
+            if isinstance(each, Mapping)
+            else None
+            for each in (before, values)
+        )
+    return bool(before == values)
 
 
 def _find(name: str, folder: Folder) -> Path:

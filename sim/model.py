@@ -29,6 +29,8 @@ from fleetsim.sim.stocks import Stocks
 from fleetsim.sim.timeline import Timeline
 from fleetsim.sim.turnover import Turnover
 
+_FIRST_OTHER_ID = 10**12
+
 
 class FisheryModel(mesa.Model):  # type: ignore[misc]
     """A fishery. Each `step` is a month, and `agents` holds the vessels now in it.
@@ -55,6 +57,7 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
         accounts: bool = False,
     ) -> None:
         self.fishery = fishery = load(scenario, seed=seed)  # Mesa keeps `scenario` for itself
+        self._next_other_id = _FIRST_OTHER_ID
         super().__init__(rng=(fishery.seed + replicate * 2**63))
         single = replicates is None
         numbered = isinstance(replicates, Sequence) and len(replicates) > 0
@@ -83,6 +86,7 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
         self._stock_records = StockRecords(fishery, register.replicates, cohorts=accounts)
         self._policy_records = PolicyRecords(fishery.years, register.replicates)
         self._step = self._months_run = 0
+        self._stopped_by: str | None = None  # the error that left a month half done
         self._coming = self._turnover.prepare(0)[1]
         if vessel_class is not Vessel:
             self._wake_agents()
@@ -112,6 +116,12 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
         """The name of the month that is running, or else of the latest one."""
         return self._calendar.month(self._step)
 
+    def register_agent(self, agent: Any) -> None:
+        """Vessels' `unique_id`s are their numbers, so other agents' are kept clear of those."""
+        super().register_agent(agent)
+        if not isinstance(agent, Vessel) and (agent.unique_id or 0) < _FIRST_OTHER_ID:
+            agent.unique_id, self._next_other_id = self._next_other_id, self._next_other_id + 1
+
     def biomass(self, stock: str) -> float:
         """The stock's weight now; in a batch, its mean."""
         names = list(self.fishery.stocks)
@@ -122,21 +132,27 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
     def step(self) -> None:
         """Run one month."""
         self._begin()
-        fishing = self._manager.regulate(self._state)
-        planned = self._decide(fishing)
-        chosen, fished = self._decisions.fish(fishing, planned, self._step)  # and sell
-        self._settle(fishing, chosen, fished)
-        self._learn(fishing, planned, chosen, fished)
-        self._stocks.grow([stock.survivors for stock in fished.harvest.stocks])
-        self._enter_and_exit(fished)
+        try:
+            fishing = self._manager.regulate(self._state)
+            planned = self._decide(fishing)
+            chosen, fished = self._decisions.fish(fishing, planned, self._step)  # and sell
+            self._settle(fishing, chosen, fished)
+            self._learn(fishing, planned, chosen, fished)
+            self._stocks.grow([stock.survivors for stock in fished.harvest.stocks])
+            self._enter_and_exit(fished)
+        except BaseException as error:
+            self.running, self._stopped_by = False, type(error).__name__
+            raise
 
     def run_model(self) -> None:
         """Run the months that are left."""
+        self._refuse_if_stopped()
         while self.running:
             self.step()
 
     def results(self) -> Results:
         """The numbers of the months so far. `fleetsim.RunResult.of(model)` makes tables of them."""
+        self._refuse_if_stopped()
         if not (months := self._months_run):
             raise InputError("The model has no results yet. Call step() or run_model() first.")
         fleets, activities = self._fleet_records.panels(months)
@@ -158,7 +174,16 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
             self._fleet_agents = MesaAgents(self, self._register, self._classes)
             self._fleet_agents.join(self._register.present())
 
+    def _refuse_if_stopped(self) -> None:
+        if self._stopped_by:
+            raise InputError(
+                f"{self.fishery.title}: {self._stopped_by} stopped the model part of the way "
+                f"through {self.month} of year {self.year}, so its accounts do not add up. Make a "
+                "new model; with the same seed it repeats the months before."
+            )
+
     def _begin(self) -> None:
+        self._refuse_if_stopped()
         if self._months_run == self._calendar.steps:
             raise InputError(
                 f"{self.fishery.title}: all {self._calendar.steps} months have run. Step while "

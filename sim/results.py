@@ -34,6 +34,8 @@ class Results:
     logs: dict[str, Callable[[], Rows]] = field(default_factory=dict)
     cohorts: Mapping[str, Callable[[], Columns]] = field(default_factory=dict)  # first replicate's
     activities: Panel | None = None  # None where each fleet has one, and `fleets` serves
+    # Of each replicate, where the panels' yearly columns hold only the mean of all:
+    figures: Rows | None = None
 
     @property
     def by_activity(self) -> Panel:

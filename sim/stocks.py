@@ -18,7 +18,7 @@ class Stocks:
     """Lists are by stock. Arrays are replaced, never altered, so a fork shares them safely."""
 
     def __init__(self, timeline: Timeline, chance: Chance) -> None:
-        self._timeline, self._chance = timeline, chance
+        self.timeline, self._chance = timeline, chance
         self._enter(timeline.era(0))
         scenario, replicates = self._era.scenario, len(chance.replicates)
         self.spawning_months = [
@@ -51,11 +51,13 @@ class Stocks:
         """Move on to the first day of the next month."""
         self.step += 1
         year, month = divmod(self.step, 12)
-        if (era := self._timeline.era(self.step)) is not self._era:
+        if (era := self.timeline.era(self.step)) is not self._era:
             self._enter(era)
         if month == 0 and year < era.scenario.years:
             self.recruits = [
-                recruiter.recruits(year, spawners) if recruiter else none
+                recruiter.recruits(year, spawners)
+                if recruiter and not recruiter.waits_for_spawners
+                else 0 * none
                 for recruiter, spawners, none in zip(
                     self.recruiters, self.spawners, self.recruits, strict=True
                 )
@@ -64,6 +66,14 @@ class Stocks:
                 self._effects[name][:, year, None] if name in self._effects else 1.0
                 for name in era.scenario.stocks
             ]
+        for stock, recruiter in enumerate(self.recruiters):
+            spawns = month == self.spawning_months[stock] and year < era.scenario.years
+            if spawns and recruiter and recruiter.waits_for_spawners:
+                population = self.populations[stock]
+                adults = start_month(population, survivors[stock], 0 * self.recruits[0], self.step)
+                counts = (*self.spawners[stock], population.spawners(adults, month))
+                self.recruits = [*self.recruits]
+                self.recruits[stock] = recruiter.recruits(year, counts)
         self.abundance = [
             start_month(population, numbers, recruits, self.step)
             for population, numbers, recruits in zip(
@@ -79,7 +89,7 @@ class Stocks:
             ]
 
     def biomass(self, stock: int) -> Floats:
-        weight = self.populations[stock].weight[self.step % 12]
+        weight = self.populations[stock].stock_weight[self.step % 12]
         return dot(self.abundance[stock], weight.reshape(-1, 1))[:, 0]
 
     def spawners_now(self, stock: int) -> Floats:

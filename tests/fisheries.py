@@ -178,3 +178,28 @@ def heterogeneous_fishery(seed):
             "entry": {"enabled": True, "owners": owners, "memory": pick(12, 36)},
         }
     return fleetsim.load(values | {"fleets": fleets}, seed=seed)
+
+
+def small_fishery(overrides=None):
+    """Ten boats on three ages, from 2020, for tests of what a file or a key gives."""
+    stock = {
+        "model": "cohort",
+        "life_table": {"weight_g": [200, 600, 1200], "natural_mortality": 0.02},
+        "recruitment": {"model": "constant", "recruits": 1e6},
+        "price": {"model": "constant", "price": 2},
+    }
+    values = {
+        "years": 2,
+        "start_year": 2020,
+        "units": {"price_weight": "kg", "fuel": "litres"},
+        "stocks": {"fish": stock},
+        "fleets": {
+            "boats": {
+                "vessels": 10,
+                "fuel_per_trip": 1,
+                "fuel_price": 0.5,
+                "gear": {"fish": {"catchability": 0.003}},
+            }
+        },
+    }
+    return fleetsim.load(values, overrides)

@@ -8,18 +8,20 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from fleetsim.analysis.calibration.counterparts import Counterparts
 from fleetsim.analysis.calibration.misfit import Misfit, simulate
-from fleetsim.analysis.calibration.observations import SERIES, Counterparts, read_observations
+from fleetsim.analysis.calibration.observations import SERIES, read_observations
 from fleetsim.analysis.calibration.outcome import Calibration, series_name
 from fleetsim.analysis.calibration.parameters import Bounds, parameters_of
 from fleetsim.analysis.calibration.ranges import parameter_table
 from fleetsim.analysis.calibration.scores import FITTED, HELD_OUT, score, with_naive_forecasts
 from fleetsim.analysis.calibration.search import search
+from fleetsim.environment.progress import counting
 from fleetsim.environment.recruitment import is_random
-from fleetsim.scenarios.consistency import idle_settings
 from fleetsim.scenarios.errors import InputError, SolverError, suggest
 from fleetsim.scenarios.files.tables import TableLike
 from fleetsim.scenarios.loading import ScenarioLike, load
+from fleetsim.scenarios.notes import idle_settings
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.stocks import CohortStock
 
@@ -40,7 +42,7 @@ def calibrate(
     trials: int | None = None,
     seed: int | None = None,
 ) -> Calibration:
-    """Fit keys to observed vessels, trips, landings or revenue, by year or by month.
+    """Fit keys to observed vessels, trips, effort, landings, revenue, catch rates or biomass.
 
     `fit` maps dotted keys to their (low, high) bounds. `scale` does the same for a multiplier on
     all of a key's numbers, which suits a series. The years from `hold_out_from` on are scored but
@@ -59,10 +61,12 @@ def calibrate(
     fitting = _fitting_rows(observed, shares, len(parameters), notes)
 
     misfit = Misfit(scenario, parameters, fitting, shares, replicates)
-    search(misfit, trials, scenario.seed)
+    with counting(trials, "Trials in search of the best fit") as misfit.on_trial:
+        search(misfit, trials, scenario.seed)
     if len(misfit.refusals) == len(misfit.trials):
         raise SolverError(f"No values within the bounds could be run. {misfit.refusals[0]}")
-    table = parameter_table(misfit)
+    with counting(None, "Trials of how well each key is known") as misfit.on_trial:
+        table = parameter_table(misfit)
     last = int(fitting["year"].max())
     description = (
         f"{scenario.description} Since fitted to observations of {fitting['year'].min()} to "

@@ -4,12 +4,13 @@ Every trial runs the same replicates of the same seed, so that trials differ by 
 alone. Each series counts alike, as its errors' mean square over the square of its mean.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.calibration.observations import SERIES, Counterparts
+from fleetsim.analysis.calibration.counterparts import Counterparts
+from fleetsim.analysis.calibration.observations import SERIES
 from fleetsim.analysis.calibration.parameters import Parameter
 from fleetsim.environment.arrays import Floats
 from fleetsim.scenarios.errors import InputError
@@ -47,6 +48,7 @@ class Misfit:
         self._factors = (np.sqrt(shares / shares.sum()) / series.transform("mean")).to_numpy()
         self.trials: dict[tuple[float, ...], Floats] = {}
         self.refusals: list[str] = []
+        self.on_trial: Callable[[], None] = lambda: None
 
     @property
     def observations(self) -> int:
@@ -66,6 +68,7 @@ class Misfit:
     def residuals(self, position: Floats) -> Floats:
         values = self.values(position)
         if values not in self.trials:
+            self.on_trial()
             try:
                 self.trials[values] = self._run(values, range(self._replicates))
             except InputError as error:

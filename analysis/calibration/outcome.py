@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
-from fleetsim.analysis.calibration.observations import ALL, SERIES, UNITS
+from fleetsim.analysis.calibration.observations import ALL, FLOWS, SERIES, UNITS
 from fleetsim.analysis.calibration.ranges import PINNED
 from fleetsim.analysis.calibration.scores import FITTED, HELD_OUT
 from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, legend, render, whole_ticks
@@ -140,8 +140,8 @@ class Calibration(Outcome):
                 held.min() - edge, held.max() + edge, color="#eeeeee", zorder=0, label="held out"
             )
         unit, words = self.scenario.units.spell(UNITS[quantity]), quantity.replace("_", " ")
-        rate = "" if "vessels" in words else f" a {rows['period'].iloc[0]}"
-        shown = f" ({unit}{rate})" if quantity in ("landings", "revenue") else rate
+        rate = f" a {rows['period'].iloc[0]}" * (quantity in FLOWS)
+        shown = rate if unit in ("vessels", "trips") else f" ({unit}{rate})"
         ax.set(xlabel="Fishing year", ylabel=f"{words.capitalize()}{shown}")
         ax.set_ylim(bottom=0)
         whole_ticks(ax.xaxis)

@@ -78,6 +78,7 @@ class State:
     building: Floats  # (months until they join, classes)
     gains: Floats  # (months, classes): of one vessel
     costs: Floats  # likewise, of the months that paid
+    same_year: list[int]  # the stocks whose recruits come from the year's own spawners
     step: int = 0
 
     def fish(self, year: Year, fishing: Fishing) -> None:
@@ -120,12 +121,22 @@ class State:
         """On a year's first day: its recruits, from the spawners of earlier years."""
         for index, stock in enumerate(year.stocks[0]):
             known = stock["renewal"] == GIVEN or self.step >= 12 * lags[index]
-            if stock["renewal"] != LOGISTIC and known:
+            if stock["renewal"] != LOGISTIC and known and lags[index]:
                 self.recruits[index] = recruits_from(stock, self.spawners[lags[index] - 1, index])
         self.spawners[1:] = self.spawners[:-1]
 
     def age(self, year: Year) -> None:
         start_month(year, self.step % 12, self.numbers, self.recruits)
+        self.spawn(year)
+
+    def spawn(self, year: Year) -> None:
+        month = self.step % 12
+        for index in self.same_year:
+            if (stock := year.stocks[month, index])["spawning"]:
+                count_spawners(year, month, self.numbers, self.spawners[0])
+                recruits = recruits_from(stock, self.spawners[0, index])
+                self.numbers[stock["first"]] += stock["joining"] * (recruits - self.recruits[index])
+                self.recruits[index] = recruits
 
 
 def recruitment_lags(scenario: Scenario) -> list[int]:
@@ -140,11 +151,12 @@ def blank_state(scenario: Scenario, numbers: Floats, recruits: Floats, vessels: 
     return State(
         numbers.copy(),
         recruits.copy(),
-        np.zeros((max(max(recruitment_lags(era)) for era in versions), len(recruits))),
+        np.zeros((max(max(1, *recruitment_lags(era)) for era in versions), len(recruits))),
         vessels.copy(),
         np.zeros((max(entry.building_lag for entry in entries) + 1, len(vessels))),
         np.zeros(memory),
         np.zeros(memory),
+        [index for index, lag in enumerate(recruitment_lags(scenario)) if lag == 0],
     )
 
 
@@ -221,4 +233,7 @@ def _first_state(
         recruits[index] = series[0]
     numbers[year.stocks["first"][0]] += year.stocks["joining"][0] * recruits
     vessels = np.concatenate([each.starting for each in classes])
-    return blank_state(scenario, numbers, recruits, vessels)
+    state = blank_state(scenario, numbers, recruits, vessels)
+    state.same_year = [index for index in state.same_year if index not in given]
+    state.spawn(year)
+    return state

@@ -1,6 +1,7 @@
 """Yearly limits on landings, and what keeps to them: a shorter season, or a lease price."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.series import value_at
+from fleetsim.sim.policies.harvest_rule import CatchAdvice
 from fleetsim.sim.policies.standing import activity_flags
 
 CAPS = (kinds.CatchLimit, kinds.SlidingRule, kinds.Quota)
@@ -20,13 +22,7 @@ class Cap:
     is_quota: bool
     activities: Flags
     stocks: Flags
-    rule: kinds.HarvestRule | float
-
-    def limit(self, biomass: Floats) -> float:
-        """`biomass` is by stock."""
-        if isinstance(self.rule, kinds.HarvestRule):
-            return float(self.rule.limit_at(biomass[self.stocks][0]))
-        return self.rule
+    rule: CatchAdvice | float
 
     def season(self, year: Year) -> Floats:
         """By month: the share of it for which any of its activities is open."""
@@ -39,16 +35,15 @@ def caps_of(scenario: Scenario) -> list[Cap]:
     caps = []
     for name, policy in scenario.named_policies().items():
         if isinstance(policy, CAPS):
-            rule = (
-                policy
-                if isinstance(policy, kinds.SlidingRule)
-                else getattr(policy, "harvest_rule", None)
-            )
-            limit = rule or value_at(getattr(policy, "limit"), scenario.calendar, 0)  # noqa: B009
+            own: Any = getattr(policy, "harvest_rule", None) or policy
             stocks = np.isin(list(scenario.stocks), scenario.stocks_under(policy))
-            caps.append(
-                Cap(name, policy.kind == "quota", activity_flags(scenario, policy), stocks, limit)
+            bound = activity_flags(scenario, policy)
+            rule = (
+                CatchAdvice(own, scenario, int(stocks.argmax()), bound)
+                if isinstance(own, kinds.HarvestRule)
+                else value_at(own.limit, scenario.calendar, 0)
             )
+            caps.append(Cap(name, policy.kind == "quota", bound, stocks, rule))
     return caps
 
 

@@ -234,7 +234,7 @@ def _rationing(year: SteadyYear) -> Iterator[str]:
         elif cap.is_quota:
             yield (
                 f"The quota '{cap.name}' is leased at {money(value, units)} per {units.weight}, "
-                f"which comes to {money(value * cap.limit(year.biomass), units)} a year."
+                f"which comes to {money(value * year.limit_of(cap), units)} a year."
             )
         else:
             months, whole = (cap.season(each).sum() for each in (fishery.year, fishery.unrationed))

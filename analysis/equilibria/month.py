@@ -76,7 +76,7 @@ def _deplete(year: Year, fishing: Fishing, month: int, index: int, numbers: Floa
             mean, survival = log1p(density) * stock.top / stock.growth, survival / (1 + density)
         fishing.ages[month, age].exposed = mean * crowding
         fishing.ages[month, age].survival = survival
-        biomass += mean * year.ages[month, age].weight
+        biomass += mean * year.ages[month, age].stock_weight
     fishing.stocks[month, index].mean_biomass = biomass
 
 

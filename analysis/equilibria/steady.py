@@ -6,11 +6,13 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import root
 
+from fleetsim.analysis.equilibria.caps import Cap
 from fleetsim.analysis.equilibria.cycle import TRACE, Stocks, settle
 from fleetsim.analysis.equilibria.fishery import Fishery, places
 from fleetsim.analysis.equilibria.month import Fishing, no_fishing
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.environment.welfare import SURPLUSES, added_up, crew_surplus
+from fleetsim.sim.policies.harvest_rule import CatchAdvice
 
 _MOST_ROUNDS = 50
 
@@ -233,12 +235,21 @@ class SteadyYear:
         parts = {"processor_margin": processors, "consumer_surplus": self.consumer_surplus.sum()}
         return float(self.rent.sum() + added_up(SURPLUSES, parts | {"crew_surplus": crew.sum()}))
 
+    def limit_of(self, cap: Cap) -> float:
+        if not isinstance(cap.rule, CatchAdvice):
+            return cap.rule
+        index = int(cap.stocks.argmax())
+        stock, present = self.fishery.year.stocks[0, index], not self.lost[index]
+        numbers = self.numbers[None, stock["first"] : stock["stop"]] * present
+        recruits, months = self.levels[index, None] * present, self.fishery.months
+        return float(cap.rule.limit(numbers, recruits, months.__getitem__, 0)[0])
+
     @property
     def excess_landings(self) -> Floats:
         """By cap: how far landings pass its limit, as a share of the mean of the two."""
         landed, caps = self.caught("landings"), self.fishery.caps
         used = np.array([cap.activities @ landed @ cap.stocks for cap in caps])
-        limits = np.array([cap.limit(self.biomass) for cap in caps])
+        limits = np.array([self.limit_of(cap) for cap in caps])
         return np.asarray(2 * (used - limits) / (used + limits + 1e-100))
 
     @property
@@ -250,7 +261,7 @@ class SteadyYear:
 
     @property
     def biomass(self) -> Floats:
-        weight = self.fishery.year.ages["weight"][0]
+        weight = self.fishery.year.ages["stock_weight"][0]
         return np.asarray(self.fishery.by_stock(self.numbers * weight) * ~self.lost)
 
     @property

@@ -41,7 +41,7 @@ _STOCK = record_type(
     "intercept slope demand_scale demand_shape floor ceiling",
     "renewal demand first stop plus_group birthday spawning",
 )
-_AGE = record_type("weight count mortality spawners")
+_AGE = record_type("weight stock_weight count mortality spawners")
 _GEAR = record_type("landing discard killing")
 _SALE = record_type("sold own_value price_multiplier tax_rate tax_per_weight")
 _ACTIVITY = record_type(
@@ -163,11 +163,12 @@ def _fill_month(
 def _fill_ages(ages: Records, stock: StockConditions, table: CohortStock | BiomassStock) -> None:
     population, month = stock.population, stock.month
     ages["weight"], ages["count"] = population.weight[month], population.count[month]
+    ages["stock_weight"] = population.stock_weight[month]
     if isinstance(table, CohortStock):
         ages["mortality"] = getattr(population, "natural_mortality")[month]  # noqa: B009
         ages["spawners"] = population.by_month(table.life_table.maturity)[month]
         if table.spawner_measure == "biomass":
-            ages["spawners"] *= ages["weight"]
+            ages["spawners"] *= ages["stock_weight"]
 
 
 def _fill_market(record: Any, grades: Records, market: prices.Market) -> None:
@@ -206,10 +207,12 @@ def _fill_renewal(
         stock.recruit_month or scenario.first_month
     )
     if isinstance(model, SpawnerRecruitment):
-        ricker = model.model == "ricker"
+        (alpha, beta), ricker = model.curve, model.model == "ricker"
         record["renewal"] = RICKER if ricker else BEVERTON_HOLT
-        record["alpha"], record["beta"] = model.alpha, model.beta
-        record["top"] = model.alpha / model.beta / (np.e if ricker else 1)
+        record["top"] = alpha / beta / (np.e if ricker else 1)
+        if model.model == "hockey-stick":  # the first power of spawners, up to the top
+            record["renewal"], alpha, beta = POWER, np.log(alpha + 1e-300), 1.0
+        record["alpha"], record["beta"] = alpha, beta
     elif isinstance(model, SeaLevelRecruitment):
         level = model.sea_level_mean if model.sea_level is None else model.sea_level
         last_year = value_at(level, calendar, max(step - 12, 0))

@@ -17,9 +17,9 @@ from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.files.tables import TableLike
 from fleetsim.scenarios.loading import ScenarioLike, load
 from fleetsim.scenarios.schema.scenario import Scenario
-from fleetsim.sim.batches.executors import Failure
 from fleetsim.sim.batches.jobs import Arrays, Checkpoint, Job
 from fleetsim.sim.batches.replicates import batches, check_replicates, simulate_batch
+from fleetsim.sim.batches.tasks import Failure
 
 
 def compare(

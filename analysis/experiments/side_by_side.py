@@ -19,7 +19,7 @@ from fleetsim.analysis.output.charts import Chart, colour, legend, whole_ticks
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.numbers import brief, money
 from fleetsim.analysis.output.outcome import Outcome
-from fleetsim.scenarios.consistency import idle_settings
+from fleetsim.scenarios.notes import idle_settings
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.writing import to_toml
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from hashlib import sha256
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,15 @@ from fleetsim.analysis.experiments.measures import describe, measures
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.outcome import Outcome
 from fleetsim.analysis.runs.columns import RUN_COLUMNS
+from fleetsim.environment.memory import check_memory
 from fleetsim.scenarios.errors import InputError
+from fleetsim.scenarios.files.folder import names_a_file
 from fleetsim.scenarios.limits import MAX_REPLICATES
 from fleetsim.scenarios.loading import load
 from fleetsim.scenarios.schema.scenario import Scenario
-from fleetsim.sim.batches.executors import Failure
 from fleetsim.sim.batches.jobs import Arrays, Job
 from fleetsim.sim.batches.replicates import batches, check_replicates, simulate_batch
+from fleetsim.sim.batches.tasks import Failure, attempt
 
 Point = Mapping[str, Any]
 
@@ -88,6 +91,12 @@ def check_size(points: int, replicates: int, scenario: Scenario) -> None:
             f"{points:,} points of {replicates:,} replicates are past the limit of "
             f"{MAX_REPLICATES:,} runs. Ask for fewer."
         )
+    measured = 20 + 6 * (len(scenario.activities()) + len(scenario.stocks))
+    check_memory(
+        points * (3000 + replicates * measured * 40),
+        f"{points:,} points of {replicates:,} replicates",
+        "Ask for fewer.",
+    )
 
 
 def run_trials(
@@ -97,8 +106,20 @@ def run_trials(
     check_size(len(points), replicates, scenario)
     example = _first_that_loads(scenario, points)
     parts = batches(scenario, range(replicates))
-    tasks = [partial(_trial, scenario, point, part) for point in points for part in parts]
-    results = iter(job.run(tasks, ["trials", scenario.model_dump(mode="json"), points, replicates]))
+    # Files are read here and once, so that every worker, and the job's identity, has their content.
+    read = {
+        place: attempt(partial(load, scenario, point))
+        for place, point in enumerate(points)
+        if names_a_file(point)
+    }
+    tasks = [
+        partial(_trial, read.get(place, scenario), {} if place in read else point, part)
+        for place, point in enumerate(points)
+        for part in parts
+    ]
+    data = [sha256(repr(each).encode()).hexdigest() for each in read.values()]
+    identity = ["trials", scenario.model_dump(mode="json"), _spelt(points), replicates, data]
+    results = iter(job.run(tasks, identity))
     scored, failed = [], []
     for number, point in enumerate(points, start=first):
         labels = {"point": number, **{key: _cell(value) for key, value in point.items()}}
@@ -114,7 +135,16 @@ def run_trials(
     return Trials(_run_table(scored, replicates), failures, keys)
 
 
-def _trial(scenario: Scenario, point: Point, replicates: range) -> Arrays:
+def _spelt(value: Any) -> Any:
+    """As JSON, whole: the text of a long array or series leaves out its middle."""
+    if hasattr(value, "items"):
+        return [[str(key), _spelt(item)] for key, item in value.items()]
+    return list(map(_spelt, value)) if isinstance(value, list | tuple | np.ndarray) else value
+
+
+def _trial(scenario: Scenario | Failure, point: Point, replicates: range) -> Arrays:
+    if isinstance(scenario, Failure):
+        raise scenario.error
     found = measures(simulate_batch(load(scenario, point), replicates))
     return {"names": np.array(list(found)), "values": np.array(list(found.values()))}
 

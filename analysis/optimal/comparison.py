@@ -20,6 +20,7 @@ from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.numbers import cell, listed, money, readable
 from fleetsim.analysis.output.outcome import Outcome
 from fleetsim.environment.arrays import Flags, Floats
+from fleetsim.environment.interrupts import interruptible
 from fleetsim.environment.welfare import counted
 from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.files.tables import TableLike
@@ -168,6 +169,7 @@ class OptimaComparison(Outcome):
         )
 
 
+@interruptible()
 def compare_with_optima(
     scenario: ScenarioLike, *, plan: "TableLike | None" = None, seed: int | None = None
 ) -> OptimaComparison:

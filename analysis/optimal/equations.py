@@ -101,8 +101,17 @@ def trace_recruits(recruiter: Recruiter, year: int) -> Equations:
     """The year's recruits, from the spawners that are their parents."""
     parents = casadi.SX.sym("parents")
     corners: list[Corner] = []
-    recruits = recruiter.recruits(year, [as_array(parents, corners)] * year)
+    recruits = recruiter.recruits(year, [as_array(parents, corners)] * (year + 1))
     return Equations(parents, casadi.SX(expression(recruits[0])), corners)
+
+
+def trace_spawners(population: Population, step: int) -> Equations:
+    """Those at this step, from the survivors of the one before."""
+    survivors = casadi.SX.sym("survivors", len(population.ages))
+    adults = start_month(population, as_array(survivors, [])[None, :], np.zeros(1), step)
+    return Equations(
+        survivors, casadi.SX(expression(population.spawners(adults, step % 12)[0])), []
+    )
 
 
 def _month(
@@ -149,8 +158,8 @@ def _accounts(
         "revenue": revenue[0],
         "discards": (caught.discards * power)[0],
         "landings_by_count": (landings * caught.count)[0],
-        "biomass": abundance[0] @ stock.population.weight[stock.month],
-        "mean_biomass": caught.mean[0] @ stock.population.weight[stock.month],
+        "biomass": abundance[0] @ stock.population.stock_weight[stock.month],
+        "mean_biomass": caught.mean[0] @ stock.population.stock_weight[stock.month],
         "spawners": stock.population.spawners(abundance, stock.month)[0],
     }
     if stock.processors:

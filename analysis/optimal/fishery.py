@@ -1,6 +1,6 @@
 """A scenario as a network from trips to stocks, landings and revenue."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from fleetsim.analysis.optimal.equations import (
     Foresight,
     Stage,
     trace_recruits,
+    trace_spawners,
     trace_stage,
 )
 from fleetsim.analysis.optimal.network import ZERO, Network
@@ -215,15 +216,26 @@ class Fishery:
         feedback = isinstance(model, SpawnerRecruitment) or (
             isinstance(model, SeaLevelRecruitment) and model.spawner_exponent > 0
         )
+        if recruiter.waits_for_spawners:
+            return ZERO
         if feedback and year >= lag:
             parents = self.spawners[year - lag, place : place + 1]
             return int(self.network.add(trace_recruits(recruiter, year), year, parents)[0])
         return int(self.network.slots(recruiter.recruits(year, [np.ones(1)] * year), year)[0])
 
-    def _stages(self, year: int, choices: int) -> Iterator[range]:
+    def _same_year_recruits(self, place: int, step: int, survivors: Ints) -> int:
+        """Of a stock that spawns at this step. `survivors` are those of all stocks."""
+        year, populations = step // 12, self.timeline.era(step).populations
+        own = np.split(survivors, np.cumsum([len(each.ages) for each in populations]))[place]
+        parents = self.network.add(trace_spawners(populations[place], step), year, own)
+        recruiter = self._recruiter(list(self.scenario.stocks)[place], year)
+        return int(self.network.add(trace_recruits(recruiter, year), year, parents)[0])
+
+    def _stages(self, year: int, choices: int, breaks: Collection[int]) -> Iterator[range]:
         first, end = 12 * year, 12 * year + 12
         for step in range(first + 1, end):
-            if self.open[first:step].sum() >= choices and self.open[step:end].sum() > choices / 2:
+            so_far, to_come = self.open[first:step].sum(), self.open[step:end].sum()
+            if step in breaks or (so_far >= choices and to_come > choices / 2):
                 yield range(first, step)
                 first = step
         yield range(first, end)
@@ -257,7 +269,17 @@ class Fishery:
                 self._recruits(place, stock, year) for place, stock in enumerate(scenario.stocks)
             ]
             random, growth = self._random_growth(year)
-            for span in self._stages(year, max(_CHOICES_IN_A_STAGE, len(survivors) // 2)):
+            waiting = {
+                place: 12 * year + int(spawning[place])
+                for place, stock in enumerate(scenario.stocks)
+                if getattr(self._recruitment(stock, year), "lag", 1) == 0
+            }
+            choices = max(_CHOICES_IN_A_STAGE, len(survivors) // 2)
+            for span in self._stages(year, choices, waiting.values()):
+                for place in (place for place, step in waiting.items() if step == span.start):
+                    self.recruits[year, place] = self._same_year_recruits(
+                        place, span.start, survivors
+                    )
                 months, fishing = self.months[span.start : span.stop], self.open[span]
                 key = (span.start == 0, *map(id, months), fishing.tobytes(), random.tobytes())
                 if key not in traced:

@@ -7,7 +7,7 @@ from fleetsim.analysis.optimal.limits import MIN_EFFORT, Limit
 from fleetsim.analysis.optimal.policy_limits import TRANSFERS, left_out
 from fleetsim.environment.recruitment import is_random
 from fleetsim.scenarios.changes import eras
-from fleetsim.scenarios.consistency import idle_settings
+from fleetsim.scenarios.notes import idle_settings
 from fleetsim.scenarios.schema.policies import LimitedEntry, TripLimit
 from fleetsim.scenarios.schema.scenario import Scenario
 

@@ -17,6 +17,7 @@ from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.numbers import money, readable, weight
 from fleetsim.analysis.output.outcome import Outcome
+from fleetsim.environment.interrupts import interruptible
 from fleetsim.scenarios.loading import ScenarioLike, load
 from fleetsim.scenarios.schema.scenario import Scenario
 
@@ -115,6 +116,7 @@ class Optimum(Outcome):
         }
 
 
+@interruptible()
 def optimize(scenario: ScenarioLike, *, objective: str = "npv", seed: int | None = None) -> Optimum:
     """The trips, by month, year and fleet, that maximize an objective.
 

@@ -18,7 +18,12 @@ def read_plan(source: TableLike, scenario: Scenario) -> tuple[Floats, list[str]]
     sheet, calendar = read_table(source, ["fleet", "activity", "trips"]), scenario.calendar
     if "vessels_at_sea" in sheet.headings and not sheet.options.year_is:  # `optimize` wrote it
         sheet = replace(sheet, options=sheet.options.model_copy(update={"year_is": "fishing"}))
-    years, months = sheet.when(scenario.first_month)
+    years, months, dates, spacing = sheet.periods(scenario.first_month)
+    if dates and spacing in (3, 6) and len(set(months or ())) * spacing == 12:
+        raise sheet.error(
+            f"its dates are {spacing} months apart, so a row may be a month or more. Give year "
+            "and month columns."
+        )
     if months is None:
         raise sheet.error("has no month for its rows. Add a month or date column.")
     places, numbers = (

@@ -16,6 +16,7 @@ from fleetsim.analysis.optimal.derivatives import Stack, sparse
 from fleetsim.analysis.optimal.problem import TOLERANCE, Problem
 from fleetsim.analysis.optimal.symbols import SHARP
 from fleetsim.environment.arrays import Floats
+from fleetsim.environment.interrupts import interruptible
 
 _ROOM = 1e-9  # so that a limit of 0 has an interior
 _FINES = (20.0, 400.0, 1e4, 1e6)  # in units of the objective's and the row's usual sizes
@@ -111,7 +112,10 @@ class Programme:
         for fine in _FINES:
             solver = self._solver(resume and fine == _FINES[0])
             given = np.append(constants[self._stack.reads], [blur, fine])
-            answer = solver(x0=point, p=given, **bounds, **(self._multipliers if resume else {}))
+            with interruptible():  # casadi would report Ctrl-C as a failed start
+                answer = solver(
+                    x0=point, p=given, **bounds, **(self._multipliers if resume else {})
+                )
             self._multipliers = {"lam_x0": answer["lam_x"], "lam_g0": answer["lam_g"]}
             point, status = answer["x"].full().ravel(), solver.stats()["return_status"]
             iterations += solver.stats().get("iter_count", 0)

@@ -20,6 +20,7 @@ from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.numbers import money, readable, weight
 from fleetsim.analysis.output.outcome import Outcome
 from fleetsim.environment.arrays import Floats
+from fleetsim.environment.interrupts import interruptible
 from fleetsim.scenarios.errors import InputError, SolverError
 from fleetsim.scenarios.loading import ScenarioLike, load
 from fleetsim.scenarios.messages import validated
@@ -103,6 +104,7 @@ class Stability(Outcome):
         return [(str(limit), rows) for limit, rows in feasible.groupby("limit", sort=False)]
 
 
+@interruptible()
 def stability(
     scenario: ScenarioLike,
     *,

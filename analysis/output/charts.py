@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 # Okabe and Ito's palette, which people with the common colour blindnesses can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999999", "#F0E442")
 REFERENCE = "#222222"  # for analytic and published values
+_NAMES_IN_A_COLUMN, _MOST_NAMES = 14, 42  # of a legend
 
 
 @dataclass(frozen=True)
@@ -40,9 +41,29 @@ def legend(ax: "Axes") -> None:
         if (label := str(artist.get_label() or "")) and not label.startswith(unnamed)
     }
     if named:
-        box = ax.legend(named.values(), ["x"] * len(named), loc="upper left", bbox_to_anchor=(1, 1))
-        for text, label in zip(box.get_texts(), named, strict=True):
+        labels = [_shortened(label) for label in named][:_MOST_NAMES]
+        if len(named) > _MOST_NAMES:
+            labels[-1] += f", and {len(named) - _MOST_NAMES} more"
+        box = ax.legend(
+            list(named.values())[:_MOST_NAMES], ["x"] * len(labels), loc="upper left",
+            bbox_to_anchor=(1, 1), ncols=-(-len(labels) // _NAMES_IN_A_COLUMN),
+        )  # fmt: skip
+        for text, label in zip(box.get_texts(), labels, strict=True):
             text.set_text(label)
+
+
+def _shortened(label: str) -> str:
+    label = "".join(letter if letter.isprintable() else " " for letter in label)
+    return label if len(label) <= 40 else f"{label[:24]}…{label[-15:]}"
+
+
+def _make_room_for_legend(ax: Any) -> None:
+    """Widen a figure of our own by what its legend takes beyond a third of it."""
+    if box := ax.get_legend():
+        figure = ax.get_figure()
+        width, height = figure.get_size_inches()
+        taken = box.get_window_extent().size / figure.dpi
+        figure.set_size_inches(width + max(taken[0] - width / 3, 0), max(height, taken[1] + 0.6))
 
 
 def whole_ticks(axis: Any) -> None:
@@ -58,15 +79,18 @@ def draw(chart: Chart, ax: "Axes | None" = None) -> "Axes":
     from matplotlib.text import Text
 
     with _style():
-        if ax is None:
+        if is_ours := ax is None:
             from matplotlib import pyplot
 
             ax = pyplot.subplots(figsize=chart.size, layout="constrained")[1]
+        assert ax is not None
         chart.draw(ax)
         for axes in (ax, *ax.child_axes):
             _plain_ticks(axes)
         for text in ax.findobj(Text):
             text.set_parse_math(False)
+        if is_ours:
+            _make_room_for_legend(ax)
     return ax
 
 
@@ -78,7 +102,7 @@ def render(chart: Chart, file_type: str = "svg") -> bytes:
         # The reader's browser, not our font, draws the letters of an SVG.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=chart.size, layout="constrained")
-        draw(chart, figure.add_subplot())
+        _make_room_for_legend(draw(chart, figure.add_subplot()))
         image = BytesIO()
         metadata = {"Date": None} if file_type == "svg" else None
         figure.savefig(image, format=file_type, dpi=130, metadata=metadata)

@@ -1,6 +1,8 @@
 """CSV files in which a user's text stays text, in a spreadsheet and when read back."""
 
+import csv
 from collections.abc import Mapping
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +15,11 @@ _GUARDED = ("=", "+", "-", "@", "\t", "\r", "'")
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     guarded = _map_text(table, lambda text: f"'{text}" if text.startswith(_GUARDED) else text)
-    guarded.to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
+    texts = (guarded[name].unique() for name in guarded if guarded[name].dtype.kind == "O")
+    # Python's writer does not quote a carriage return, though readers end the row there.
+    has_return = any("\r" in str(text) for each in (guarded.columns, *texts) for text in each)
+    quoting: Any = csv.QUOTE_NONNUMERIC if has_return else csv.QUOTE_MINIMAL
+    guarded.to_csv(path, index=False, encoding="utf-8", lineterminator="\n", quoting=quoting)
 
 
 def column_kinds(table: pd.DataFrame) -> dict[str, str]:
@@ -27,11 +33,17 @@ def column_kinds(table: pd.DataFrame) -> dict[str, str]:
     }
 
 
-def read_csv(path: Path, kinds: Mapping[str, str]) -> pd.DataFrame:
+def read_csv(data: bytes, kinds: Mapping[str, str]) -> pd.DataFrame:
     # Python's own parser gives back every digit of a float, which that of older pandas does not.
     dtypes: Any = {name: object if kind == "float64" else kind for name, kind in kinds.items()}
+    heading = pd.read_csv(
+        BytesIO(data), header=None, nrows=1, dtype=str, na_filter=False, lineterminator="\n"
+    )
+    if [name.removeprefix("'") for name in heading.iloc[0]] != list(kinds):
+        raise ValueError("The headings are not those listed.")
     table = pd.read_csv(
-        path,
+        BytesIO(data),
+        lineterminator="\n",
         header=0,
         names=list(kinds),
         dtype=dtypes,
@@ -43,7 +55,7 @@ def read_csv(path: Path, kinds: Mapping[str, str]) -> pd.DataFrame:
 
 
 def _map_text(table: pd.DataFrame, change: Any) -> pd.DataFrame:
-    changed = table.copy()
+    changed = table.copy(deep=False)
     for name in table.columns:
         if table[name].dtype.kind == "O":
             texts = [value for value in table[name].unique() if isinstance(value, str)]

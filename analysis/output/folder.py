@@ -1,9 +1,13 @@
 """The results folder. It appears whole or not at all, and replaces only what fleetsim wrote."""
 
+import errno
 import json
+import os
+import re
 import shutil
-import uuid
-from hashlib import sha256
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from hashlib import file_digest, sha256
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -13,63 +17,91 @@ import pandas as pd
 from fleetsim.analysis.output.csv_text import column_kinds, write_csv
 from fleetsim.analysis.output.outcome import Outcome
 from fleetsim.analysis.output.report import report_html
+from fleetsim.analysis.output.staging import new_staging, remove_abandoned, stagings_in
 from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.writing import to_toml
 
 FORMAT_VERSION = 1
 MANIFEST = "results.json"
+_UNASKED = re.compile(r"\..*|Thumbs\.db|desktop\.ini|lost\+found")  # what systems leave in folders
 
 
 def write_folder(outcome: Outcome, folder: Path) -> Path:
-    others = check_replaceable(folder)
+    """A folder that exists stays, with its mode and the user's own files: ours are moved in."""
+    check_replaceable(folder)
     target = folder.resolve()
-    staging = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}")
-    try:
-        staging.mkdir(parents=True)
-        _write_files(outcome, staging)
-        for path in others:
-            if (staging / path.name).exists():
-                raise InputError(
-                    f"{path}: is not fleetsim's file. Move it, or choose another --out."
-                )
-            if path.is_dir() and not path.is_symlink():
-                shutil.copytree(path, staging / path.name, symlinks=True)
+    with _writing(folder):
+        remove_abandoned(target.parent)
+        staging = new_staging(target if target.exists() else target.parent)
+        try:
+            (staging / "new").mkdir()
+            _write_files(outcome, staging / "new")
+            if target.exists():
+                _move_in(staging, target, _own_files(folder))
             else:
-                shutil.copy2(path, staging, follow_symlinks=False)
-        _swap(staging, target)
-    except OSError as error:
-        raise InputError(
-            f"{folder}: cannot be written ({error.strerror}). Close any file open in it, or "
-            "choose another --out."
-        ) from None
-    finally:
-        shutil.rmtree(staging, ignore_errors=True)
+                (staging / "new").rename(target)
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)
+        remove_abandoned(target)
     return folder / "report.html"
 
 
-def check_replaceable(folder: Path) -> list[Path]:
-    """Refuse a folder that results may not go to; else list the user's own files in it."""
-    if not folder.exists():
-        return []
-    if not folder.is_dir():
-        raise InputError(f"{folder}: is a file. Give a folder for --out.")
-    if Path.cwd().is_relative_to(folder.resolve()):
-        raise InputError(f"{folder}: holds the working folder. Give a folder of its own for --out.")
-    present = list(folder.iterdir())
-    if not present:
-        return []
-    if not (folder / MANIFEST).is_file():
+def check_replaceable(folder: Path) -> None:
+    """Refuse a folder that results may not, or cannot, go to."""
+    with _writing(folder):
+        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        if not nearest.is_dir():
+            raise InputError(f"{nearest}: is a file. Give a folder for --out.")
+        if nearest == folder:
+            if Path.cwd().is_relative_to(folder.resolve()):
+                raise InputError(
+                    f"{folder}: holds the working folder. Give a folder of its own for --out."
+                )
+            _own_files(folder)
+        new_staging(nearest).rmdir()
+
+
+@contextmanager
+def _writing(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        mends = {errno.ENOSPC: "Make room", errno.EROFS: "Mount it for writing"}
+        usual = "Close any file open in it" if os.name == "nt" else "Check its permissions"
+        raise InputError(
+            f"{folder}: cannot be written ({error.strerror}). "
+            f"{mends.get(error.errno or 0, usual)}, or choose another --out."
+        ) from None
+
+
+def _own_files(folder: Path) -> list[Path]:
+    """Those that fleetsim wrote. A save that was killed half-way left its lists in its staging."""
+    lists = [folder, *(path / part for path in stagings_in(folder) for part in ("old", "new"))]
+    manifests = []
+    for path in (path for path in lists if (path / MANIFEST).is_file()):
+        with suppress(*[InputError] * (path != folder)):
+            manifests.append(read_manifest(path)["files"])
+    present = [path for path in folder.iterdir() if not _UNASKED.fullmatch(path.name)]
+    if present and not manifests:
         raise InputError(
             f"{folder}: holds files that fleetsim did not write. Give a new or empty folder for "
             "--out."
         )
-    written = read_manifest(folder)["files"]
-    for path in present:
-        if path.name in written and _digest(path) != written[path.name]:
+    own = [path for path in present if any(path.name in files for files in manifests)]
+    for path in own:
+        if all(as_written(path, files.get(path.name)) is None for files in manifests):
             raise InputError(
                 f"{path}: was changed after fleetsim wrote it. Move it, or choose another --out."
             )
-    return [path for path in present if path.name not in (*written, MANIFEST)]
+    return [folder / MANIFEST] * (folder / MANIFEST).exists() + own
+
+
+def as_written(path: Path, digest: str | None) -> bytes | None:
+    """A file's content, if it has this digest. Git may have given it Windows line ends."""
+    data = path.read_bytes() if path.is_file() else b""
+    if sha256(data).hexdigest() != digest:
+        data = data.replace(b"\r\n", b"\n")
+    return data if sha256(data).hexdigest() == digest else None
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -116,18 +148,27 @@ def _write_files(outcome: Outcome, folder: Path) -> None:
     (folder / MANIFEST).write_text(json.dumps(manifest, indent=1) + "\n", encoding="utf-8")
 
 
-def _swap(staging: Path, target: Path) -> None:
-    if not target.exists():
-        staging.rename(target)
-        return
-    old = target.rename(staging.with_name(f"{staging.name}.old"))
+def _move_in(staging: Path, target: Path, earlier: list[Path]) -> None:
+    """The manifest goes first and comes last, so that a mixed folder never opens."""
+    new = sorted((staging / "new").iterdir(), key=lambda path: path.name == MANIFEST)
+    for path in new:
+        if os.path.lexists(target / path.name) and path.name not in {each.name for each in earlier}:
+            raise InputError(
+                f"{target / path.name}: is not fleetsim's file. Move it, or choose another --out."
+            )
+    (staging / "old").mkdir()
+    moves = [(path, staging / "old" / path.name) for path in earlier]
+    moves += [(path, target / path.name) for path in new]
+    done = []
     try:
-        staging.rename(target)
+        for source, destination in moves:
+            done.append((source.rename(destination), source))
     except BaseException:
-        old.rename(target)
+        for moved, source in reversed(done):
+            moved.rename(source)
         raise
-    shutil.rmtree(old, ignore_errors=True)
 
 
 def _digest(path: Path) -> str:
-    return sha256(path.read_bytes()).hexdigest() if path.is_file() else ""
+    with path.open("rb") as file:
+        return file_digest(file, "sha256").hexdigest()

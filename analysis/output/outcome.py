@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.output.charts import Chart, draw
+from fleetsim.analysis.output.charts import Chart, draw, render
 from fleetsim.analysis.output.columns import COMMON, Column
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.schema.scenario import Scenario
@@ -47,6 +47,10 @@ class Outcome(ABC):
         """Further findings, too long for the summary, for the end of the report."""
         return []
 
+    def _sources(self) -> list[str]:
+        """What was read from each file, for the report."""
+        return []
+
     def charts(self) -> dict[str, Chart]:
         """Every figure, by name."""
         return {}
@@ -77,6 +81,10 @@ class Outcome(ABC):
         if name not in charts:
             raise InputError(f"There is no figure '{name}'. {suggest(name, charts)}")
         return draw(charts[name], ax)
+
+    def _svg(self, name: str) -> str:
+        """One of `charts()`, with text that the browser draws, in any script."""
+        return render(self.charts()[name]).decode()
 
     def to_json(self) -> str:
         """One JSON object. Tables are lists of rows; a value that does not apply is null."""

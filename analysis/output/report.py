@@ -39,6 +39,7 @@ def report_html(outcome: Outcome) -> str:
         tables=shown_tables(outcome),
         figures=figures,
         remarks=outcome.remarks(),
+        sources=outcome._sources(),
         version=version("fleetsim"),
     )
 

@@ -7,10 +7,10 @@ from fleetsim.analysis.per_recruit.life import Life, Valuation
 from fleetsim.analysis.per_recruit.subject import Fishery, Subject
 from fleetsim.environment.arrays import TINY, Flags, Floats
 from fleetsim.environment.conditions import StockConditions
+from fleetsim.environment.recruitment import first_recruits
 from fleetsim.environment.stocks import Cohorts
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.schema import policies as kinds
-from fleetsim.scenarios.schema.recruitment import GivenRecruitment, LognormalRecruitment
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.series import value_at
 from fleetsim.scenarios.schema.stocks import CohortStock
@@ -49,7 +49,7 @@ def subject_of_scenario(scenario: Scenario, name: str | None, plus_group: bool |
     opened = power.any(axis=1)
     full_f = float((power * catchability).sum() / opened.sum())
     trips = (fishing * vessels * [month.trips for month in months]).sum(axis=1)
-    recruits = _recruits(stock, last, steps[0])
+    recruits = first_recruits(stock.recruitment, calendar, steps[0])
     life = _life(last, stock, met, power / full_f, recruits, plus_group)
     manned = catching @ [fleet.vessels for fleet in last.fleets.values()]
     return Subject(
@@ -104,13 +104,6 @@ def _starting_vessels(scenario: Scenario, catching: Flags) -> tuple[Floats, Floa
         for f in fleets
     ]
     return vessels, np.array(skill, dtype=float)
-
-
-def _recruits(stock: CohortStock, scenario: Scenario, step: int) -> float:
-    model = stock.recruitment
-    if isinstance(model, GivenRecruitment | LognormalRecruitment):
-        return value_at(model.recruits, scenario.calendar, step)
-    return model.initial_recruits
 
 
 def _life(

@@ -8,6 +8,7 @@ from fleetsim.analysis.per_recruit.life import Life, Valuation
 from fleetsim.analysis.per_recruit.subject import Subject
 from fleetsim.environment.arrays import Floats
 from fleetsim.scenarios.files.columns import Column
+from fleetsim.scenarios.files.life_tables import MATURITY, SELECTIVITY
 from fleetsim.scenarios.files.tables import Sheet, TableLike, read_table
 from fleetsim.scenarios.limits import MAX_AGES
 from fleetsim.scenarios.schema.units import Units
@@ -17,9 +18,9 @@ _ALIASES = {
     "weight": ("catch weight", "mean weight", "wt"),
     "natural_mortality": ("M", "nat mort"),
     "fishing_mortality": ("F",),
-    "selectivity": ("sel", "selection", "partial recruitment"),
+    "selectivity": SELECTIVITY,
     "price": ("value", "mean value", "mean price"),
-    "maturity": ("mat", "mature", "proportion mature"),
+    "maturity": MATURITY,
     "stock_weight": ("spawning weight",),
 }
 _PERIODS = {12.0: "year", 3.0: "quarter", 1.0: "month", 12 * 7 / 365.25: "week", 12 / 365.25: "day"}

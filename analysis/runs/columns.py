@@ -1,7 +1,7 @@
 """The columns of a run's tables, beyond the common ones."""
 
 from fleetsim.analysis.output.columns import Column
-from fleetsim.analysis.runs import activities
+from fleetsim.analysis.runs import activities, inputs
 
 RUN_COLUMNS = {
     "months_present": Column("vessel-months", "Time in the fishery."),
@@ -30,6 +30,14 @@ RUN_COLUMNS = {
         "the stock's spawner measure",
         "Spawners on the first day of the spawning month; empty if the run stopped before it.",
     ),
+    "spawner_share": Column(
+        "share of unfished",
+        "Spawners over those of the unfished stock, with year one's biology; 0 if that dies out.",
+    ),
+    "fishing_mortality": Column(
+        "per period",
+        "F, with discard deaths. A stock's is the sum of each month's on its most fished age.",
+    ),
     "recruits": Column("animals", "The year's recruits; 0 for a biomass stock."),
     "wholesale_revenue": Column("money", "Processors' sales; 0 without processors."),
     "processor_margin": Column("money", "Those sales less purchases, tax and processing costs."),
@@ -57,6 +65,7 @@ RUN_COLUMNS = {
     "best_activity": Column("", "The open activity from which it expected most."),
     "fished": Column("share of the month", "How much of the month the vessel fished."),
     **activities.COLUMNS,
+    **inputs.COLUMNS,
     "open": Column("", "Whether its fleet was allowed to fish."),
     "binding": Column("share of replicates", "How often the policy altered or stopped fishing."),
     "lease_price": Column("money per weight", "What is paid for a year's use of quota."),

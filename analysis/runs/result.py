@@ -1,7 +1,7 @@
 """`run`, and what it returns."""
 
-from collections.abc import Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import pandas as pd
@@ -15,13 +15,19 @@ from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.outcome import Outcome
 from fleetsim.analysis.runs.columns import RUN_COLUMNS
 from fleetsim.analysis.runs.figures import run_charts
+from fleetsim.analysis.runs.inputs import reading_lines
 from fleetsim.analysis.runs.story import story
-from fleetsim.analysis.runs.tables import Builder, replicate_years, table_builders
+from fleetsim.analysis.runs.tables import (
+    Builder,
+    replicate_figures,
+    replicate_years,
+    table_builders,
+)
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.loading import ScenarioLike, load
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.batches.jobs import Checkpoint, Job
-from fleetsim.sim.batches.replicates import Extensions, simulate
+from fleetsim.sim.batches.replicates import Extensions, check_replicates, simulate
 from fleetsim.sim.mesa_agents import VesselClasses
 from fleetsim.sim.model import FisheryModel
 from fleetsim.sim.policies.regulations import Policy
@@ -30,6 +36,8 @@ from fleetsim.sim.results import Results
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_MOST_ROWS_KEPT = 125_000  # of `replicate_years`, which is about 30 MB
 
 # The figure that `plot` draws when it is given a table's name.
 _FIGURE_OF_TABLE = {
@@ -79,6 +87,7 @@ class RunResult(Outcome):
         self.scenario = scenario
         self._builders = dict(builders)
         self._results = results
+        self._in_full: Callable[[], Results] | None = None  # runs again, keeping every year
         self._tables: dict[str, pd.DataFrame] = {}
 
     @classmethod
@@ -131,12 +140,19 @@ class RunResult(Outcome):
         return self._tables[name]
 
     def replicate_years(self, of: Literal["fleet", "stock"] = "fleet") -> pd.DataFrame:
-        """`fleet_years` or `stock_years` for every replicate, rather than their mean."""
+        """`fleet_years` or `stock_years` for every replicate, rather than their mean.
+
+        A large run does not keep them, and is run again to give them.
+        """
         if of not in ("fleet", "stock"):
             raise InputError(f"of: {of!r} is not a choice. Use 'fleet' or 'stock'.")
         if self._results is None:
             raise InputError("A results folder keeps each replicate's totals only. Run it again.")
-        return replicate_years(self._results, of)
+        if (table := replicate_years(self._results, of)) is None:
+            assert self._in_full
+            self._results = self._in_full()
+            return self.replicate_years(of)
+        return table
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {name: self.table(name) for name in self._builders}
@@ -147,6 +163,9 @@ class RunResult(Outcome):
     def remarks(self) -> list[str]:
         study = self._entry_and_exit
         return [*study.lines, *study.notes] if study.tables else []
+
+    def _sources(self) -> list[str]:
+        return list(reading_lines(self.table("inputs"))) if self.has_table("inputs") else []
 
     def charts(self) -> dict[str, Chart]:
         return run_charts(self) | self._entry_and_exit.charts
@@ -180,7 +199,9 @@ class RunResult(Outcome):
             "stocks": by(stock_years, "stock"),
             "binding": self.policy_months,
         }
-        body |= {n: self.table(n) for n in ("who_gains", "market_years") if self.has_table(n)}
+        body |= {
+            n: self.table(n) for n in ("who_gains", "market_years", "inputs") if self.has_table(n)
+        }
         if self.replicates > 1:
             errors = self.table("totals").set_index("quantity")["standard_error"]
             body |= {"standard_errors": errors.to_dict(), "risks": self.table("risks")}
@@ -212,8 +233,18 @@ def run(
     if spawner_threshold is not None:
         _check_threshold(spawner_threshold, replicates, scenario)
     own = Extensions(rules or {}, policies, vessel_class)
-    results = simulate(scenario, replicates, Job(workers, scheduler, checkpoint), own, trace=trace)
-    return RunResult(scenario, table_builders(results, spawner_threshold), results)
+    check_replicates(replicates, scenario)
+
+    def simulated(job: Job, years: bool) -> Results:
+        figures = partial(replicate_figures, spawner_threshold=spawner_threshold, years=years)
+        identity = spawner_threshold
+        return simulate(scenario, replicates, job, own, figures, trace=trace, identity=identity)
+
+    rows = replicates * scenario.years * (len(scenario.fleets) + len(scenario.stocks))
+    results = simulated(Job(workers, scheduler, checkpoint), rows <= _MOST_ROWS_KEPT)
+    result = RunResult(scenario, table_builders(results, spawner_threshold), results)
+    result._in_full = partial(simulated, Job(workers), True)
+    return result
 
 
 def _check_threshold(threshold: float, replicates: int, scenario: Scenario) -> None:

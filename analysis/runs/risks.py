@@ -1,6 +1,7 @@
 """What replicates say beyond their mean: percentiles by year, and the chances of bad outcomes."""
 
 from collections.abc import Iterator
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -8,14 +9,15 @@ import pandas as pd
 from fleetsim.analysis.output.columns import COMMON
 from fleetsim.analysis.output.numbers import brief
 from fleetsim.environment.arrays import Flags, Floats
-from fleetsim.environment.recruitment import first_recruits
-from fleetsim.environment.stocks import population_of, start_month
+from fleetsim.scenarios.changes import in_force
 from fleetsim.scenarios.schema.policies import SpawnerThreshold
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.stocks import CohortStock
-from fleetsim.sim.results import Results
+from fleetsim.scenarios.unfished import unfished_spawners
+from fleetsim.sim.results import Results, Rows
 
 PERCENTILES = (5, 25, 50, 75, 95)
+_OF_FLEETS, _OF_STOCKS = ("vessels", "trips", "rent"), ("biomass", "landings")
 _LOST_SEASON = 0.1  # of the fishing that the vessels present could do in their seasons
 _DEPLETED = 0.2  # of unfished spawners: the customary limit reference point
 
@@ -24,14 +26,19 @@ def standard_error(values: Floats) -> float:
     return float(values.std(ddof=1) / np.sqrt(len(values))) if len(values) > 1 else np.nan
 
 
-def fans(results: Results) -> pd.DataFrame:
-    scenario, parts = results.scenario, []
-    for panel, names, quantities in (
-        (results.fleets, scenario.fleets, ("vessels", "trips", "rent")),
-        (results.stocks, scenario.stocks, ("biomass", "landings")),
-    ):
+def spread_figures(results: Results, spawner_threshold: float | None) -> Rows:
+    """What `fans` and `risks` need of each replicate."""
+    figures: Rows = {f"fan.{name}": results.fleets.yearly[name] for name in _OF_FLEETS}
+    figures |= {f"fan.{name}": results.stocks.yearly[name] for name in _OF_STOCKS}
+    mishaps = [years for _, _, years in _mishaps(results, spawner_threshold)]
+    return figures | {"mishaps": np.stack(mishaps, axis=1)}
+
+
+def fans(scenario: Scenario, figures: Rows) -> pd.DataFrame:
+    parts = []
+    for names, quantities in ((scenario.fleets, _OF_FLEETS), (scenario.stocks, _OF_STOCKS)):
         for quantity in quantities:
-            levels = np.percentile(panel.yearly[quantity], PERCENTILES, axis=0)
+            levels = np.percentile(figures[f"fan.{quantity}"], PERCENTILES, axis=0)
             for index, name in enumerate(names):
                 labels = {
                     "quantity": quantity,
@@ -44,13 +51,12 @@ def fans(results: Results) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
-def risks(results: Results, spawner_threshold: float | None) -> pd.DataFrame:
-    from scipy.stats import binomtest
-
+def risks(results: Results, figures: Rows, spawner_threshold: float | None) -> pd.DataFrame:
     rows = []
-    for risk, of, years in _mishaps(results, spawner_threshold):
+    for place, (risk, of, _) in enumerate(_mishaps(results, spawner_threshold)):
+        years = figures["mishaps"][:, place]
         ever, shares = np.asarray(years.any(axis=1)), years.mean(axis=1)
-        low, high = binomtest(int(ever.sum()), len(ever)).proportion_ci(method="wilson")
+        low, high = _wilson_interval(float(ever.mean()), len(ever))
         rows.append(
             {
                 "risk": risk,
@@ -64,6 +70,15 @@ def risks(results: Results, spawner_threshold: float | None) -> pd.DataFrame:
             }
         )
     return pd.DataFrame(rows)
+
+
+def _wilson_interval(share: float, count: int) -> tuple[float, float]:
+    """At 95%. scipy.stats has it, but takes a second to import."""
+    z2 = NormalDist().inv_cdf(0.975) ** 2 / count
+    middle, half = share + z2 / 2, (z2 * (share * (1 - share) + z2 / 4)) ** 0.5
+    return (middle - half) / (1 + z2) * (share > 0), 1.0 if share == 1 else (middle + half) / (
+        1 + z2
+    )
 
 
 def _mishaps(results: Results, threshold: float | None) -> Iterator[tuple[str, str, Flags]]:
@@ -92,19 +107,10 @@ def _spawner_floor(scenario: Scenario, name: str) -> tuple[float, str]:
         applies = isinstance(policy, SpawnerThreshold) and name in scenario.stocks_under(policy)
         if applies and isinstance(threshold := getattr(policy, "threshold", None), float):
             return threshold, " (the policy's threshold)"
-    return _DEPLETED * _unfished_spawners(scenario, name), f" ({_DEPLETED:.0%} of unfished)"
+    return _DEPLETED * unfished_level(scenario, name), f" ({_DEPLETED:.0%} of unfished)"
 
 
-def _unfished_spawners(scenario: Scenario, name: str) -> float:
-    """With the first year's recruits every year."""
-    stock = scenario.stocks[name]
-    if not isinstance(stock, CohortStock):
-        return stock.capacity
-    population = population_of(stock.model_copy(update={"initial_numbers": None}), scenario)
-    recruits = first_recruits(stock.recruitment, scenario.calendar)
-    month = scenario.calendar.months.index(stock.spawning_month or scenario.first_month)
-    survivors = population.initial(recruits)[None]
-    for step in range(month + 1):
-        abundance = start_month(population, survivors, np.array([recruits]), step)
-        survivors = population.survive(abundance, 0 * abundance, step)[1]
-    return float(population.spawners(abundance, month)[0])
+def unfished_level(scenario: Scenario, stock: str) -> float:
+    """Of spawners, under the stock's own recruitment and its biology as the run starts."""
+    first = in_force(scenario, 0)
+    return unfished_spawners(first.stocks[stock], first)

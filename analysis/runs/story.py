@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING
 from fleetsim.analysis.equilibria.owner_classes import drifting, has_entry
 from fleetsim.analysis.output.numbers import brief, money, readable, weight
 from fleetsim.analysis.runs.activities import activity_lines
-from fleetsim.scenarios.consistency import idle_settings
+from fleetsim.analysis.runs.inputs import reading_notes
+from fleetsim.scenarios.notes import idle_settings
+from fleetsim.scenarios.stock_checks import stock_warnings
 
 if TYPE_CHECKING:
     from fleetsim.analysis.runs.result import RunResult
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
 
 def story(result: "RunResult") -> list[str]:
     return [
+        *stock_warnings(result.scenario),
         *_welfare(result),
         *_replicates(result),
         _fishing(result),
@@ -24,6 +27,7 @@ def story(result: "RunResult") -> list[str]:
         *_markets(result),
         *_buybacks(result),
         *_policies(result),
+        *(reading_notes(result.table("inputs")) if result.has_table("inputs") else ()),
         *idle_settings(result.scenario),
     ]
 

@@ -1,7 +1,7 @@
 """A run's numbers as tidy tables. With replicates, they hold means."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,8 @@ from fleetsim.agents.owners import owners_of, vessel_names
 from fleetsim.analysis.output.columns import COMMON
 from fleetsim.analysis.runs.activities import vessel_incomes
 from fleetsim.analysis.runs.columns import RUN_COLUMNS
-from fleetsim.analysis.runs.risks import fans, risks, standard_error
+from fleetsim.analysis.runs.inputs import inputs_table
+from fleetsim.analysis.runs.risks import fans, risks, spread_figures, standard_error, unfished_level
 from fleetsim.environment.welfare import WHO_GAINS
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.records.fleets import BY_ACTIVITY
@@ -34,9 +35,15 @@ def table_builders(results: Results, spawner_threshold: float | None = None) -> 
         "stock": [stock for stock in scenario.stocks for _ in scenario.fleets],
         "fleet": list(scenario.fleets) * len(scenario.stocks),
     }
+    many = len(results.replicates) > 1
+
+    @cache
+    def figures() -> Rows:
+        return results.figures or replicate_figures(results, spawner_threshold, spread=many)
+
     builders: dict[str, Builder] = {
-        "totals": partial(_totals, results),
-        "who_gains": partial(_who_gains, results),
+        "totals": lambda: _totals(scenario, _named(figures(), "total")),
+        "who_gains": lambda: _who_gains(scenario, _named(figures(), "gain")),
         "fleet_years": partial(_by_year, results, results.fleets, fleets),
         "fleet_months": partial(_by_month, results, results.fleets, fleets),
         "stock_years": partial(_stock_years, results),
@@ -61,54 +68,80 @@ def table_builders(results: Results, spawner_threshold: float | None = None) -> 
         builders["vessel_incomes"] = lambda: vessel_incomes(*(builders[n]() for n in _YEARLY))
     if any(fleet.owners for fleet in scenario.fleets.values()):
         builders["owners"] = partial(_owners, scenario)
-    if len(results.replicates) > 1:
+    if many:
         builders["replicates"] = lambda: pd.DataFrame(
-            {"replicate": results.replicates, **results.totals()}
+            {"replicate": results.replicates, **_named(figures(), "total")}
         )
-        builders["percentiles"] = partial(fans, results)
-        builders["risks"] = partial(risks, results, spawner_threshold)
+        builders["percentiles"] = lambda: fans(scenario, figures())
+        builders["risks"] = lambda: risks(results, figures(), spawner_threshold)
+    if scenario._provenance.readings:
+        builders["inputs"] = partial(inputs_table, scenario._provenance.readings)
     return builders
 
 
-def replicate_years(results: Results, of: str) -> pd.DataFrame:
+def replicate_figures(
+    results: Results, spawner_threshold: float | None, *, spread: bool = True, years: bool = False
+) -> Rows:
+    """All that the tables need of each replicate. With `years`, all that `replicate_years` does."""
+    figures: Rows = {f"total.{name}": values for name, values in results.totals().items()}
+    gains = results.present_values(*WHO_GAINS.values())
+    figures |= {f"gain.{group}": each for group, each in zip(WHO_GAINS, gains, strict=True)}
+    if spread:
+        figures |= spread_figures(results, spawner_threshold)
+    for of, panel in (("fleet", results.fleets), ("stock", results.stocks)) if years else ():
+        figures |= {f"{of}.{name}": column for name, column in panel.yearly.items()}
+    return figures
+
+
+def _named(figures: Rows, kind: str) -> Rows:
+    return {k.removeprefix(f"{kind}."): v for k, v in figures.items() if k.startswith(f"{kind}.")}
+
+
+def replicate_years(results: Results, of: str) -> pd.DataFrame | None:
+    """None if the run did not keep them."""
     scenario = results.scenario
     panel, names = (
         (results.fleets, scenario.fleets) if of == "fleet" else (results.stocks, scenario.stocks)
     )
-    _, years, items = next(iter(panel.yearly.values())).shape
-    replicates = len(results.replicates)
+    if not (yearly := _named(results.figures, of) if results.figures else panel.yearly):
+        return None
+    yearly = yearly if of == "fleet" else _with_spawner_share(scenario, yearly)
+    replicates, years, items = next(iter(yearly.values())).shape
     labels = {
         "replicate": np.repeat(results.replicates, years * items),
         "year": np.tile(np.repeat(scenario.start_year + np.arange(years), items), replicates),
         of: list(names) * (years * replicates),
     }
-    return pd.DataFrame(
-        labels | {name: panel.yearly[name].ravel() for name in _ordered(panel.yearly)}
-    )
+    return pd.DataFrame(labels | {name: yearly[name].ravel() for name in _ordered(yearly)})
 
 
-def _totals(results: Results) -> pd.DataFrame:
-    columns, units = COMMON | RUN_COLUMNS, results.scenario.units
+def _totals(scenario: Scenario, totals: Rows) -> pd.DataFrame:
+    columns = COMMON | RUN_COLUMNS
     rows = [
-        (name, units.spell(columns[name].unit), values.mean(), standard_error(values))
-        for name, values in results.totals().items()
+        (name, scenario.units.spell(columns[name].unit), values.mean(), standard_error(values))
+        for name, values in totals.items()
     ]
     return pd.DataFrame(rows, columns=["quantity", "unit", "value", "standard_error"])
 
 
-def _who_gains(results: Results) -> pd.DataFrame:
+def _who_gains(scenario: Scenario, gains: Rows) -> pd.DataFrame:
     """Each group's part of the run's welfare."""
-    gains = zip(WHO_GAINS, results.present_values(*WHO_GAINS.values()), strict=True)
     rows = [
-        (group, results.scenario.units.money, each.mean(), standard_error(each))
-        for group, each in gains
+        (group, scenario.units.money, each.mean(), standard_error(each))
+        for group, each in gains.items()
     ]
     return pd.DataFrame(rows, columns=["group", "unit", "value", "standard_error"])
 
 
+def _with_spawner_share(scenario: Scenario, yearly: Rows) -> Rows:
+    unfished = np.array([unfished_level(scenario, name) for name in scenario.stocks])
+    return yearly | {"spawner_share": yearly["spawners"] / np.where(unfished, unfished, np.inf)}
+
+
 def _stock_years(results: Results) -> pd.DataFrame:
     """With the lease price, if a quota had one."""
-    scenario, yearly = results.scenario, results.stocks.yearly
+    scenario = results.scenario
+    yearly = _with_spawner_share(scenario, results.stocks.yearly)
     for name, policy in scenario.named_policies().items():
         if policy.kind == "quota" and name in results.policies:
             under = np.isin(list(scenario.stocks), scenario.stocks_under(policy))

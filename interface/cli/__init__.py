@@ -3,6 +3,7 @@
 These modules import only typer at the top, so that `--help` answers at once.
 """
 
+import io
 import os
 import sys
 from typing import Annotated
@@ -42,6 +43,9 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0; 1 when a check fails or a solver finds no answer; 2 for bad input."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a code page may lack a letter of some name
+            stream.reconfigure(errors="backslashreplace")
     try:
         app(arguments, prog_name="fleetsim")
     except (InputError, SolverError) as error:

@@ -1,8 +1,10 @@
 """The options that every command takes, and the way that every command shows its result."""
 
+import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -49,9 +51,10 @@ _Outcome = TypeVar("_Outcome", bound="Outcome")
 
 
 def load(name: str, assignments: list[str] | None, seed: int | None) -> "fleetsim.Scenario":
-    from fleetsim.scenarios.layers import parse_assignments
+    with _working("Reading the scenario"):
+        from fleetsim.scenarios.assignments import parse_assignments
 
-    return fleetsim.load(name, parse_assignments(assignments or []), seed=seed)
+        return fleetsim.load(name, parse_assignments(assignments or []), seed=seed)
 
 
 def default_folder(name: str, command: str = "") -> Path:
@@ -64,19 +67,21 @@ def deliver(
     compute: Callable[[], _Outcome], out: Path | None, as_json: bool, default: Path | None = None
 ) -> _Outcome:
     """Work out a result, print it, and save it to `out`, or without --json to `default`."""
-    from fleetsim.analysis.output.folder import check_replaceable
+    folder, report = out or (None if as_json else default), None
+    with _working("Working"):
+        from fleetsim.analysis.output.folder import check_replaceable
 
-    folder = out or (None if as_json else default)
+        if folder:
+            check_replaceable(folder)  # before the work, not after it
+        outcome = compute()
+        text = outcome.to_json() if as_json else _text_of(outcome)
+    if not as_json:
+        print(text, end="", flush=True)
     if folder:
-        check_replaceable(folder)  # before the work, not after it
-    if sys.stderr.isatty():
-        _announce_compiling()
-    outcome = compute()
-    report = outcome.save(folder) if folder else None
-    if as_json:
-        print(outcome.to_json())
-    else:
-        _show(outcome, report)
+        with _working("Writing the tables and the report"):
+            report = outcome.save(folder)
+    if as_json or report:
+        print(text if as_json else f"\nReport: {report}")
     return outcome
 
 
@@ -84,37 +89,39 @@ def deliver_job(
     compute: Callable[[Path | None], "Outcome"], out: Path | None, as_json: bool, default: Path
 ) -> None:
     """As `deliver`, with finished parts kept in FOLDER.partial until the results are saved."""
-    from fleetsim.sim.batches.jobs import clear_checkpoint
+    with _working("Starting"):
+        from fleetsim.sim.batches.jobs import cleared_when_done
 
-    folder = out or (None if as_json else default)
-    checkpoint = Path(f"{folder.resolve()}.partial") if folder else None
+    folder, checkpoint = out or (None if as_json else default), None
+    if folder:
+        checkpoint = Path(f"{folder.resolve()}.partial")
+        if folder.is_dir() and (
+            os.path.ismount(folder) or not os.access(checkpoint.parent, os.W_OK)
+        ):
+            checkpoint = folder / ".partial"  # nothing beside it can be written, or would last
     try:
-        deliver(lambda: compute(checkpoint), out, as_json, default)
+        with cleared_when_done():
+            deliver(lambda: compute(checkpoint), out, as_json, default)
     except KeyboardInterrupt:
         if checkpoint and checkpoint.exists():
             print("fleetsim: interrupted. The same command resumes the job.", file=sys.stderr)
         raise
-    if checkpoint:
-        clear_checkpoint(checkpoint)
 
 
-def _announce_compiling() -> None:
-    from numba.core import event
+@contextmanager
+def _working(doing: str) -> Iterator[None]:
+    """Heed Ctrl-C, and on a terminal show what is being done."""
+    from fleetsim.cli.ticker import ticker
+    from fleetsim.environment.interrupts import interruptible
+    from fleetsim.environment.progress import listening
 
-    class Announcer(event.Listener):  # type: ignore[misc]
-        said = False
-
-        def on_start(self, _: object) -> None:
-            if not self.said:
-                print("Compiling. This takes up to a minute, and is done once.", file=sys.stderr)
-            self.said = True
-
-        def on_end(self, _: object) -> None: ...
-
-    event.register("numba:compile", Announcer())
+    with interruptible(), ExitStack() as stack:
+        if sys.stderr.isatty():
+            stack.enter_context(listening(stack.enter_context(ticker(doing))))
+        yield
 
 
-def _show(outcome: "Outcome", report: Path | None) -> None:
+def _text_of(outcome: "Outcome") -> str:
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -124,6 +131,7 @@ def _show(outcome: "Outcome", report: Path | None) -> None:
     console = Console(markup=False, highlight=False, emoji=False)
     if not console.is_terminal:
         console.width = 120
+    console.begin_capture()
     console.print(outcome.title, style="bold", soft_wrap=True)
     for line in outcome.summary():
         console.print(line, soft_wrap=True)
@@ -139,5 +147,4 @@ def _show(outcome: "Outcome", report: Path | None) -> None:
             table.add_row(*row)
         console.print(f"\n{shown['name']}", style="bold")
         console.print(table, crop=False)
-    if report:
-        console.print(f"\nReport: {report}", soft_wrap=True)
+    return console.end_capture()

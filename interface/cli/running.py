@@ -1,4 +1,4 @@
-"""Commands: run, scenarios and init."""
+"""Commands: run, inputs, scenarios and init."""
 
 import json
 from pathlib import Path
@@ -50,6 +50,18 @@ def run(
         as_json,
         common.default_folder(scenario),
     )
+
+
+@commands.command()
+def inputs(
+    scenario: common.ScenarioName,
+    assignments: common.Assignments = None,
+    seed: common.Seed = None,
+    out: common.Out = None,
+    as_json: common.Json = False,
+) -> None:
+    """Show what a scenario reads from each of its files, without running it."""
+    common.deliver(lambda: fleetsim.inputs(common.load(scenario, assignments, seed)), out, as_json)
 
 
 @commands.command()

@@ -2,7 +2,6 @@
 
 import tempfile
 import threading
-import warnings
 import zipfile
 from dataclasses import dataclass
 from io import BytesIO
@@ -11,7 +10,6 @@ from typing import Any
 from uuid import uuid4
 
 import streamlit as st
-from matplotlib.figure import Figure
 
 import fleetsim
 
@@ -65,22 +63,14 @@ def comparison(pinned: fleetsim.Scenario, current: fleetsim.Scenario, replicates
     return _result(fleetsim.compare(*pair, replicates=replicates))
 
 
-def picture(result: Result, name: str) -> bytes:
+def picture(result: Result, name: str) -> str:
     return _picture(result.outcome, result.key, name)
 
 
 @st.cache_data(max_entries=100, show_spinner=False)
-def _picture(_outcome: fleetsim.Outcome, key: str, name: str) -> bytes:
-    with _DRAWING, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=_outcome.charts()[name].size, layout="constrained")
-        ax = figure.add_subplot(axisbelow=True)
-        ax.spines[["top", "right"]].set_visible(False)
-        ax.grid(color="#e6e6e6")
-        _outcome.plot(name, ax)
-        image = BytesIO()
-        figure.savefig(image, format="png", dpi=150)
-    return image.getvalue()
+def _picture(_outcome: fleetsim.Outcome, key: str, name: str) -> str:
+    with _DRAWING:
+        return _outcome._svg(name)
 
 
 def scenario_file(scenario: fleetsim.Scenario) -> bytes:

@@ -1,4 +1,4 @@
-"""One quantity by age and month from a table: long, or with months or ages across the top."""
+"""One quantity by age and month from a table: long, or with months, years or ages on top."""
 
 import math
 import re
@@ -14,12 +14,19 @@ from fleetsim.scenarios.files.columns import Column
 from fleetsim.scenarios.files.filters import matching_rows
 from fleetsim.scenarios.files.layout import is_named_any
 from fleetsim.scenarios.files.periods import years_in
-from fleetsim.scenarios.files.sources import FILL_IT, filled, month_columns, value_column
+from fleetsim.scenarios.files.sources import (
+    FILL_IT,
+    filled,
+    month_columns,
+    value_column,
+    year_columns,
+)
 from fleetsim.scenarios.files.tables import Sheet
 from fleetsim.scenarios.limits import MAX_AGES
 from fleetsim.scenarios.schema.files import LifeTableFile
 from fleetsim.scenarios.schema.units import Units
 
+EACH = "each"
 _AGE = re.compile(r"(?:age|a|x)?[ _.]?([0-9]{1,3})(?:\.0+)? ?(\+?)", re.IGNORECASE)
 
 
@@ -40,7 +47,7 @@ class Quantity:
 class AgeRows:
     """A row for each age: one number, or 12 from the recruit month."""
 
-    rows: list[Any]
+    rows: list[Any] | dict[Any, Any]  # the second has those of each year, and `beyond`
     first_age: int
     plus_group: bool  # whether the last age is written as 8+
     age_unit: str | None  # if the heading states it
@@ -49,11 +56,12 @@ class AgeRows:
 
 @dataclass(frozen=True)
 class _Strip:
-    """A column of values, with the age or the month that its heading gives."""
+    """A column of values, with the age, month or year that its heading gives."""
 
     column: Column
     age: str | None = None
     month: str | None = None
+    year: int | None = None
 
 
 class AgeTable:
@@ -61,10 +69,20 @@ class AgeTable:
 
     def __init__(self, sheet: Sheet, options: LifeTableFile, months: tuple[str, ...]) -> None:
         self.options, self.months = options, months
-        if options.years is not None:
-            sheet = _chosen(sheet, sheet.column("year"), options.years, "years")
+        self._years = {} if sheet.find("year") else year_columns(sheet)  # across the top
+        if options.beyond != "error" and options.years != EACH:
+            raise InputError('beyond: needs years = "each". Set that, or remove it.')
+        if options.years == EACH:
+            if not self._years:
+                sheet.column("year")  # says how to name it
+        elif options.years is not None and self._years:
+            top = replace(sheet.at(0, "year"), heading="year", place=lambda _: sheet.label)
+            kept = _chosen(sheet, replace(top, cells=[*self._years.values()]), options.years)
+            self._years = dict(list(self._years.items())[place] for place in kept)
+        elif options.years is not None:
+            sheet = sheet.only(_chosen(sheet, sheet.column("year"), options.years))
         if options.ages is not None and (age := sheet.find("age")):
-            sheet = _chosen(sheet, _plain_ages(age), options.ages, "ages")
+            sheet = sheet.only(_chosen(sheet, _plain_ages(age), options.ages, "ages"))
         self.sheet = sheet
 
     def holds(self, quantity: Quantity) -> bool:
@@ -87,6 +105,8 @@ class AgeTable:
         ages = _plain_ages(age).wholes() if age else []
         months = month.months() if month else [None] * len(sheet)
         years = years_in(year) if year else [0] * len(sheet)
+        if self.options.years is not None and not (year or strips[0].year):
+            raise sheet.error("has both column and years, for years across the top. Remove one.")
         period = age.measure.months if age else None
         if age and period not in (None, 1, 12):
             raise age.error(None, "ages go by year or by month. Convert them.")
@@ -102,17 +122,31 @@ class AgeTable:
             for row, value in enumerate(values):
                 key = int(strip.age.rstrip("+")) if strip.age else ages[row]
                 by_year = cells[key, strip.month or months[row]]
-                if years[row] in by_year:
+                if (strip.year or years[row]) in by_year:
                     raise strip.column.error(
                         row,
                         f"is a second value for age {key}. Keep one, pick rows with where, or set "
                         "columns.month to the column of months.",
                     )
-                by_year[years[row]] = value
+                by_year[strip.year or years[row]] = value
         labels = [str(cell) for cell in age.cells] if age else [str(s.age) for s in strips]
-        first, rows = self._rows(self._means(cells, set(years)), quantity)
+        read = {strip.year for strip in strips if strip.year} or set(years)
+        first, rows = self._rows(self._means(cells, read), quantity)
+        note = f"Ages {first} to {first + len(rows) - 1}."
+        found: Any = rows
+        if self.options.years == EACH:
+            note += f" Each year from {min(read)} to {max(read)}; first and last are their means."
+            found = {"beyond": self.options.beyond} | {
+                year: self._rows({key: each[year] for key, each in cells.items()}, quantity)[1]
+                for year in read
+            }
+        elif self.options.years is not None:
+            note += f" Mean of {len(read)} years." if len(read) > 1 else f" Year {min(read)}."
+        values = [value for row in rows for value in (row if isinstance(row, list) else [row])]
+        scale = getattr(self.options, "scale", 1.0)
+        sheet.log.amend(quantity.name, [value * scale for value in values], scale, note)
         plus = any(label.endswith("+") for label in labels)
-        return AgeRows(rows, first, plus, stated_unit, sheet.label)
+        return AgeRows(found, first, plus, stated_unit, sheet.label)
 
     def _named(self, quantity: Quantity) -> tuple[Sheet, list[_Strip]] | None:
         sheet, headings = self.sheet, self.sheet.layout.headings
@@ -125,6 +159,11 @@ class AgeTable:
             if is_named_any(rest, quantity.names)
         ]
         if strips:
+            sheet.log.used.update(
+                heading
+                for heading in headings
+                if any(is_named_any(rest, quantity.names) for rest, _ in _split_month(heading))
+            )
             return sheet, strips
         for place in range(min(3, len(headings))):  # a column that says what each row holds
             labels = [str(cell) for cell in sheet.at(place, "").cells]
@@ -132,6 +171,7 @@ class AgeTable:
             if len(named) == 1:
                 part = sheet.only(row for row, label in enumerate(labels) if label in named)
                 label = min(named)
+                sheet.log.used.update(headings[place:])
                 return part, [
                     replace(s, column=replace(s.column, heading=label))
                     for s in self._unnamed(part, quantity)
@@ -140,20 +180,30 @@ class AgeTable:
 
     def _unnamed(self, sheet: Sheet, quantity: Quantity) -> list[_Strip]:
         if sheet.find("age"):
-            across = {} if sheet.find("month") else month_columns(sheet)
-            strips = [_Strip(sheet.at(p, quantity.name), month=m) for p, m in across.items()]
+            months = {} if sheet.find("month") else month_columns(sheet)
+            columns = sheet.across(months or self._years, quantity.name)
+            if months:
+                return [_Strip(c, month=m) for c, m in zip(columns, months.values(), strict=True)]
+            strips = [_Strip(c, year=y) for c, y in zip(columns, self._years.values(), strict=True)]
             return strips or [_Strip(value_column(sheet, *quantity.names))]
-        strips = [
-            _Strip(sheet.at(place, quantity.name), age=age[1] + age[2])
+        headed = {
+            place: age[1] + age[2]
             for place, heading in enumerate(sheet.layout.headings)
             if (age := _AGE.fullmatch(heading))
-        ]
+        }
+        columns = sheet.across(headed, quantity.name)
+        strips = [_Strip(c, age=age) for c, age in zip(columns, headed.values(), strict=True)]
         if not strips:
             sheet.column("age")  # says how to name it
         if self.options.ages is not None:
             ages = replace(strips[0].column, cells=[str(s.age).rstrip("+") for s in strips])
             ages = replace(
-                ages, heading="age", unit_below="", name="age", place=lambda _: sheet.label
+                ages,
+                heading="age",
+                statements=tuple,
+                name="age",
+                place=lambda _: sheet.label,
+                is_lowestoft=False,
             )
             strips = [strips[place] for place in matching_rows(ages, self.options.ages, "ages")]
         if not strips:
@@ -168,7 +218,7 @@ class AgeTable:
             first, last = min(years), max(years)
             raise self.sheet.error(
                 f"has different values for the years {first} to {last}. Set years to one of them, "
-                f"or to a range to take the mean of, as in {{ from = {max(first, last - 4)}, "
+                f'to "each", or to a range to average, as in {{ from = {max(first, last - 4)}, '
                 f"to = {last} }}."
             )
         for (age, _), by_year in cells.items():
@@ -200,7 +250,7 @@ class AgeTable:
         return first, [row if len(set(row)) > 1 else row[0] for row in rows]
 
 
-def _chosen(sheet: Sheet, column: Column, wanted: Any, option: str) -> Sheet:
+def _chosen(sheet: Sheet, column: Column, wanted: Any, option: str = "years") -> list[int]:
     rows = matching_rows(column, wanted, option)
     if not rows:
         raise sheet.error(f"{option} leaves no rows. Widen it.")
@@ -209,7 +259,7 @@ def _chosen(sheet: Sheet, column: Column, wanted: Any, option: str) -> Sheet:
         first, last = wanted.get("from", min(present)), wanted.get("to", max(present))
         if lacking := next((y for y in range(int(first), int(last) + 1) if y not in present), None):
             raise InputError(f"years: {sheet.label} has no row for {lacking}. Narrow the range.")
-    return sheet.only(rows)
+    return rows
 
 
 def _plain_ages(column: Column) -> Column:
@@ -230,15 +280,21 @@ def _split_month(heading: str) -> Iterator[tuple[str, str]]:
 
 def _check_unit(column: Column, quantity: Quantity, is_monthly: bool) -> None:
     """Grams or kilograms, and months or years, are too far apart to be assumed."""
-    option = f"the file option units.{quantity.name}"
-    if quantity.unit == "g" and not column.measure.weight:
+    option, measure = f"the file option units.{quantity.name}", column.measure_as(quantity.unit)
+    if quantity.unit == "g" and not measure.weight:
         raise column.error(None, f'states no unit of weight. Set {option} to "g", "kg" or "lb".')
-    if not quantity.unit and column.measure.weight:
+    if not quantity.unit and measure.weight:
         raise column.error(
             None, f"holds weights, not {quantity.name}. Name another column or file."
         )
+    title = " ".join(each.text for each in column.statements()).lower() * column.is_lowestoft
+    kinds = {word for word in ("weight", "natural mortality", "matur") if word in title}
+    if kinds and not any(word in quantity.name.replace("_", " ") for word in kinds):
+        raise column.error(
+            None, f"its title says that it holds no {quantity.name}. Name another file."
+        )
     is_ours = is_monthly and is_named_any(column.heading, [quantity.name])
-    if quantity.unit == "per month" and not column.measure.months and not is_ours:
+    if quantity.unit == "per month" and not measure.months and not is_ours:
         raise column.error(
             None, f'states no period for its rates. Set {option} to "per year" or "per month".'
         )

@@ -1,19 +1,24 @@
 """One column of a table, read as numbers, names, months or dates. Each fault names its cell."""
 
-import re
-from collections.abc import Callable
+import datetime
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from fleetsim.scenarios.calendar import month_name
 from fleetsim.scenarios.errors import InputError
-from fleetsim.scenarios.files.dates import YearMonth, date_readings
-from fleetsim.scenarios.files.measures import Measure, unit_in, units_mentioned, unknown_unit
+from fleetsim.scenarios.files.column_units import OPTION, ColumnUnit, Statement
+from fleetsim.scenarios.files.dates import date_readings
+from fleetsim.scenarios.files.measures import Measure
 from fleetsim.scenarios.files.numbers import Typed, is_gap, typed_number
+from fleetsim.scenarios.files.readings import TableLog
+from fleetsim.scenarios.files.stated_units import unit_in
 from fleetsim.scenarios.files.text import is_undecoded, printable
 from fleetsim.scenarios.limits import MAX_MAGNITUDE
 from fleetsim.scenarios.schema.files import TableFile
+from fleetsim.scenarios.schema.readings import Reading
 from fleetsim.scenarios.schema.units import Units
 
 CODE_PAGE = (
@@ -32,8 +37,13 @@ class Column:
     options: TableFile
     place: Callable[[int | None], str]  # the file and cell of a row, or the whole column
     file_marks: Callable[[], set[str]]  # the decimal marks that the whole file shows
-    unit_below: str = ""  # from a row of units, or from the file's format
-    remarks: str = ""  # the titles and notes around the table
+    log: TableLog
+    rows: Sequence[int]  # their numbers in the file
+    statements: Callable[[], tuple[Statement, ...]]  # of its unit, apart from heading and cells
+    remarks: Callable[[], tuple[str, ...]]  # the titles, notes and labels around it
+    is_lowestoft: bool = False
+    from_1904: bool = False
+    is_alone: bool = False
 
     def error(self, row: int | None, message: str) -> InputError:
         return InputError(f"{self.place(row)}: {message}")
@@ -49,7 +59,24 @@ class Column:
                 raise self.error(row, f"{self.shown(row)} {CODE_PAGE}")
         return [str(_whole_if_so(cell)) for cell in self.cells]
 
-    def numbers(
+    def numbers(self, unit: str = "", units: Units | None = None, **checks: Any) -> list[float]:
+        """As `converted`, for values that the log should show."""
+        values, units = self.converted(unit, units, **checks), units or Units()
+        stated = self._unit(unit).stated
+        known = [value for value in values if not math.isnan(value)] or [math.nan]
+        reading = Reading(
+            quantity=self.name,
+            file_unit=", ".join(stated),
+            unit_from=" and ".join(dict.fromkeys(stated.values())) or "none is stated",
+            factor=self._factor(unit, units),
+            unit=units.spell(unit),
+            first=known[0],
+            last=known[-1],
+        )
+        self.log.add(printable(self.heading), self.rows, reading)
+        return values
+
+    def converted(
         self,
         unit: str = "",
         units: Units | None = None,
@@ -64,13 +91,7 @@ class Column:
         A column that states no unit is taken to be in that one. With `gaps`, an empty cell is NaN.
         """
         values = self._values(gaps, whole=False)
-        measure = self.measure
-        try:
-            if self.name not in self.options.units and not measure.weight and measure.scale == 1:
-                self._refuse_doubtful_unit(unit, units or Units())
-            factor = measure.factor(unit, units or Units())
-        except ValueError as error:
-            raise self.error(None, str(error)) from None
+        factor = self._factor(unit, units or Units())
         values = [value * factor for value in values]
         for row, value in enumerate(values):
             if abs(value) > MAX_MAGNITUDE:
@@ -93,7 +114,7 @@ class Column:
     def months(self) -> list[str]:
         """Three-letter names, from 4, 04, Apr, April or a date."""
         if self.holds_dates:
-            return [month_name(month) for _, month in self.dates()]
+            return [month_name(date.month) for date in self.dates()]
         names = []
         for row, text in enumerate(self.texts()):
             try:
@@ -109,9 +130,8 @@ class Column:
     def holds_dates(self) -> bool:
         return bool(self.cells and date_readings(self.cells[0]))
 
-    def dates(self) -> list[YearMonth]:
-        """The calendar year and the month's number."""
-        readings = [date_readings(cell) for cell in self.cells]
+    def dates(self) -> list[datetime.date]:
+        readings = [date_readings(cell, self.from_1904) for cell in self.cells]
         orders = {self.options.dates} if self.options.dates else {"day-first", "month-first"}
         for row, reading in enumerate(readings):
             if not orders & set(reading):
@@ -122,7 +142,7 @@ class Column:
                 )
             orders &= set(reading)
         for row, reading in enumerate(readings):
-            if len({reading[order] for order in orders}) > 1:
+            if len({reading[order].month for order in orders}) > 1:
                 raise self.error(
                     row,
                     f"{self.shown(row)} may have the day or the month first. Set the file option "
@@ -132,57 +152,63 @@ class Column:
 
     @cached_property
     def measure(self) -> Measure:
-        """The unit in the file options; or else what the heading and the cells say together."""
-        stated = self.options.units.get(self.name)
-        if stated is None and is_undecoded(self.heading + self.unit_below):
-            raise self.error(None, f"the heading {CODE_PAGE}")
+        return self.measure_as("")
+
+    def measure_as(self, target: str) -> Measure:
+        """The unit in the file options; or else what the file says, given what it is read as."""
+        unit = self._unit(target)
         try:
-            if stated is not None:
-                return Measure.of(stated)
-            sources = [unit_in(self.heading), unit_in(f"({self.unit_below})"), self._typed_unit()]
-            measures = [Measure.of(source) for source in sources]
+            return unit.measure
+        except ValueError as error:
+            raise self.error(None, str(error)) from None
+
+    def _factor(self, target: str, units: Units) -> float:
+        unit, flags = self._unit(target), {typed.flag for typed in self._typed if typed}
+        if self.name not in self.options.units and (
+            flags == {"b"} or ("p" in flags and units.money in ("£", "GBP") and "money" in target)
+        ):
+            raise self.error(
+                None,
+                f"the '{max(flags)}' after its numbers may be a flag or a unit. Set the file "
+                f"option units.{self.name}.",
+            )
+        try:
+            return unit.factor(units)
+        except ValueError as error:
+            raise self.error(None, str(error)) from None
+
+    def _unit(self, target: str) -> ColumnUnit:
+        try:
+            if (stated := self.options.units.get(self.name)) is not None:
+                Measure.of(stated)
+                return ColumnUnit(self.name, (Statement(OPTION, stated),), target=target)
+            statements = (
+                Statement("the heading", self.heading, "heading"),
+                Statement("the cells", self._typed_unit),
+                *self.statements(),
+            )
         except InputError:
             raise
         except ValueError as error:
             raise self.error(None, str(error)) from None
-        parts: dict[str, Any] = {}
-        for measure in measures:
-            for part, value in vars(measure).items():
-                if value != getattr(Measure(), part) and parts.setdefault(part, value) != value:
-                    raise self.error(
-                        None,
-                        f"it has two units, {' and '.join(filter(None, sources))}. Remove one, "
-                        f"or set the file option units.{self.name}.",
-                    )
-        return Measure(**parts)
-
-    def _refuse_doubtful_unit(self, target: str, units: Units) -> None:
-        """Before values are taken as they are: is there a sign that they should not be?"""
-        mend = (
-            f'Set the file option units.{self.name} to one such as "kg" or "thousands", or to "" '
-            "to take the values as they are."
+        if any(is_undecoded(each.text) for each in statements) and not self.is_lowestoft:
+            raise self.error(None, f"the heading {CODE_PAGE}")
+        return ColumnUnit(
+            self.name, statements, self.remarks(), target, self.is_lowestoft, self.is_alone
         )
-        below = f" ({self.unit_below.strip('()[]')})" if self.unit_below else ""
-        if re.search("weight|animals", target) and (word := unknown_unit(self.heading + below)):
-            raise ValueError(f"'{word}' is no unit that is known here. {mend}")
-        if re.search("weight|animals|money", target):
-            for word in units_mentioned(self.remarks, target):
-                if Measure.of(word).factor(target, units) != 1:
-                    raise ValueError(f"states no unit, but a title or note says '{word}'. {mend}")
 
     @cached_property
     def _typed(self) -> list[Typed | None]:
         return [typed_number(cell) for cell in self.cells]
 
+    @cached_property
     def _typed_unit(self) -> str:
         """A currency sign may be on some cells only; any other unit must be on all alike."""
         units = [(row, typed.unit) for row, typed in enumerate(self._typed) if typed]
         unit = next((unit for _, unit in units if unit), "")
         measure = Measure.of(unit)
-        may_lack = measure in (
-            Measure(currency=measure.currency),
-            Measure.of(unit_in(self.heading)),
-        )
+        sign = Measure(currency=measure.currency, code=measure.code)
+        may_lack = measure == sign or measure == Measure.of(unit_in(self.heading))
         for row, other in units:
             if other != unit and Measure.of(other) != measure and (other or not may_lack):
                 raise self.error(

@@ -1,26 +1,36 @@
-"""The year and month of a date, however it is written."""
+"""A date, however it is written."""
 
 import datetime
 import re
 import unicodedata
+from contextlib import suppress
 from typing import Any
 
 from fleetsim.scenarios.calendar import MONTHS, month_name
 
-YearMonth = tuple[int, int]
 _ORDERS = ("day-first", "month-first")
 _SERIALS = range(10_000, 80_000)  # a spreadsheet's count of days, for 1927 to 2119
+_PART_OF_YEAR = re.compile(r"(\d{4})\W?([QSHW])(\d\d?)|([QSHW])(\d\d?)\W(\d{4})", re.IGNORECASE)
+_MONTHS_IN = {"Q": 3, "S": 6, "H": 6, "W": 0}
 
 
-def date_readings(cell: Any) -> dict[str, YearMonth]:
-    """The year and month under each order of day and month that gives a real date."""
+def date_readings(cell: Any, from_1904: bool = False) -> dict[str, datetime.date]:
+    """The date under each order of day and month that gives a real one. A period's is its first."""
     if isinstance(cell, datetime.date):
-        return dict.fromkeys(_ORDERS, (cell.year, cell.month))
+        return dict.fromkeys(_ORDERS, datetime.date(cell.year, cell.month, cell.day))
     text = unicodedata.normalize("NFKC", str(cell))
     if re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", text) and int(text[:5]) in _SERIALS:
-        return date_readings(datetime.date(1899, 12, 30) + datetime.timedelta(int(text[:5])))
+        epoch = datetime.date(1904, 1, 1) if from_1904 else datetime.date(1899, 12, 30)
+        return date_readings(epoch + datetime.timedelta(int(text[:5])))
+    if part := _part_of_year(text):
+        year, months, number = part
+        with suppress(ValueError):
+            if months:
+                return date_readings(datetime.date(year, 1 + months * (number - 1), 1))
+            return date_readings(datetime.date.fromisocalendar(year, number, 4))  # its middle day
+        return {}
     text = re.sub(r"[T ]\d\d?:\d\d.*", "", text)
-    text = re.sub(r"^(\d{4})M?(\d\d)(\d\d)?$", r"\1 \2 \3", text)
+    text = re.sub(r"^(\d{4})-?M?(\d\d)(\d\d)?$", r"\1 \2 \3", text)
     parts = re.findall(r"[0-9]+|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
     years = [part for part in parts if len(part) == 4 and part.isdecimal()]
     if len(years) != 1 or len(parts) not in (2, 3):
@@ -36,12 +46,22 @@ def date_readings(cell: Any) -> dict[str, YearMonth]:
         orders = {"day-first": (rest[1], rest[0]), "month-first": (rest[0], rest[1])}
     readings = {}
     for order, (month, day) in orders.items():
-        try:
-            date = datetime.date(int(years[0]), MONTHS.index(month_name(month)) + 1, int(day))
-        except (ValueError, OverflowError):
-            continue
-        readings[order] = date.year, date.month
+        with suppress(ValueError, OverflowError):
+            number = MONTHS.index(month_name(month)) + 1
+            readings[order] = datetime.date(int(years[0]), number, int(day))
     return readings
+
+
+def months_named(cell: Any) -> int | None:
+    """The length of a period such as 2020Q1; 0 for a week."""
+    return part[1] if (part := _part_of_year(str(cell))) else None
+
+
+def _part_of_year(text: str) -> tuple[int, int, int] | None:
+    if not (found := _PART_OF_YEAR.fullmatch(text)):
+        return None
+    year, kind, number = found.group(1, 2, 3) if found[1] else found.group(6, 4, 5)
+    return int(year), _MONTHS_IN[kind.upper()], int(number)
 
 
 def split_year(cell: Any) -> int | None:
@@ -50,3 +70,9 @@ def split_year(cell: Any) -> int | None:
     if parts and str(int(parts[1]) + 1).endswith(parts[2]):
         return int(parts[1])
     return None
+
+
+def year_named(cell: Any) -> int | None:
+    """A year as a heading gives it: 2020, 2020/21, or X2020 from R."""
+    found = re.fullmatch("[XY]?([12][0-9]{3})", str(cell))
+    return int(found[1]) if found else split_year(cell)

@@ -50,5 +50,7 @@ def _in_range(column: Column, bounds: Mapping[str, Any], option: str) -> list[in
         )
     low, high = bounds.get("from", -float("inf")), bounds.get("to", float("inf"))
     years = [year for cell in column.cells if (year := split_year(cell))]
-    values = years if len(years) == len(column.cells) else column.numbers()
+    if len(years) < len(column.cells) and column.holds_dates and not typed_number(column.cells[0]):
+        years = [date.year for date in column.dates()]
+    values = years if len(years) == len(column.cells) else column.converted()
     return [row for row, value in enumerate(values) if low <= value <= high]

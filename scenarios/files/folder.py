@@ -52,6 +52,15 @@ def is_reference(value: Any) -> bool:
     )
 
 
+def names_a_file(value: Any, key: object = None) -> bool:
+    """Whether some part of it may."""
+    if isinstance(value, Mapping):
+        return any(names_a_file(item, str(name).rpartition(".")[2]) for name, item in value.items())
+    if isinstance(value, list | tuple):
+        return any(map(names_a_file, value))
+    return isinstance(anchor(value, Folder(Path()), key), FileName)
+
+
 def anchor(value: Any, folder: Folder, key: object = None) -> Any:
     """A layer whose file names are tied to `folder`, so that they survive being merged."""
     if isinstance(value, Mapping):

@@ -1,98 +1,26 @@
-"""The cells of a delimited text file, a workbook or a Lowestoft file, before any has a meaning."""
+"""The cells of a delimited text file or a Lowestoft file, and the choice of a file's format."""
 
 import csv
 import io
 import re
-import unicodedata
-import warnings
-import zipfile
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
 from fleetsim.scenarios.errors import InputError
+from fleetsim.scenarios.files.cells import Grid, Row, check_cells, tidy_rows
 from fleetsim.scenarios.files.text import decode
-from fleetsim.scenarios.limits import MAX_CELLS, MAX_FILE_BYTES
+from fleetsim.scenarios.files.workbooks import XLS, ZIP, workbook_grids
 
-Row = tuple[int, list[Any]]  # its number in the file, and its cells; an empty one is ""
-
-_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\u200b\ufeff]")
-_UNSAVED_FORMULA = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^<]*</f>(<v ?/>|<v></v>)?</c>')
-_LOWESTOFT_UNITS = {2: "thousands", 3: "kg", 4: "kg", 5: "per year"}
-
-
-@dataclass(frozen=True)
-class Grid:
-    rows: list[Row]  # without the empty ones
-    sheet: str | None = None
-    separator: str | None = None
-    lowestoft: int | None = None  # the format's code for what the file holds
-    unit: str = ""  # of every value, where the format states one
+_SPACES = bytes(ord(" " if byte in b" \t" else "x") for byte in range(256))
 
 
 def grids_in(data: bytes, encoding: str | None) -> list[Grid]:
     """One grid, or one for each sheet. The content tells the format, whatever the file's name."""
-    if data.startswith(b"PK\x03\x04"):
-        return _workbook(data)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            "is an old or locked Excel file. Save it as xlsx or CSV, with no password."
-        )
+    if data.startswith((ZIP, XLS)):
+        return workbook_grids(data)
     text = decode(data, encoding)
     return [_lowestoft(text) or _delimited(text)]
-
-
-def tidy_rows(rows: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
-    kept, size = [], 0
-    for number, row in rows:
-        cells = [_tidy(cell) for cell in row]
-        size += len(cells) + 1
-        if size > MAX_CELLS:
-            raise InputError(f"is past the limit of {MAX_CELLS:,} cells. Keep only those you need.")
-        if any(cell != "" for cell in cells):
-            kept.append((number, cells))
-    return kept
-
-
-def _tidy(cell: Any) -> Any:
-    if isinstance(cell, str):
-        return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).split())
-    return "" if cell is None else cell
-
-
-def _workbook(data: bytes) -> list[Grid]:
-    try:
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        if sum(part.file_size for part in archive.infolist()) > 10 * MAX_FILE_BYTES:
-            raise InputError("is past the limit on size once unpacked. Save the one sheet as CSV.")
-        sheets = _sheets(data, formulas=False)
-        parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-        if any(_UNSAVED_FORMULA.search(part) for part in parts):  # it must not pass for a gap
-            for title, rows in _sheets(data, formulas=True).items():
-                saved = dict(sheets[title])
-                for number, cells in rows:
-                    for place, value in enumerate(saved.get(number, [])):
-                        cells[place] = cells[place] if value == "" else value
-                sheets[title] = rows
-        return [Grid(rows, sheet=title) for title, rows in sheets.items()]
-    except InputError:
-        raise
-    except Exception:  # a damaged archive fails in too many ways to list
-        raise InputError("is not a whole xlsx workbook. Save it again as xlsx or CSV.") from None
-
-
-def _sheets(data: bytes, formulas: bool) -> dict[str, list[Row]]:
-    import openpyxl
-
-    sheets = {}
-    with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=not formulas)
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()  # some programs misstate them
-            sheets[sheet.title] = tidy_rows(enumerate(sheet.iter_rows(values_only=True), start=1))
-    return sheets
 
 
 def _delimited(text: str) -> Grid:
@@ -100,6 +28,10 @@ def _delimited(text: str) -> Grid:
         separator, text = stated[1], text[stated.end() :]
     else:
         separator = _separator(text)
+    between = text.count(separator)
+    if separator == " ":  # a run of spaces counts once
+        between = text.encode(errors="replace").translate(_SPACES).count(b"x ")
+    check_cells(between + 2 * text.count("\n"))  # at once, as splitting so many takes long
     reader = _reader(text, separator)
     try:
         rows = tidy_rows((reader.line_num, row) for row in reader)
@@ -140,7 +72,11 @@ def _separator(text: str) -> str:
             return 0
         rows = [row for row in rows if len(row) > 1]
         named = {len(row) for row in rows if re.match(r"\W*[^\W\d]", "".join(row))}
+        if rows and re.fullmatch("[0-9+]+", "".join(rows[0])) and not rows[0][0]:
+            named.add(len(rows[0]))  # a matrix, with years or ages for names
         widths = Counter(len(row) for row in rows)
+        if rows and separator in "\t " and widths[len(rows[0]) + 1] == len(rows) - 1:
+            return len(rows)  # R gives its column of row names no name
         return max((widths[width] for width in named), default=0)
 
     scores = {separator: rows_alike(separator) for separator in "\t;|, "}
@@ -157,15 +93,14 @@ def _lowestoft(text: str) -> Grid | None:
         re.fullmatch(r"[0-9]{1,4}", code) for line in codes for code in line
     ):
         return None
-    (_, content), (first_year, last_year), (first_age, last_age), (layout,) = (
+    _, (first_year, last_year), (first_age, last_age), (layout,) = (
         map(int, line) for line in codes
     )
     years, ages = range(first_year, last_year + 1), range(first_age, last_age + 1)
     shapes = {1: (len(years), len(ages)), 2: (1, len(ages)), 3: (1, 1), 5: (len(years), 1)}
-    if content > 20 or layout not in shapes or not years or not ages:
+    if layout not in shapes or not years or not ages:
         return None
-    if len(years) * len(ages) > MAX_CELLS:
-        raise InputError(f"is past the limit of {MAX_CELLS:,} cells. Check its years and ages.")
+    check_cells(len(years) * len(ages))
     gap = r"[^\s,]+" if "," in opening[1] else r"\S+"
     lines = tidy_rows(
         (number, re.findall(gap, line.partition("#")[0]))
@@ -176,9 +111,7 @@ def _lowestoft(text: str) -> Grid | None:
     for place, year in enumerate(years):
         number, cells = blocks[place % len(blocks)]
         rows.append((number, [year, *cells * (len(ages) // len(cells))]))
-    stated = re.search(r"units?\s*[:=]\s*(?!NA\b)(\w[^)]*)|\((k?g)\)", title, re.IGNORECASE)
-    unit = (stated[1] or stated[2]).strip() if stated and content != 5 else ""
-    return Grid(rows, lowestoft=content, unit=unit or _LOWESTOFT_UNITS.get(content, ""))
+    return Grid(rows, lowestoft=title.strip())
 
 
 def _blocks(lines: list[Row], count: int, width: int) -> list[Row]:

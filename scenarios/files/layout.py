@@ -3,14 +3,16 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
-from itertools import dropwhile
+from itertools import dropwhile, pairwise
 from typing import Any
 
+from fleetsim.scenarios.calendar import MONTHS
 from fleetsim.scenarios.errors import InputError, suggest
-from fleetsim.scenarios.files.dates import date_readings
-from fleetsim.scenarios.files.grids import Grid, Row
-from fleetsim.scenarios.files.measures import is_unit, unit_in, words
+from fleetsim.scenarios.files.cells import Grid, Row
+from fleetsim.scenarios.files.dates import date_readings, year_named
 from fleetsim.scenarios.files.numbers import is_gap, typed_number
+from fleetsim.scenarios.files.stated_units import unit_in
+from fleetsim.scenarios.files.unit_words import is_unit, words
 
 _SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|mean|average):?( ?\(.*\))?", re.IGNORECASE)
 _RATIO = re.compile(r"\bper (trip|vessel|hour|h|kw|hp|gt)s?\b")
@@ -22,7 +24,7 @@ class Layout:
     headings: list[str]
     units: list[str]
     rows: list[Row]  # each as wide as the headings
-    remarks: str  # the titles, notes and comments around the table
+    remarks: tuple[str, ...]  # the titles, notes and comments around the table
 
 
 def is_named(heading: str, name: str) -> bool:
@@ -31,10 +33,13 @@ def is_named(heading: str, name: str) -> bool:
     if not wanted or parts[: len(wanted)] != wanted:
         return False
     rest = parts[len(wanted) :]
-    if _RATIO.search(" ".join(rest)) and not {"cost", "costs"} & set(wanted):
+    if _RATIO.search(" ".join(rest)) and not {"cost", "costs", "cpue", "lpue", "rate"} & set(
+        wanted
+    ):
         return False  # trips per vessel are not trips
     bare = words(re.sub(r"[(\[].*", "", heading))
-    return not rest or bare == wanted or (is_unit(" ".join(rest)) and bool(unit_in(heading)))
+    has_unit = is_unit(" ".join(rest)) and rest[0] != "1" and bool(unit_in(heading))
+    return not rest or bare == wanted or has_unit
 
 
 def is_named_any(heading: str, names: Collection[str]) -> bool:
@@ -50,6 +55,7 @@ def choose_grid(grids: list[Grid], sheet: str | None, names: Collection[str]) ->
             if str(grid.sheet).strip().casefold() == sheet.strip().casefold():
                 return grid
         raise InputError(f"has no sheet '{sheet}'. {suggest(sheet, titles)}")
+    grids = [grid for grid in grids if not grid.is_hidden]
     tables = [grid for grid in grids if any(_values(cells) for _, cells in grid.rows[1:200])]
     named = [grid for grid in tables if any(_known(cells, names) for _, cells in grid.rows[:100])]
     found = named or tables or [grid for grid in grids if grid.rows][:1] or [Grid([])]
@@ -65,6 +71,8 @@ def layout_of(grid: Grid, header_row: int | None, names: Collection[str]) -> Lay
     rows = _without_comments(grid.rows)
     if not rows:
         raise InputError("is empty. Save it again, with column names and rows of values.")
+    if grid.separator in (" ", "\t"):
+        rows = _with_corner(rows)
     top = _header(rows, header_row, names)
     number, header = rows[top]
     body = rows[top + 1 :]
@@ -80,12 +88,41 @@ def layout_of(grid: Grid, header_row: int | None, names: Collection[str]) -> Lay
     width = len(header)
     in_table = {number, body[0][0] - bool(units), *(line for line, _ in body)}
     around = [str(cell) for line, cells in grid.rows if line not in in_table for cell in cells]
+    headings = [f"{cell:g}" if isinstance(cell, float) else str(cell) for cell in header]
+    headings[0] = headings[0] or _corner(headings[1:], [cells[0] for _, cells in body])
     return Layout(
-        [f"{cell:g}" if isinstance(cell, float) else str(cell) for cell in header],
-        [str(cell) for cell in _padded(units, width)],
+        headings,
+        ["" if cell in header else str(cell) for cell in _padded(units, width)],
         [(number, _padded(cells, width)) for number, cells in body],
-        " ".join(text for text in around if re.search(r"[^\W\d]|'000", text)),
+        tuple(dict.fromkeys(text for text in around if re.search(r"[^\W\d]|'000", text))),
     )
+
+
+def _with_corner(rows: list[Row]) -> list[Row]:
+    """R's write.table gives its column of row names no heading, not even an empty one."""
+    (number, header), body = rows[0], [cells for _, cells in rows[1:]]
+    counted = [str(cells[0]) for cells in body] == [str(n + 1) for n in range(len(body))]
+    if {len(cells) for cells in body} == {len(header) + 1} and (counted or _is_run(header)):
+        return [(number, ["", *header]), *rows[1:]]
+    return rows
+
+
+def _is_run(cells: list[Any]) -> bool:
+    """Of years or ages, one after another."""
+    found = [re.fullmatch(r"[XV]?(\d{1,4})\+?", str(cell)) for cell in cells]
+    numbers = [int(each[1]) for each in found if each]
+    return bool(cells) and all(found) and all(b == a + 1 for a, b in pairwise(numbers))
+
+
+def _corner(headings: list[str], labels: list[Any]) -> str:
+    """What the rows of a matrix stand for, where its corner is empty."""
+    if all(map(year_named, labels)) and "year" not in map(str.lower, headings):
+        return "year"
+    if not all(map(year_named, headings)):
+        return ""
+    if all(str(label)[:3].title() in MONTHS for label in labels):
+        return "month"
+    return "age" if _is_run(labels) else ""
 
 
 def _header(rows: list[Row], stated: int | None, names: Collection[str]) -> int:
@@ -95,9 +132,14 @@ def _header(rows: list[Row], stated: int | None, names: Collection[str]) -> int:
         if stated not in numbers:
             raise InputError(f"row {stated} is empty. Set header_row to the row of column names.")
         return numbers.index(stated)
-    scores = []
-    for _, cells in rows[:100]:
+    scores: list[tuple[int, int, int]] = []
+    for place, (_, cells) in enumerate(rows[:100]):
         filled = _filled(cells)
+        below = [each for _, row in rows[place + 1 : place + 2] for each in row]
+        over_years = len(cells) == len(below) > 2 and all(map(year_named, cells[1:]))
+        is_first = all(score[0] < 2 for score in scores)
+        if is_first and _is_run(cells[1:]) and (cells[0] == "" or (over_years and _values(below))):
+            return place  # of a matrix
         if len(filled) > 1 and _values(filled) == len(filled):
             break
         texts = {cell for cell in filled if not _values([cell])}
@@ -135,7 +177,7 @@ def _is_units(cells: list[Any], below: list[Any]) -> bool:
         return True
     over_values = [cell for cell, value in zip(cells, below, strict=False) if _values([value])]
     return not _values([cell for cell in cells if not is_unit(str(cell))]) and any(
-        not is_gap(cell) and not _values([cell]) and (is_unit(cell) or cell[0] in "([")
+        not is_gap(cell) and (cell[0] in "([" or (is_unit(cell) and not _values([cell])))
         for cell in map(str, over_values)
     )
 

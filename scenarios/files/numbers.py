@@ -6,9 +6,10 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
-from fleetsim.scenarios.files.measures import is_unit, words
+from fleetsim.scenarios.files.unit_words import is_unit, words
 
-_GAPS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", ".", "..", "..."})
+_FLAG = r" \(?(?:[bdefprsuz]{1,3})\)?"  # Eurostat's, as in "1.5 p" for provisional
+_GAP = re.compile(r"|na|#?n/a|nan|null|none|--?|\.{1,3}|:(?: ?[a-z]{1,3})?")
 _DASHES = str.maketrans("\u2212\u2013\u2014\u2019", "---'")
 _PARTS = re.compile(
     r"(?P<before>[^\d.,]*)(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.,]?)"
@@ -31,6 +32,7 @@ class Typed:
 
     readings: dict[str, float]
     unit: str = ""
+    flag: str = ""
 
     @property
     def mark(self) -> str | None:
@@ -44,7 +46,7 @@ class Typed:
 
 def is_gap(cell: Any) -> bool:
     if isinstance(cell, str):
-        return cell.translate(_DASHES).lower() in _GAPS
+        return bool(_GAP.fullmatch(cell.translate(_DASHES).lower()))
     return isinstance(cell, float) and math.isnan(cell)
 
 
@@ -59,6 +61,8 @@ def typed_number(cell: Any) -> Typed | None:
     if not parts:
         return None
     before, after, sign = parts["before"], parts["after"], 1
+    flag = after.strip(" ()") if re.fullmatch(_FLAG, after) and not is_unit(after) else ""
+    after = "" if flag else after
     if "(" in before and after.endswith(")"):
         before, after, sign = before.replace("(", "", 1), after[:-1], -1
     elif "-" in before:
@@ -67,6 +71,8 @@ def typed_number(cell: Any) -> Typed | None:
         after, sign = "", -1
     unit = f"{before.lstrip('+')} {after}".strip()
     if unit and (re.search(r"[-<>~≈±*?]|^\W*\d", unit) or not is_unit(unit)):
+        return None
+    if re.search("/|per", before) or (unit and parts["digits"] == "000"):  # as in £/100 kg
         return None
     readings = {}
     for mark, pattern in _PATTERNS.items():
@@ -78,4 +84,4 @@ def typed_number(cell: Any) -> Typed | None:
     if parts["exponent"] and len(set(readings.values())) > 1:  # 1.234e9 has no thousands
         mark = "." if "." in parts["digits"] else ","
         readings = {mark: readings[mark]}
-    return Typed(readings, " ".join(words(unit)))
+    return Typed(readings, " ".join(words(unit)), flag)

@@ -1,32 +1,90 @@
-"""Placing a table's rows in fishing years and months."""
+"""Placing a table's rows in fishing years and months, and telling how long a time each covers."""
+
+import datetime
+import math
+from collections.abc import Hashable
+from typing import NamedTuple
 
 from fleetsim.scenarios.calendar import MONTHS
 from fleetsim.scenarios.files.columns import Column
-from fleetsim.scenarios.files.dates import split_year
-from fleetsim.scenarios.files.measures import words
+from fleetsim.scenarios.files.dates import months_named, split_year
+from fleetsim.scenarios.files.unit_words import words
+
+Period = tuple[int | None, str | None]  # a fishing year and a month
+
+
+class Periods(NamedTuple):
+    """Of each row. Years or months are None if the table does not give them."""
+
+    years: list[int] | None
+    months: list[str] | None
+    dates: list[datetime.date] | None = None
+    spacing: int = 1  # months from one date to the next; 0 for weeks or days
+
+    def of(self, row: int) -> Period:
+        return self.years[row] if self.years else None, self.months[row] if self.months else None
+
+    def date_of(self, row: int) -> Hashable:
+        return self.dates[row] if self.dates else self.of(row)
 
 
 def periods(
     year: Column | None, month: Column | None, date: Column | None, first_month: str
-) -> tuple[list[int] | None, list[str] | None]:
-    """Each row's fishing year and month, from whichever of these columns a table has."""
+) -> Periods:
+    """From whichever of these columns a table has."""
     if dated := date_column(year, month, date):
-        first = MONTHS.index(first_month) + 1
         dates = dated.dates()
-        names = [MONTHS[number - 1] for _, number in dates]
+        names = [MONTHS[each.month - 1] for each in dates]
         if month and month is not dated:
             for row, name in enumerate(month.months()):
                 if name != names[row]:
                     raise month.error(
                         row, f"is {name}, but the row's date is in {names[row]}. Mend one."
                     )
-        return [year - (number < first) for year, number in dates], names
+        first = MONTHS.index(first_month) + 1
+        years = [each.year - (each.month < first) for each in dates]
+        named = months_named(dated.cells[0])
+        return Periods(years, names, dates, _spacing(dates) if named is None else named)
     months = month.months() if month else None
     if year is None:
-        return None, months
+        return Periods(None, months)
     if months is None:
-        return years_in(year), None
-    return fishing_years(year, list(enumerate(months)), first_month), months
+        return Periods(years_in(year), None, spacing=12)
+    return Periods(fishing_years(year, list(enumerate(months)), first_month), months)
+
+
+def _spacing(dates: list[datetime.date]) -> int:
+    steps = {12 * date.year + date.month for date in dates}
+    if len(steps) < len(set(dates)):
+        return 0
+    apart = math.gcd(12, *(step - min(steps) for step in steps))
+    # Two dates may be a quarter apart by chance.
+    return apart if len(steps) > 2 or (apart == 12 and len(steps) == 2) else 1
+
+
+def months_covered(date: datetime.date, spacing: int, first_month: str) -> list[Period] | None:
+    """Of the quarter or half-year that starts or ends on a date. None if it does neither."""
+    step = 12 * date.year + date.month - 1
+    if step % spacing == spacing - 1 and date.day >= 28:
+        step -= spacing - 1
+    elif step % spacing or date.day >= 28:
+        return None
+    first = MONTHS.index(first_month)
+    return [((each - first) // 12, MONTHS[each % 12]) for each in range(step, step + spacing)]
+
+
+def unclear_span(date: datetime.date, spacing: int) -> str:
+    return (
+        f"its dates are {spacing} months apart, and {date} may start or end the months that it "
+        "stands for. Date each row by the first day of its quarter, or give year and month columns."
+    )
+
+
+def spell(period: Period) -> str:
+    year, month = period
+    if year is not None and month:
+        return f"{month} of the fishing year {year}"
+    return month or str(year)
 
 
 def date_column(year: Column | None, month: Column | None, date: Column | None) -> Column | None:

@@ -15,8 +15,10 @@ from fleetsim.scenarios.errors import InputError, under_key
 from fleetsim.scenarios.files.entries import Wanted
 from fleetsim.scenarios.files.folder import is_reference
 from fleetsim.scenarios.files.life_tables import BY_AGE, StockAges
+from fleetsim.scenarios.files.readings import recording
 from fleetsim.scenarios.files.rosters import with_roster
 from fleetsim.scenarios.files.series import read_series
+from fleetsim.scenarios.files.yearly_biology import is_by_year, over_the_run
 from fleetsim.scenarios.layers import INHERITED, Layer, merge
 from fleetsim.scenarios.messages import is_by_name, tables_in, tagged, validated
 from fleetsim.scenarios.schema.fields import Month, Table, Whole, setting
@@ -25,6 +27,8 @@ from fleetsim.scenarios.schema.scenario import Change, Scenario
 from fleetsim.scenarios.schema.series import Schedule, Within, one_value_a_year
 from fleetsim.scenarios.schema.units import Units
 from fleetsim.scenarios.writing import unit_of
+
+_LAGGED = ("beverton-holt", "ricker", "hockey-stick", "sea-level")
 
 
 class _Setting(Table):
@@ -40,6 +44,16 @@ class _Setting(Table):
 
 def inline_tables(values: Layer) -> Layer:
     """A scenario's merged values, with files and growth curves turned into numbers."""
+    if values.get("years") == "all":
+        with recording():  # this first reading is not the scenario's
+            first = _inlined({**values, "years": 1})[1]
+        if not first.last_years:
+            raise InputError('years: "all" needs a series by year from a file. Give a number.')
+        values = {**values, "years": max(min(first.last_years) - first.start_year + 1, 1)}
+    return _inlined(values)[0]
+
+
+def _inlined(values: Layer) -> tuple[Layer, "_Reader"]:
     setting = validated(_Setting, values)
     reader = _Reader(
         Calendar(setting.start_year, setting.first_month, setting.years), setting.units
@@ -51,7 +65,10 @@ def inline_tables(values: Layer) -> Layer:
                 values[key] = reader.field(key, Scenario.model_fields[key], values[key], None)
     if isinstance(values.get("changes"), list):
         values["changes"] = reader.changes(values)
-    return values
+    if reader.later and isinstance(listed := values.get("changes", []), list):
+        yearly = [{"year": year, "stocks": stocks} for year, stocks in sorted(reader.later.items())]
+        values["changes"] = [*yearly, *listed]
+    return values, reader
 
 
 class _Reader:
@@ -60,6 +77,8 @@ class _Reader:
     def __init__(self, calendar: Calendar, units: Units) -> None:
         self._calendar, self._units = calendar, units
         self._stocks: dict[str, StockAges] = {}
+        self.start_year, self.last_years = calendar.start_year, list[int]()  # of the series read
+        self.later: dict[int, Layer] = {}  # by year: the changes that life tables by year make
 
     def fishery(self, layer: Layer, merged: Layer) -> Layer:
         """The stocks and fleets of a scenario or a change. `merged` tells each table's model."""
@@ -95,9 +114,27 @@ class _Reader:
         if "life_table" in stock:
             with under_key("life_table"):
                 stock["life_table"] = ages.life_table(stock["life_table"])
+                self._spread_over_years(name, stock["life_table"], ages.open)
         ages.open = False
+        recruitment, whole = stock.get("recruitment"), merged.get("recruitment")
+        model = whole.get("model") if isinstance(whole, Mapping) and "lag" not in whole else None
+        if model in _LAGGED and isinstance(recruitment, Mapping):
+            lag = max(ages.usual_lag, int(model == "sea-level"))
+            stock["recruitment"] = {**recruitment, "lag": lag}
         kinds = list(tables_in(Scenario.model_fields["stocks"].annotation))
         return dict(self._table(stock, kinds, merged, name))
+
+    def _spread_over_years(self, name: str, table: Any, is_first: bool) -> None:
+        """Leave the first year's rows in the table, and keep the others for `later`."""
+        for key, column in table.items() if isinstance(table, dict) else ():
+            if is_by_year(column):
+                with under_key(key):
+                    if not is_first:
+                        raise InputError("a change holds from one date. Give it one year's values.")
+                    (_, table[key]), *others = over_the_run(column, self._calendar).items()
+                for year, rows in others:
+                    own = self.later.setdefault(year, {}).setdefault(name, {"life_table": {}})
+                    own["life_table"][key] = rows
 
     def _fleet(self, name: str, fleet: Layer, merged: Layer) -> Layer:
         inherited = fleet.pop(INHERITED, ())
@@ -130,7 +167,9 @@ class _Reader:
             return value
         if key in BY_AGE:
             ages = self._stocks.get(stock) if isinstance(stock, str) else None
-            return ages.column(key, value) if ages else value
+            if is_by_year(column := ages.column(key, value) if ages else value):
+                raise InputError("only a life table can go by year. Give one year's values.")
+            return column
         kinds = list(tables_in(field.annotation))
         if not kinds:
             if is_reference(value) and str not in (field.annotation, *_parts(field)):
@@ -141,7 +180,9 @@ class _Reader:
             if Schedule not in kinds:
                 return self._table(item, kinds, merged, stock)
             if is_reference(item):
-                return read_series(item, _wanted(key, field), self._calendar, self._units)
+                item = read_series(item, _wanted(key, field), self._calendar, self._units)
+                if "by_year" in item:
+                    self.last_years.append(item["first_year"] + len(item["by_year"]) - 1)
             return item
 
         origin = dict if is_by_name(field) else get_origin(field.annotation)
@@ -160,7 +201,8 @@ class _Reader:
 def _wanted(key: str, field: FieldInfo) -> Wanted:
     checks = [part.func for part in _parts(field) if isinstance(part, AfterValidator)]
     within = next((check for check in checks if isinstance(check, Within)), Within())
-    return Wanted(key, unit_of(field), one_value_a_year in checks, within.ge, within.le)
+    unit = unit_of(field) + " a trip" * key.endswith("_per_trip")
+    return Wanted(key, unit, one_value_a_year in checks, within.ge, within.le)
 
 
 def _parts(field: FieldInfo) -> Iterator[Any]:

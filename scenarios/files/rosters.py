@@ -8,17 +8,22 @@ from typing import Any
 
 from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.files.columns import Column
+from fleetsim.scenarios.files.layout import is_named_any
+from fleetsim.scenarios.files.numbers import is_gap
 from fleetsim.scenarios.files.sources import open_reference, refuse_near_miss, spelt_out
 from fleetsim.scenarios.files.tables import Sheet
+from fleetsim.scenarios.files.text import printable
 from fleetsim.scenarios.limits import MAX_VESSELS
 from fleetsim.scenarios.schema.files import RosterFile, RosterTrait
 from fleetsim.scenarios.schema.fleets import TRAITS
+from fleetsim.scenarios.schema.readings import Reading
 from fleetsim.scenarios.schema.units import Units
 
 _NAMES = ("name", "vessel name", "vessel", "names", "boat", "ship", "vessel id", "id", "cfr")
+_NUMBERS = ("cfr", "vessel id", "imo", "uvi", "official number")
 # A cost's unit, and the fleet's keys that make it up. The first takes the roster's mean.
 _COSTS = {
-    "trip_cost": ("money", ("supplies_per_trip", "maintenance_per_trip", "fuel_price")),
+    "trip_cost": ("money a trip", ("supplies_per_trip", "maintenance_per_trip", "fuel_price")),
     "opportunity_cost": ("money a month", ("opportunity_cost",)),
     "fixed_cost": ("money a year", ("fixed_cost",)),
 }
@@ -38,6 +43,7 @@ def with_roster(fleet: dict[str, Any], inherited: Collection[str], units: Units)
     sources = {trait: _source(sheet, trait, getattr(options, trait)) for trait in TRAITS}
     used = [source[1].heading for source in sources.values() if source]
     roster: dict[str, Any] = {"names": _names(sheet, has_headings=bool(used or options.where))}
+    _refuse_repeats(sheet)
     for trait, source in sources.items():
         if source is None:
             refuse_near_miss(sheet, trait, used, "rename it")
@@ -61,7 +67,23 @@ def _names(sheet: Sheet, has_headings: bool) -> list[str]:
     for row, name in enumerate(names):
         if re.match(r"(grand |sub-? ?)?totals?\b", name, re.IGNORECASE):
             raise column.error(row, f"{column.shown(row)} looks like a total. Remove or rename it.")
+    reading = Reading(quantity="name", note=f"{len(names):,} vessels.")
+    sheet.log.add(printable(column.heading), column.rows, reading)
     return names
+
+
+def _refuse_repeats(sheet: Sheet) -> None:
+    """Two vessels may share a name, but not an official number."""
+    for place, heading in enumerate(sheet.layout.headings):
+        if is_named_any(heading, _NUMBERS):
+            column, rows = sheet.at(place, "name"), dict[Any, int]()
+            for row, cell in enumerate(column.cells):
+                if not is_gap(cell) and cell not in (0, "0") and rows.setdefault(cell, row) != row:
+                    raise column.error(
+                        row,
+                        f"{column.shown(row)} is also in row {column.rows[rows[cell]]}, and each "
+                        "row makes a vessel. Keep one row for each, or pick rows with where.",
+                    )
 
 
 def _source(sheet: Sheet, trait: str, how: RosterTrait | None) -> tuple[RosterTrait, Column] | None:
@@ -78,7 +100,7 @@ def _source(sheet: Sheet, trait: str, how: RosterTrait | None) -> tuple[RosterTr
         return None
     if trait == "skill":
         return RosterTrait(multiplier=column.heading), column
-    is_small = 0 < max(column.numbers(ge=0)) < _LEAST_MONEY
+    is_small = 0 < max(column.converted(ge=0)) < _LEAST_MONEY
     if is_small and not column.measure.currency:
         raise column.error(
             None,

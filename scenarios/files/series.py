@@ -7,8 +7,10 @@ from statistics import fmean
 from typing import Any
 
 from fleetsim.scenarios.calendar import MONTHS, Calendar
-from fleetsim.scenarios.errors import InputError
-from fleetsim.scenarios.files.entries import Entry, Period, Wanted, entries_in, spell
+from fleetsim.scenarios.errors import InputError, under_key
+from fleetsim.scenarios.files.combining import Entry
+from fleetsim.scenarios.files.entries import Wanted, entries_in
+from fleetsim.scenarios.files.periods import Period, spell
 from fleetsim.scenarios.files.sources import (
     FILL_IT,
     filled,
@@ -25,7 +27,7 @@ def read_series(reference: Any, wanted: Wanted, calendar: Calendar, units: Units
     options, sheet = open_reference(reference, SeriesFile, [wanted.name])
     if options.scale != 1:  # the key's range then holds for the product
         wanted = replace(wanted, ge=None, le=None)
-    entries = entries_in(sheet, wanted, calendar.first_month, units, options.first_year)
+    entries, note = entries_in(sheet, wanted, calendar.first_month, units, options.first_year)
     values = {
         period: entry.value * options.scale
         for period, entry in entries.items()
@@ -37,7 +39,10 @@ def read_series(reference: Any, wanted: Wanted, calendar: Calendar, units: Units
     if options.deflate:
         if "money" not in wanted.unit or year is None:
             raise InputError("deflate: is for money by year. Remove it, or add a year column.")
-        values = _deflated(values, spelt_out(reference)["deflate"], calendar.first_month)
+        with under_key("deflate"):
+            values = _deflated(values, spelt_out(reference)["deflate"], calendar)
+        note += f" Deflated to the money of {options.deflate.to_year}."
+        entries = {p: each for p, each in entries.items() if p in values or math.isnan(each.value)}
     months = calendar.months if month else [None]
     years = [None] if year is None else _years_kept(entries, values, options, calendar)
     periods: list[Period] = [(year, month) for year in years for month in months]
@@ -47,6 +52,10 @@ def read_series(reference: Any, wanted: Wanted, calendar: Calendar, units: Units
         numbers = filled(numbers * 3, options.fill)[12:24]
     elif options.fill is not None:
         numbers = filled(numbers, options.fill)
+    if gaps := len(set(periods) - set(values)):
+        note += f" Gaps filled: {gaps}."
+    span = f"From {spell(periods[0])} to {spell(periods[-1])}."
+    sheet.log.amend(wanted.name, numbers, options.scale, f"{span} {note.strip()}".strip())
     if year is None:
         if options.beyond != "error":
             raise InputError("beyond: the file has no years, so all years are alike. Remove it.")
@@ -98,32 +107,31 @@ def _check_gaps(
         raise entry.column.error(entry.row, message) if entry else sheet.error(message)
 
 
-def _deflated(values: Mapping[Period, float], index: Any, first_month: str) -> dict[Period, float]:
+def _deflated(
+    values: Mapping[Period, float], index: Any, calendar: Calendar
+) -> dict[Period, float]:
     """value * index in to_year / index at the value's date."""
-    try:
-        options, sheet = open_reference(index, Deflator, ["index"])
-        entries = entries_in(sheet, Wanted("index"), "Jan", Units(), None)
+    options, sheet = open_reference(index, Deflator, ["index"])
+    entries, _ = entries_in(sheet, Wanted("index"), "Jan", Units(), None)
+    monthly = next(iter(entries))[1] is not None
 
-        def level(year: int | None, month: str | None) -> float:
-            monthly = next(iter(entries))[1] is not None
-            if monthly and month is None:
-                return fmean(level(year, month) for month in MONTHS)
-            period = year, month if monthly else None
-            if period not in entries:
-                raise sheet.error(
-                    f"has no index for {spell(period)}. Add it, or leave that year out of the "
-                    "series with where.year."
-                )
-            entry = entries[period]
-            if not entry.value > 0:
-                raise entry.column.error(entry.row, "is no index. Give a number above 0.")
-            return entry.value
+    def level(year: int, month: str | None, mend: str) -> float:
+        if monthly and month is None:
+            return fmean(level(year, month, mend) for month in MONTHS)
+        if not (entry := entries.get((year, month if monthly else None))):
+            raise sheet.error(f"has no index for {f'{month} ' * monthly}{year}. Add it, or {mend}.")
+        if not entry.value > 0:
+            raise entry.column.error(entry.row, "is no index. Give a number above 0.")
+        return entry.value
 
-        base = level(options.to_year, None)
-        early = MONTHS[: MONTHS.index(first_month)]  # these fall in the next calendar year
-        return {
-            (year, month): value * base / level((year or 0) + (month in early), month)
-            for (year, month), value in values.items()
-        }
-    except InputError as error:
-        raise InputError(f"deflate: {error}") from None
+    base = level(options.to_year, None, "set to_year to a year that the index covers in full")
+    early = MONTHS[: MONTHS.index(calendar.first_month)]  # these fall in the next calendar year
+    mend = "leave that year out of the series with where.year"
+    # An index often lags the series. Years past both it and the run are left out.
+    indexed = max(year or 0 for year, month in entries if month in (None, "Dec"))
+    after_run = calendar.start_year + calendar.years
+    return {
+        (year, month): value * base / level((year or 0) + (month in early), month, mend)
+        for (year, month), value in values.items()
+        if (year or 0) + (month in early) <= indexed or (year or 0) < after_run
+    }

@@ -1,7 +1,6 @@
 """What the readers of series, life tables and rosters share: opening a reference, and its gaps."""
 
 import math
-import re
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from typing import Any, TypeVar
@@ -9,14 +8,14 @@ from typing import Any, TypeVar
 from fleetsim.scenarios.calendar import month_name
 from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.files.columns import Column
-from fleetsim.scenarios.files.dates import split_year
+from fleetsim.scenarios.files.dates import year_named
 from fleetsim.scenarios.files.folder import FileName
-from fleetsim.scenarios.files.measures import words
 from fleetsim.scenarios.files.numbers import is_gap, typed_number
 from fleetsim.scenarios.files.tables import TIME_NAMES, Sheet, read_table
 from fleetsim.scenarios.files.text import printable
+from fleetsim.scenarios.files.unit_words import words
 from fleetsim.scenarios.messages import validated
-from fleetsim.scenarios.schema.files import ColumnFile, TableFile
+from fleetsim.scenarios.schema.files import ColumnFile, Deflator, SeriesFile, TableFile
 
 _Options = TypeVar("_Options", bound=TableFile)
 
@@ -42,14 +41,21 @@ def open_reference(
             if given is not None:
                 update[option] = {**getattr(options, option), names[0]: given}
         options = options.model_copy(update=update)
-    return options, read_table(options, names, path=name.folder.locate(name))
+    combines = isinstance(options, SeriesFile | Deflator)
+    return options, read_table(options, names, path=name.folder.locate(name), combines=combines)
 
 
 def value_column(sheet: Sheet, name: str, *aliases: str) -> Column:
     """The column with this name; or else the only one that can hold the values."""
     if column := sheet.find(name, *aliases):
         return column
-    keys = filter(None, map(sheet.find, [*TIME_NAMES, "age", *sheet.options.where]))
+    if sheet.grid.lowestoft is not None:
+        if any(len(set(cells[1:])) > 1 for _, cells in sheet.layout.rows):
+            raise sheet.error("has a column for each age. Set column to the age that you want.")
+        sheet.log.used.update(sheet.headings)
+        return sheet.at(1, name)
+    weights = filter(None, [sheet.options.weight_by])
+    keys = filter(None, map(sheet.find, [*TIME_NAMES, "age", *sheet.options.where, *weights]))
     used = {column.heading for column in keys}
     headings = enumerate(sheet.layout.headings)
     others = [sheet.at(place, name) for place, text in headings if text and text not in used]
@@ -58,7 +64,12 @@ def value_column(sheet: Sheet, name: str, *aliases: str) -> Column:
         for column in others
         if any(map(typed_number, column.cells)) or all(map(is_gap, column.cells))
     ]
-    found = [column for column in numeric if _mentions(column.heading, name)] or numeric or others
+    found = (
+        [column for column in numeric if _mentions(column.heading, name)]
+        or [column for column in numeric if column.heading in ("data", "OBS_VALUE")]  # FLR, SDMX
+        or [column for column in numeric if words(column.heading) not in [("unit",), ("units",)]]
+        or others
+    )
     if len(found) == 1:
         return found[0]
     if not found:
@@ -91,16 +102,13 @@ def month_columns(sheet: Sheet) -> dict[int, str]:
             months[place] = month_name(heading)
         except ValueError:
             continue
-    return months if len(months) > 1 else {}
+    return months if len(months) > 1 and sheet.grid.lowestoft is None else {}
 
 
 def year_columns(sheet: Sheet) -> dict[int, int]:
     """The places of the headings that are years."""
-    return {
-        place: split_year(heading) or int(heading)
-        for place, heading in enumerate(sheet.layout.headings)
-        if split_year(heading) or re.fullmatch("[12][0-9]{3}", heading)
-    }
+    headings = enumerate(sheet.layout.headings)
+    return {place: year for place, heading in headings if (year := year_named(heading))}
 
 
 def filled(values: list[float], fill: str | float) -> list[float]:

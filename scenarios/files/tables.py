@@ -3,20 +3,25 @@
 import os
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fleetsim.scenarios.assignments import nest, parse_assignments
 from fleetsim.scenarios.errors import InputError, suggest
+from fleetsim.scenarios.files.cells import Grid, tidy_rows
+from fleetsim.scenarios.files.column_units import Statement
 from fleetsim.scenarios.files.columns import CODE_PAGE, Column
+from fleetsim.scenarios.files.dates import date_readings, year_named
 from fleetsim.scenarios.files.filters import matching_rows
-from fleetsim.scenarios.files.grids import Grid, grids_in, tidy_rows
+from fleetsim.scenarios.files.grids import grids_in
+from fleetsim.scenarios.files.labels import holds_other_numbers, row_labels, unit_columns
 from fleetsim.scenarios.files.layout import Layout, choose_grid, is_named, layout_of
-from fleetsim.scenarios.files.measures import words
 from fleetsim.scenarios.files.numbers import typed_number
-from fleetsim.scenarios.files.periods import periods
+from fleetsim.scenarios.files.periods import Periods, periods
+from fleetsim.scenarios.files.readings import TableLog
 from fleetsim.scenarios.files.text import is_undecoded, printable, read_bytes
+from fleetsim.scenarios.files.unit_words import words
 from fleetsim.scenarios.messages import validated
 from fleetsim.scenarios.schema.files import TableFile
 
@@ -29,7 +34,10 @@ TIME_NAMES = {
     "year": ("year", "fishing year", "calendar year", "yr"),
     "month": ("month", "mon", "month name", "month of year"),
     "date": ("date", "period", "year month"),
+    "quarter": ("quarter", "qtr"),
+    "week": ("week", "week number"),
 }
+_KEYS = (*TIME_NAMES, "age")  # columns that place a row, and take no unit from other columns
 
 
 def table_file(name: str | os.PathLike[str], assignments: Iterable[str] | None = None) -> TableFile:
@@ -37,11 +45,14 @@ def table_file(name: str | os.PathLike[str], assignments: Iterable[str] | None =
     return _options({**nest(parse_assignments(assignments or []), {}), "file": name})
 
 
-def read_table(source: TableLike, names: Collection[str], *, path: Path | None = None) -> "Sheet":
+def read_table(
+    source: TableLike, names: Collection[str], *, path: Path | None = None, combines: bool = False
+) -> "Sheet":
     """The rows of a file, of a mapping of `TableFile` options, or of a data frame.
 
     `names` are our names for the columns that the caller may ask for, besides year, month and
-    date. `path` is where the file is, if not where its name says.
+    date. `path` is where the file is, if not where its name says. A caller that `combines` rows
+    acts on the options for that.
     """
     if isinstance(source, str | os.PathLike):
         source = {"file": source}
@@ -49,6 +60,8 @@ def read_table(source: TableLike, names: Collection[str], *, path: Path | None =
         source = _options(source)
     options = source if isinstance(source, TableFile) else TableFile(file="the data frame")
     try:
+        if options.combine and not combines:
+            raise InputError("combine: only a series or observations can be combined. Remove it.")
         for option, keys in (("columns", options.columns), ("units", options.units)):
             for key in keys:
                 if key not in (known := [*names, *TIME_NAMES]):
@@ -60,9 +73,13 @@ def read_table(source: TableLike, names: Collection[str], *, path: Path | None =
         else:
             grids = [_frame_grid(source)]
         grid = choose_grid(grids, options.sheet, expected)
-        sheet = Sheet(options, grid, layout_of(grid, options.header_row, expected))
+        layout = layout_of(grid, options.header_row, expected)
     except InputError as error:
         raise InputError(f"{options.file}: {error}") from None
+    headings = [printable(heading) for heading in layout.headings if heading]
+    sheet = Sheet(
+        options, grid, layout, TableLog(printable(options.file), grid.sheet or "", headings)
+    )
     for name in options.columns:
         sheet.column(name)
     for name, wanted in options.where.items():
@@ -96,6 +113,7 @@ class Sheet:
     options: TableFile
     grid: Grid
     layout: Layout
+    log: TableLog
 
     def __len__(self) -> int:
         return len(self.layout.rows)
@@ -138,8 +156,29 @@ class Sheet:
                     f"each be {name}. Rename one, or set the file option columns.{name}."
                 )
             if places:
+                self.log.used.add(printable(headings[places[0]]))
                 return self.at(places[0], name)
-        return None
+        return self._unnamed_times.get(name)
+
+    @cached_property
+    def _unnamed_times(self) -> dict[str, Column]:
+        """If no heading that we know dates the rows: the one column that plainly holds dates."""
+        headings, found = self.layout.headings, []
+        names = [name for kind in ("year", "month", "date") for name in TIME_NAMES[kind]]
+        if {"year", "month", "date"} & set(self.options.columns) or any(
+            is_named(heading, name) for heading in headings for name in names
+        ):
+            return {}
+        for place, heading in enumerate(headings):
+            cells = [cells[place] for _, cells in self.layout.rows]
+            of_time = {"date", "time", "period", "season", "year"}.intersection(words(heading))
+            if all(date_readings(cell) and (of_time or not typed_number(cell)) for cell in cells):
+                found.append(self.at(place, "year" if all(map(year_named, cells)) else "date"))
+            elif of_time and all(map(year_named, cells)) and "class" not in words(heading):
+                found.append(self.at(place, "year"))
+        if len(found) != 1:
+            return {}
+        return {found[0].name: found[0]}
 
     def column(self, name: str, *aliases: str) -> Column:
         """As `find`, for a column that must be there."""
@@ -174,10 +213,36 @@ class Sheet:
                 f"{self.label}, cell {_letters(place)}{rows[row][0]} (row {rows[row][0]}, {column})"
             )
 
-        cells = [cells[place] for _, cells in rows]
-        unit = self.layout.units[place] or (self.grid.unit if place else "")
-        marks = partial(self._marks, place)
-        return Column(name, heading, cells, self.options, where, marks, unit, self.layout.remarks)
+        return Column(
+            name, heading, [cells[place] for _, cells in rows], self.options, where,
+            partial(self._marks, place), self.log, [number for number, _ in rows],
+            cache(partial(self._statements, place, name)),
+            lambda: (*self.layout.remarks, *self._labels),
+            self.grid.lowestoft is not None, self.grid.from_1904,
+            not holds_other_numbers(self.layout, place),
+        )  # fmt: skip
+
+    def across(self, places: Iterable[int], name: str) -> list[Column]:
+        """The columns of a wide table, whose unit may be in the rows' label: "Recruits (000s)"."""
+        labels = tuple(Statement("the rows' label", text, "heading") for text in self._labels)
+
+        def statements(place: int) -> tuple[Statement, ...]:
+            return (*self._statements(place, name), *labels)
+
+        return [replace(self.at(p, name), statements=cache(partial(statements, p))) for p in places]
+
+    @cached_property
+    def _labels(self) -> list[str]:
+        return row_labels(self.layout)
+
+    def _statements(self, place: int, name: str) -> tuple[Statement, ...]:
+        if self.grid.lowestoft is not None:
+            title = self.grid.lowestoft
+            # Its last word may be any letter, but "monthly" in it is meant.
+            return (Statement("the title", f"{title} file", "heading"),) if place else ()
+        columns = dict(unit_columns(self.layout, place, name)) if name not in _KEYS else {}
+        self.log.used.update(map(printable, columns))
+        return Statement("the row of units", self.layout.units[place]), *columns.values()
 
     def _marks(self, place: int) -> set[str]:
         """The decimal marks in use, for a column whose own cells do not show one."""
@@ -195,7 +260,21 @@ class Sheet:
 
     def when(self, first_month: str) -> tuple[list[int] | None, list[str] | None]:
         """Each row's fishing year and month. Either is None if the table does not give it."""
-        return periods(self.find("year"), self.find("month"), self.find("date"), first_month)
+        found = self.periods(first_month)
+        return found.years, found.months
+
+    def periods(self, first_month: str) -> Periods:
+        year, month, date = map(self.find, ("year", "month", "date"))
+        if date and not year and all(map(year_named, date.cells)) and not date.holds_dates:
+            year, date = date, None
+        for name, letter in (("quarter", "Q"), ("week", "W")):
+            if year and not (month or date) and (part := self.find(name)):
+                numbers = (text.upper().removeprefix(letter) for text in part.texts())
+                cells = [f"{y}-{letter}{n}" for y, n in zip(year.wholes(), numbers, strict=True)]
+                if len({cell[4:] for cell in cells}) > 1 or name not in self.options.where:
+                    year, date = None, replace(part, cells=cells)
+        self.log.used.update(printable(each.heading) for each in (year, date) if each)
+        return periods(year, month, date, first_month)
 
 
 def _letters(place: int) -> str:

@@ -19,7 +19,7 @@ _FILL = 'What goes in a gap: "interpolate", "previous" or a number. Otherwise it
 
 
 class TableFile(Table):
-    """A table in a CSV, TSV, xlsx or Lowestoft file, and how to read it."""
+    """A table in a text file, a workbook or a Lowestoft file, and how to read it."""
 
     file: str = setting(help="Its path, from the folder of the file that names it.")
     sheet: Heading | None = setting(None, help="The sheet, if a workbook has several tables.")
@@ -45,6 +45,21 @@ class TableFile(Table):
     year_is: Literal["calendar", "fishing"] | None = setting(
         None, help="What the year beside a month is, if fishing years do not start in January."
     )
+    combine: Literal["sum", "mean"] | None = setting(
+        None, help="Makes one value of the rows of a month or year: ports, gears or weeks."
+    )
+    into: Literal["month", "year"] | None = setting(
+        None, help="The period that rows are combined into; months, if the file and key have them."
+    )
+    weight_by: Heading | None = setting(None, help="A column, such as landings, to weight a mean.")
+
+    @model_validator(mode="after")
+    def _combined(self) -> Self:
+        if self.into and not self.combine:
+            raise ValueError('into needs combine. Set it to "sum" or "mean".')
+        if self.weight_by is not None and self.combine != "mean":
+            raise ValueError('weight_by needs combine = "mean". Set that, or remove it.')
+        return self
 
 
 class ColumnFile(TableFile):
@@ -81,7 +96,12 @@ class LifeTableFile(TableFile):
 
     ages: Any = setting(None, help="The ages to keep: a list, or { from, to }.")
     years: Any = setting(
-        None, help="For a table by year: one year, or a list or { from, to } to take the mean of."
+        None,
+        help='For a table by year: one year; a list or { from, to } to take the mean of; or "each" '
+        "to give each year of the run its own values.",
+    )
+    beyond: Literal["error", "hold"] = setting(
+        "error", help='With years = "each", outside the file\'s years: refuse, or hold the nearest.'
     )
     fill: Fill | None = setting(None, help=_FILL)
 

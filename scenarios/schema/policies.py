@@ -1,6 +1,6 @@
 """The management rules that a scenario can list under [[policies]]."""
 
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Discriminator, model_validator
 
@@ -168,28 +168,42 @@ class SeaLevelClosure(PolicyTable):
 
 
 class HarvestRule(Table):
-    """A share of observed biomass that slides to zero as the stock falls."""
+    """A share of observed biomass, or a fishing mortality, that slides to zero as a stock falls."""
 
-    harvest_rate: Number = setting(unit="per year", ge=0, le=10, help="The share at a full stock.")
-    trigger_biomass: Number = setting(unit="weight", gt=0, help="Below this the share falls.")
-    limit_biomass: Number = setting(0.0, unit="weight", ge=0, help="Here it reaches zero.")
+    harvest_rate: Number | None = setting(
+        None, unit="per year", ge=0, le=10, help="The share of biomass at a full stock."
+    )
+    fishing_mortality: Number | None = setting(
+        None,
+        unit="per year",
+        ge=0,
+        le=10,
+        help="In place of `harvest_rate`: the limit is the catch that this F is projected to give.",
+    )
+    follows: Literal["biomass", "spawners"] = setting(
+        "biomass", help="What the next two keys measure, on the day when the limit is set."
+    )
+    trigger_biomass: Number = setting(
+        unit="weight, or the stock's spawner measure", gt=0, help="Below this the rate falls."
+    )
+    limit_biomass: Number = setting(
+        0.0, unit="weight, or the stock's spawner measure", ge=0, help="Here it reaches zero."
+    )
     observation_cv: Number = setting(
         0.0, ge=0, le=5, help="Coefficient of variation of the unbiased, lognormal survey."
     )
 
-    def limit_at(self, biomass: Any) -> Any:
-        slide = (biomass - self.limit_biomass) / (self.trigger_biomass - self.limit_biomass)
-        return self.harvest_rate * biomass * slide.clip(0, 1)
-
     @model_validator(mode="after")
     def _ordered(self) -> Self:
+        if (self.harvest_rate is None) == (self.fishing_mortality is None):
+            raise ValueError("Give either harvest_rate or fishing_mortality.")
         if self.limit_biomass >= self.trigger_biomass:
             raise ValueError("limit_biomass must be below trigger_biomass. Lower it.")
         return self
 
 
 class SlidingRule(HarvestRule, PolicyTable):
-    """A yearly catch limit: a share of observed biomass that slides to zero as the stock falls."""
+    """A harvest control rule: a yearly catch limit that slides to zero as the stock falls."""
 
     kind: Literal["sliding-rule"] = setting(help=_KIND)
     one_stock = True

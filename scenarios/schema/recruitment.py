@@ -7,6 +7,9 @@ from pydantic import Discriminator, model_validator
 from fleetsim.scenarios.schema.fields import Number, Table, Whole, setting
 from fleetsim.scenarios.schema.series import YearlyAmount
 
+CURVE_KEYS = ("alpha", "beta", "steepness", "unfished_recruits", "breakpoint")
+_LAG = "From spawning to recruitment, in fishing years. If not given, it follows `first_age`."
+
 
 class GivenRecruitment(Table):
     """Recruits given outright: one number, or a series by year."""
@@ -33,15 +36,64 @@ class LognormalRecruitment(NoisyRecruitment):
 
 
 class SpawnerRecruitment(NoisyRecruitment):
-    """Beverton-Holt, R = alpha S / (1 + beta S), or Ricker, R = alpha S exp(-beta S)."""
+    """Beverton-Holt, R = alpha S / (1 + beta S); Ricker, R = alpha S exp(-beta S); or a hockey
+    stick, R = alpha min(S, 1 / beta). Give alpha and beta, or steepness and unfished_recruits.
+    """
 
-    model: Literal["beverton-holt", "ricker"] = setting(help="The recruitment model.")
-    alpha: Number = setting(unit="recruits a spawner", ge=0, help="Slope at a small stock.")
-    beta: Number = setting(unit="per spawner", gt=0, help="Strength of density dependence.")
-    lag: Whole = setting(1, unit="years", ge=1, le=50, help="From spawning to recruitment.")
-    initial_recruits: Number = setting(
-        unit="animals a year", ge=0, help="Recruits in the first `lag` years."
+    model: Literal["beverton-holt", "ricker", "hockey-stick"] = setting(
+        help="The recruitment model."
     )
+    alpha: Number | None = setting(
+        None, unit="recruits a spawner", ge=0, help="Slope at a small stock."
+    )
+    beta: Number | None = setting(
+        None, unit="per spawner", gt=0, help="Strength of density dependence."
+    )
+    steepness: Number | None = setting(
+        None, gt=0.2, le=20, help="The share of unfished recruits at 20% of unfished spawners, h."
+    )
+    unfished_recruits: Number | None = setting(
+        None, unit="animals a year", gt=0, help="R0, with the first year's life table."
+    )
+    breakpoint: Number | None = setting(
+        None,
+        unit="the stock's spawner measure",
+        gt=0,
+        help="For a hockey stick, in place of beta or steepness: where recruits stop rising.",
+    )
+    lag: Whole = setting(1, unit="years", ge=0, le=50, help=_LAG)
+    initial_recruits: Number | None = setting(
+        None,
+        unit="animals a year",
+        ge=0,
+        help="Recruits in the first `lag` years, and those of an unfished start; the unfished "
+        "number if not given.",
+    )
+
+    @property
+    def is_spelt_out(self) -> bool:
+        """As it is in each of a scenario's `eras`."""
+        return None not in (self.alpha, self.beta, self.initial_recruits)
+
+    @property
+    def curve(self) -> tuple[float, float]:
+        assert self.alpha is not None
+        assert self.beta is not None
+        return self.alpha, self.beta
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        forms = [("alpha", "beta"), ("steepness", "unfished_recruits")]
+        if self.model == "hockey-stick":
+            forms += [("alpha", "breakpoint"), ("breakpoint", "unfished_recruits")]
+        given = [key for key in CURVE_KEYS if getattr(self, key) is not None]
+        if set(given) not in map(set, forms):
+            choices = ", or ".join(" and ".join(form) for form in forms)
+            fault = f"has {' and '.join(given)}" if given else "alpha: is missing"
+            raise ValueError(f"{fault}. Give {choices}.")
+        if self.model != "ricker" and (self.steepness or 0) > 1:
+            raise ValueError(f"steepness is {self.steepness:g}. Give above 0.2, and at most 1.")
+        return self
 
 
 class SeaLevelRecruitment(Table):
@@ -51,7 +103,7 @@ class SeaLevelRecruitment(Table):
     intercept: Number = setting(unit="ln animals", help="The constant of the regression.")
     sea_level_slope: Number = setting(unit="per m", help="Effect of last year's sea level.")
     spawner_exponent: Number = setting(0.0, ge=0, le=2, help="0 leaves spawners out.")
-    lag: Whole = setting(1, unit="years", ge=1, le=50, help="From spawning to recruitment.")
+    lag: Whole = setting(1, unit="years", ge=1, le=50, help=_LAG)
     initial_recruits: Number = setting(
         unit="animals a year", ge=0, help="Recruits in the first `lag` years."
     )

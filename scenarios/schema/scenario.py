@@ -3,7 +3,7 @@
 from itertools import compress
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import Discriminator, Field, PrivateAttr, Tag
 
 from fleetsim.scenarios.calendar import MONTHS, Calendar
 from fleetsim.scenarios.limits import MAX_VESSELS, MAX_YEARS
@@ -11,6 +11,7 @@ from fleetsim.scenarios.schema.fields import Month, Months, Number, Table, Whole
 from fleetsim.scenarios.schema.fleets import Activity, Fleet, Gear
 from fleetsim.scenarios.schema.optimization import Optimization
 from fleetsim.scenarios.schema.policies import Policy, PolicyTable
+from fleetsim.scenarios.schema.readings import Provenance
 from fleetsim.scenarios.schema.stocks import Stock
 from fleetsim.scenarios.schema.units import Units
 
@@ -60,7 +61,12 @@ class Scenario(Table):
     format_version: Literal[1] = setting(1, help="The version of the file format.")
     title: str = setting("scenario", help="Its name in reports; the file's name if not given.")
     description: str = setting("", help="What it is, and where its values come from.")
-    years: Whole = setting(unit="years", ge=1, le=MAX_YEARS, help="The length of the run.")
+    years: Whole = setting(
+        unit="years",
+        ge=1,
+        le=MAX_YEARS,
+        help='The length of the run, or "all" that its files cover.',
+    )
     start_year: Whole = setting(1, unit="year", ge=0, le=9999, help="The number of the first year.")
     first_month: Month = setting("Jan", help="The month in which a fishing year starts.")
     season: Months = setting(MONTHS, help="The months in which fishing is possible.")
@@ -82,6 +88,8 @@ class Scenario(Table):
     policies: tuple[Policy, ...] = setting((), help="Management rules.")
     changes: tuple[Change, ...] = setting((), help="New rates or prices from given dates.")
     optimization: Optimization = setting(Optimization(), help="Constraints on optimal plans.")
+
+    _provenance: Provenance = PrivateAttr(Provenance())
 
     @property
     def calendar(self) -> Calendar:

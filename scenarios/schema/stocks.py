@@ -8,7 +8,7 @@ from fleetsim.scenarios.limits import MAX_AGES
 from fleetsim.scenarios.schema.fields import ByMonth, Month, Number, Table, Whole, setting
 from fleetsim.scenarios.schema.prices import LinearCountPrice, Price, Processing, SteppedPrice
 from fleetsim.scenarios.schema.recruitment import Recruitment
-from fleetsim.scenarios.schema.series import AmountByAge, PositiveByAge, ShareByAge
+from fleetsim.scenarios.schema.series import AmountByAge, ByAge, PositiveByAge, ShareByAge
 
 
 def check_rows(key: str, column: object, ages: int) -> None:
@@ -23,6 +23,9 @@ class LifeTable(Table):
     """Each column is one number, or a row for each age: one number, or 12 from `recruit_month`."""
 
     weight_g: PositiveByAge = setting(unit="g", help="Weight of one animal. Its rows set the ages.")
+    stock_weight_g: PositiveByAge | None = setting(
+        None, unit="g", help="For biomass and spawners, if `weight_g` is that in the catch only."
+    )
     natural_mortality: AmountByAge = setting(unit="per month", help="Instantaneous rate.")
     selectivity: AmountByAge = setting(1.0, help="Share of full fishing mortality.")
     maturity: ShareByAge = setting(1.0, help="Share of the age that counts as spawners.")
@@ -33,6 +36,10 @@ class LifeTable(Table):
     @property
     def ages(self) -> int:
         return len(self.weight_g) if isinstance(self.weight_g, tuple) else 1
+
+    @property
+    def stock_weights(self) -> ByAge:
+        return self.weight_g if self.stock_weight_g is None else self.stock_weight_g
 
     @model_validator(mode="after")
     def _rectangular(self) -> Self:

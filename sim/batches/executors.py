@@ -6,34 +6,26 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from multiprocessing import get_context
+from pathlib import Path
 from typing import Any, Protocol
 
-from fleetsim.scenarios.errors import InputError
+import psutil
 
-Task = Callable[[], Any]
+from fleetsim.scenarios.errors import InputError
+from fleetsim.sim.batches.cluster import Cluster
+from fleetsim.sim.batches.tasks import Failure, Task, attempt
 
 MAX_WORKERS = 1024
 
 
-@dataclass(frozen=True)
-class Failure:
-    """Stands for the result of a task that raised, or that killed its worker."""
-
-    error: BaseException
-
-    def __str__(self) -> str:
-        known = isinstance(self.error, InputError)
-        return str(self.error) if known else f"{type(self.error).__name__}: {self.error}"
-
-
 class Executor(Protocol):
-    def completed(self, tasks: Mapping[int, Task]) -> Iterator[tuple[int, Any]]:
+    def completed(self, tasks: Mapping[int, Task]) -> Generator[tuple[int, Any], None, None]:
         """Each task's number and its result or `Failure`, in the order in which they finish."""
 
 
@@ -49,17 +41,10 @@ def executor_for(workers: int = 1, scheduler: str | None = None) -> Executor:
     return Processes(workers) if workers > 1 else InProcess()
 
 
-def _attempt(task: Task) -> Any:
-    try:
-        return task()
-    except Exception as error:
-        return Failure(error)
-
-
 class InProcess:
-    def completed(self, tasks: Mapping[int, Task]) -> Iterator[tuple[int, Any]]:
+    def completed(self, tasks: Mapping[int, Task]) -> Generator[tuple[int, Any], None, None]:
         for number, task in tasks.items():
-            yield number, _attempt(task)
+            yield number, attempt(task)
 
 
 @dataclass(frozen=True)
@@ -68,7 +53,7 @@ class Processes:
 
     workers: int
 
-    def completed(self, tasks: Mapping[int, Task]) -> Iterator[tuple[int, Any]]:
+    def completed(self, tasks: Mapping[int, Task]) -> Generator[tuple[int, Any], None, None]:
         waiting = iter(tasks)
         while suspects := (yield from self._until_a_worker_dies(tasks, waiting)):
             for number in suspects:  # alone, so that only the guilty task fails
@@ -118,7 +103,7 @@ def _pool(workers: int, tasks: Mapping[int, Task]) -> Iterator[Callable[[int], F
 
     pool = get_reusable_executor(workers, timeout=60, initializer=_start_worker)
     try:
-        yield lambda number: pool.submit(_attempt, tasks[number])
+        yield lambda number: pool.submit(_attempt_in, Path.cwd(), tasks[number])
     except BaseException:
         pool.shutdown(wait=False, kill_workers=True)
         raise
@@ -127,49 +112,24 @@ def _pool(workers: int, tasks: Mapping[int, Task]) -> Iterator[Callable[[int], F
 _inherited: dict[int, Task] = {}  # filled in forked workers only
 
 
+def _attempt_in(folder: Path, task: Task) -> Any:
+    os.chdir(folder)  # a worker that is used again is still where it started
+    return attempt(task)
+
+
 def _attempt_inherited(number: int) -> Any:
-    return _attempt(_inherited[number])
+    return attempt(_inherited[number])
 
 
 def _start_worker(tasks: Mapping[int, Task] | None = None) -> None:
     _inherited.update(tasks or {})
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C ends it without a traceback
-    parent = os.getppid()
+    parent = psutil.Process(os.getppid())
 
     def leave_with_parent() -> None:
         """A worker whose parent is killed would otherwise wait for it for ever."""
-        while os.getppid() == parent:
+        while os.getppid() == parent.pid and parent.is_running():  # Windows keeps the old number
             time.sleep(1)
         os._exit(1)
 
     threading.Thread(target=leave_with_parent, daemon=True).start()
-
-
-@dataclass(frozen=True)
-class Cluster:
-    """Dask's scheduler runs a lost worker's tasks again elsewhere."""
-
-    address: str
-
-    def completed(self, tasks: Mapping[int, Task]) -> Iterator[tuple[int, Any]]:
-        try:
-            import distributed
-        except ImportError:
-            raise InputError(
-                'scheduler: Dask is not installed. In the fleetsim folder: pip install ".[cluster]"'
-            ) from None
-        dask: Any = distributed
-        try:
-            client = dask.Client(self.address, timeout=10, set_as_default=False)
-        except (OSError, ValueError):
-            raise InputError(
-                f"scheduler: no Dask scheduler answers at {self.address}. Start one with "
-                "`dask scheduler`, and give its address, such as tcp://127.0.0.1:8786."
-            ) from None
-        with client:
-            futures = client.map(_attempt, list(tasks.values()), pure=False)
-            numbers = {future.key: number for future, number in zip(futures, tasks, strict=True)}
-            finished = dask.as_completed(futures, loop=client.loop)
-            del futures  # so that the cluster can free each result once it is read
-            for future in finished:
-                yield numbers[future.key], _attempt(future.result)

@@ -14,8 +14,10 @@ from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.series import value_at
 from fleetsim.sim.fishing import Fished
+from fleetsim.sim.policies.harvest_rule import CatchAdvice
 from fleetsim.sim.policies.regulations import Regulations, Use, time_at_sea, weight_caught
 from fleetsim.sim.policies.standing import activity_flags, stock_indices
+from fleetsim.sim.stocks import Stocks
 
 _SPENT = 1e-8  # a limit with less than this share of it left is used up
 
@@ -50,7 +52,6 @@ class Allowance(Control):
         scenario: Scenario,
     ) -> None:
         super().__init__(name, policy, scenario)
-        self._policy = policy
         self._period = 1 if isinstance(policy, kinds.EffortCap) and policy.per == "month" else 12
         self.use: Use
         if isinstance(policy, kinds.EffortCap):
@@ -59,6 +60,10 @@ class Allowance(Control):
             fate = "discards" if isinstance(policy, kinds.BycatchCap) else "landings"
             self.use = weight_caught(fate, self.stocks, self.activities)
         self.limit = self.remaining = np.zeros(0)
+        self._rule: Any = getattr(policy, "harvest_rule", None) or policy
+        self._advice = None
+        if isinstance(self._rule, kinds.HarvestRule):
+            self._advice = CatchAdvice(self._rule, scenario, self.stocks[0], self.activities)
 
     def starts_afresh(self, step: int) -> bool:
         return step % self._period == 0 or step == self.steps.start
@@ -76,12 +81,20 @@ class Allowance(Control):
         self.remaining = np.where(remaining > _SPENT * self.limit, remaining, 0.0)
 
     def _limit(self, fishery: Regulations) -> Floats:
-        rule: Any = getattr(self._policy, "harvest_rule", None) or self._policy
-        if not isinstance(rule, kinds.HarvestRule):
-            return fishery._each(value_at(rule.limit, self.calendar, fishery.step), "limit")
-        sigma = np.sqrt(np.log1p(rule.observation_cv**2))
-        error = np.exp(sigma * fishery.normal() - sigma**2 / 2)
-        return np.asarray(rule.limit_at(fishery._stocks.biomass(self.stocks[0]) * error))
+        if not self._advice:
+            return fishery._each(self.expected_limit(fishery._stocks), "limit")
+        sigma = np.sqrt(np.log1p(self._rule.observation_cv**2))
+        return self.expected_limit(fishery._stocks, np.exp(sigma * fishery.normal() - sigma**2 / 2))
+
+    def expected_limit(self, stocks: Stocks, survey_error: Floats | float = 1.0) -> Floats:
+        """That of the period that is about to start."""
+        stock, step = self.stocks[0], min(stocks.step, self.calendar.steps - 1)
+        recruits = stocks.recruits[stock] * survey_error
+        if not self._advice:
+            return np.full(len(recruits), value_at(self._rule.limit, self.calendar, step))
+        surveyed = stocks.abundance[stock] * np.reshape(survey_error, (-1, 1))
+        first = step if step == stocks.step else step - 11  # past the end, the last year stands in
+        return self._advice.limit(surveyed, recruits, stocks.timeline.conditions, first)
 
 
 class CountLimit(Control):

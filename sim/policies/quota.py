@@ -6,13 +6,11 @@ from fleetsim.agents.register import Register
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
-from fleetsim.scenarios.schema.series import value_at
 from fleetsim.sim.fishing import Fished
 from fleetsim.sim.policies.controls import Allowance
 from fleetsim.sim.policies.regulations import Regulations
 from fleetsim.sim.policies.shares import Shares
 from fleetsim.sim.policies.standing import fleet_flags
-from fleetsim.sim.stocks import Stocks
 
 
 class Quota(Allowance):
@@ -41,14 +39,6 @@ class Quota(Allowance):
         fishing.lease = fishing.raised(fishing.lease, self.price[:, None] * leased)
         fishing.spot = fishing.raised(fishing.spot, self.spot_price[:, None] * leased)
         fishery._bind(self.is_priced[:, None] & self.activities)
-
-    def expected_limit(self, stocks: Stocks) -> Floats:
-        """That of the year that is about to start, before any survey's error."""
-        biomass, policy = stocks.biomass(self.stocks[0]), self._policy
-        if rule := getattr(policy, "harvest_rule", None):
-            return np.asarray(rule.limit_at(biomass))
-        step = min(stocks.step, self.calendar.steps - 1)
-        return np.full(len(biomass), value_at(getattr(policy, "limit"), self.calendar, step))  # noqa: B009
 
     @property
     def is_priced(self) -> Flags:

@@ -10,12 +10,32 @@ from fleetsim.agents.accounts import Accounts, balances, margin
 from fleetsim.agents.register import Register
 from fleetsim.agents.state import IN_PORT
 from fleetsim.environment.arrays import Flags, Floats, Ints
+from fleetsim.environment.memory import check_memory
+from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.records.fleets import BY_ACTIVITY
 from fleetsim.sim.results import Rows
 
 _IDENTITY = ("vessel", "skill", "expected_rent")
 _ACCOUNTS = (*_IDENTITY, *Accounts._fields)
 _CHOICES = ("vessel", "expected_gain", "fished")
+# Measured bytes of a row at the peak, from its record to its table and its file.
+_YEAR_BYTES, _ACTIVITY_BYTES, _MONTH_BYTES = 700, 320, 260
+
+
+def check_records(scenario: Scenario, trace: bool) -> None:
+    """Refuse a run whose starting fleets' records will not fit."""
+    vessels = sum(fleet.vessels for fleet in scenario.fleets.values())
+    options = max(len(fleet.activities) for fleet in scenario.fleets.values())
+    months = len(scenario.season) * trace
+    _check_rows(vessels * scenario.years, options, months, f"{vessels:,} vessels")
+
+
+def _check_rows(vessel_years: int, options: int, traced_months: int, whose: str) -> None:
+    check_memory(
+        vessel_years * (_YEAR_BYTES + options * _ACTIVITY_BYTES + traced_months * _MONTH_BYTES),
+        f"fleets: the records of {whose}, {vessel_years:,} vessel-years in all,",
+        f"Use fewer, larger vessels or fewer years{', or leave out trace' * bool(traced_months)}.",
+    )
 
 
 class Event(NamedTuple):
@@ -32,7 +52,7 @@ class Logbooks:
 
     def __init__(self, register: Register, traced: list[bool], by_activity: bool) -> None:
         self._register, self._traced, self._by_activity = register, traced, by_activity
-        self.step = -1
+        self.step, self._vessel_years = -1, 0
         nobody = register.nobody[0] > 0
         self._accounts = [self._rows(nobody, _ACCOUNTS)]
         self._events = [self._rows(nobody, _IDENTITY, event="", reason="", threshold=0.0)]
@@ -49,6 +69,10 @@ class Logbooks:
             self._choices.append(self._rows(self._register.present(), _CHOICES, open=is_open))
         if self.step % 12 == 11:
             self._accounts.append(self._rows(self._register.present(), _ACCOUNTS))
+            self._vessel_years += len(self._accounts[-1]["fleet"])
+            options = self._register.options * self._by_activity
+            # Three quarters of the peak are still to come.
+            _check_rows(self._vessel_years * 3 // 4, options, sum(self._traced), "a growing fleet")
 
     def log(self, event: Event) -> None:
         if not event.is_entry and self.step % 12 != 11:

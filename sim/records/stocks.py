@@ -33,6 +33,7 @@ class _Month(NamedTuple):
     revenue: float
     price: float
     count: float  # type: ignore[assignment]
+    fishing_mortality: float
     # For the year's figures only:
     opening_biomass: float
     sales: float
@@ -53,12 +54,14 @@ class StockRecords:
 
     def add_month(self, stocks: Stocks, fished: Fished) -> None:
         step, conditions, power = stocks.step, fished.conditions, fished.harvest.power
-        if step % 12 == 0:
-            self._recruits.append(stocks.recruits)
+        self._recruits[step // 12 :] = [stocks.recruits]  # some are known only after spawning
         if self._months is not None:
             self._months.append((stocks.abundance, fished))
         for index, stock in enumerate(conditions.stocks):
-            caught, weight = fished.harvest.stocks[index], stock.population.weight[stock.month]
+            caught, weight = (
+                fished.harvest.stocks[index],
+                stock.population.stock_weight[stock.month],
+            )
             _post_month(
                 stocks.abundance[index], weight, caught, power, stock.sold, conditions.fleet_of,
                 step, index, self._stocks.sums, self._catches.sums,
@@ -111,10 +114,11 @@ def _post_month(
     catches: Sums,
 ) -> None:
     for replicate in range(len(power)):
-        biomass = mean_biomass = landings = discards = revenue = sales = 0.0
+        biomass = mean_biomass = landings = discards = revenue = sales = mortality = 0.0
         for age in range(len(weight)):
             biomass += abundance[replicate, age] * weight[age]
             mean_biomass += caught.mean[replicate, age] * weight[age]
+            mortality = max(mortality, caught.mortality[replicate, age])
         for activity in range(len(sold)):
             at = replicate, activity
             catch = _Catch(
@@ -128,7 +132,7 @@ def _post_month(
         price = _mean(caught.price, caught.landings, power, sold, replicate, True, sales > 0)
         count = _mean(caught.count, caught.landings, power, sold, replicate, False, landings > 0)
         month = _Month(
-            biomass, mean_biomass, landings, discards, revenue, price, count,
+            biomass, mean_biomass, landings, discards, revenue, price, count, mortality,
             biomass * (step % 12 == 0), sales, sales * price, landings * count,
         )  # fmt: skip
         post(stocks, step, replicate, stock, month)
@@ -181,9 +185,10 @@ def _cohorts(months: list[tuple[list[Floats], Fished]], stock: int) -> Columns:
         mortality = population.natural_mortality[conditions.month]  # type: ignore[attr-defined]
         for name, values in {
             "animals": animals,
-            "biomass": animals * population.weight[conditions.month],
+            "biomass": animals * population.stock_weight[conditions.month],
             "animals_landed": power @ conditions.landing_rate * caught.exposed[0],
             "discard_deaths": power @ dying * caught.exposed[0],
+            "fishing_mortality": caught.mortality[0],
             "natural_deaths": mortality * caught.mean[0],
         }.items():
             rows.setdefault(name, []).append(values)

@@ -16,8 +16,9 @@ import pytest
 from fisheries import oregon
 
 import fleetsim
-from fleetsim.sim.batches.executors import Failure
+from fleetsim.sim.batches import cluster
 from fleetsim.sim.batches.jobs import Job
+from fleetsim.sim.batches.tasks import Failure
 
 FUEL = "every_fleet.fuel_price"
 
@@ -139,3 +140,33 @@ def test_dask_gives_the_same_sweep_though_a_worker_is_killed(tmp_path):
     assert done_at_kill[0] < 40
     assert on_dask.failures.empty
     pd.testing.assert_frame_equal(on_dask.runs, sweep().runs, check_exact=True)
+
+
+@pytest.mark.parametrize("mishap", ["other code", "no workers", "no scheduler"])
+def test_a_cluster_that_cannot_finish_fails_and_keeps_what_was_done(tmp_path, monkeypatch, mishap):
+    distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
+    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, processes=False, **options
+    ) as local:
+        job = Job(scheduler=local.scheduler_address, checkpoint=tmp_path)
+
+        def task(number):
+            time.sleep(0.05)
+            return {"value": np.array(number)}
+
+        tasks = [partial(task, number) for number in range(40)]
+        monkeypatch.setattr(cluster, "PATIENCE", 0.5)
+        if mishap == "other code":
+            digests = iter(["ours", *["theirs"] * 40])
+            monkeypatch.setattr(cluster, "code_digest", lambda: next(digests))
+            with pytest.raises(fleetsim.InputError, match="does not have this fleetsim's code"):
+                job.run(tasks, "job")
+            return
+        results = job.results(tasks, "job")
+        next(results)
+        local.scale(0) if mishap == "no workers" else local.sync(local.scheduler.close)
+        with pytest.raises(fleetsim.SolverError, match="run it again to resume"):
+            list(results)
+    assert 0 < len(parts_in(tmp_path)) < 40
+    assert [each["value"] for each in Job(checkpoint=tmp_path).run(tasks, "job")] == [*range(40)]

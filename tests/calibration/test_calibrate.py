@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from fisheries import small_fishery
 
 import fleetsim
 
@@ -161,3 +162,32 @@ def test_bounds_that_are_not_written_as_a_pair_are_refused(cli):
     finished = cli("calibrate", "oregon-base", "seen.csv", "--fit", f"{Q}=1e-5")
     assert finished.status == 2
     assert "KEY=LOW:HIGH" in finished.err
+
+
+def test_effort_catch_rates_and_biomass_are_observations(refusal):
+    fishery = small_fishery(
+        {"years": 6, "units.effort": "hours", "fleets.boats.effort_per_trip": 2}
+    )
+    fishery = fleetsim.load(fishery, {"stocks.fish.spawner_measure": "biomass"})
+    result = fleetsim.run(fishery)
+    stock, fleet = result.stock_years, result.fleet_years
+    columns = {
+        "Effort (hours)": fleet["effort"],
+        "Biomass ('000 t)": stock["biomass"] / 1000,
+        "SSB": stock["spawners"],
+    }
+    tables = [
+        pd.DataFrame({"year": stock["year"], **each})
+        for each in (
+            columns | {"CPUE (kg per hour)": 1000 * fleet["landings"] / fleet["effort"]},
+            {"CPUE (t/trip)": fleet["landings"] / fleet["trips"]},
+        )
+    ]
+    key = "fleets.boats.gear.fish.catchability"
+    options = {"fit": {key: (1e-4, 1e-1)}, "replicates": 1, "trials": 40}
+    fit = fleetsim.calibrate(fleetsim.load(fishery, {key: 0.02}), tables, **options)
+    assert fit.parameters["estimate"][0] == pytest.approx(0.003, rel=1e-3)
+    assert fit.forecasts["quantity"].nunique() == 5
+    assert fit.forecasts["model"].tolist() == pytest.approx(fit.forecasts["observed"], rel=1e-3)
+    by_day = tables[1].rename(columns={"CPUE (t/trip)": "CPUE (t/day)"})
+    assert "goes by the day" in refusal(fleetsim.calibrate, fishery, by_day, **options)

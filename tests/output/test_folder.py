@@ -2,17 +2,23 @@
 
 import base64
 import csv
+import errno
+import io
 import json
+import os
 import re
+import shutil
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
-from fisheries import oregon
+from fisheries import oregon, small_fishery
 from matplotlib.figure import Figure
 
 import fleetsim
+from fleetsim.analysis.output.csv_text import column_kinds, read_csv, write_csv
+from fleetsim.analysis.output.staging import new_staging
 
 SHORT = ["oregon-base", "--set", "years=1"]
 NAMES = ["<script>alert(1)</script>", "=1+1", "$x_{$", "_hidden", "'NA"]
@@ -126,3 +132,70 @@ def test_a_failed_write_leaves_the_old_folder_as_it_was(cli, monkeypatch):
     assert "No space left" in cli("run", *SHORT, "--out", "out").err
     assert {path.name: path.read_bytes() for path in Path("out").iterdir()} == before
     assert [path.name for path in Path().iterdir()] == ["out"]
+
+
+@pytest.mark.parametrize("name", ["totals.csv", "fleet_years.csv", "scenario.toml"])
+def test_an_altered_folder_does_not_open(tmp_path, name):
+    folder = shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "copy")
+    whole = (folder / name).read_bytes()
+    for altered in (b"", whole[: whole.rindex(b"\n", 0, -1) + 1], whole.replace(b"1", b"2", 1)):
+        (folder / name).write_bytes(altered)
+        with pytest.raises(fleetsim.InputError, match=f"{name}: is missing, or is no longer"):
+            fleetsim.load_results(folder)
+    (folder / name).write_bytes(whole.replace(b"\n", b"\r\n"))
+    assert fleetsim.load_results(folder).totals["trips"] > 0
+
+
+def test_the_folder_itself_stays_with_whatever_is_saved_there_meanwhile(cli, monkeypatch):
+    def report(outcome):
+        Path("out/notes.txt").write_text("notes")
+        return ""
+
+    Path("out").mkdir(0o750)
+    Path("out/.DS_Store").touch()
+    before = Path("out").stat()
+    assert cli("scenarios", "--out", "out").status == 0
+    monkeypatch.setattr("fleetsim.analysis.output.folder.report_html", report)
+    assert cli("scenarios", "--out", "out").status == 0
+    assert Path("out/notes.txt").read_text() == "notes"
+    assert Path("out").stat()[:2] == before[:2]  # its mode and inode, as a mount point needs
+
+
+def test_output_is_tried_before_the_work(cli, monkeypatch):
+    def read_only(*_, **__):
+        raise OSError(errno.EROFS, "Read-only file system")
+
+    monkeypatch.setattr(Path, "mkdir", read_only)
+    monkeypatch.setattr(fleetsim, "optimize", lambda *_, **__: pytest.fail("the work began"))
+    assert "cannot be written (Read-only" in cli("optimize", *SHORT, "--out", "out").err
+
+
+def test_a_save_that_was_killed_is_cleared_up_by_the_next(cli):
+    cli("scenarios", "--out", "out")
+    abandoned = Path("out", f".fleetsim-{os.getpid()}-1-a")  # its number, at another time
+    (abandoned / "old").mkdir(parents=True)
+    Path("out/results.json").rename(abandoned / "old/results.json")
+    Path(abandoned.name).mkdir()
+    living = new_staging(Path())
+    assert cli("run", *SHORT, "--out", "out").status == 0
+    assert list(Path().rglob(".fleetsim-*")) == [living]
+    assert not Path("out/scenarios.csv").exists()
+
+
+def test_many_fleets_with_any_names_are_drawn_and_kept(tmp_path):
+    names = ["a\r=1", "底引き網", *(f"fleet with a long name, {n}" for n in range(28))]
+    fleet = {"vessels": 1, "gear": {"fish": {"catchability": 0.003}}}
+    result = fleetsim.run(small_fishery({"fleets": dict.fromkeys(names, fleet)}))
+    svg = result._svg("fleet_size")  # a collapsed figure warns, which is an error here
+    assert "底引き網" in svg
+    assert "name, 27" in svg
+    write_csv(table := result.fleet_years, tmp_path / "t.csv")
+    assert read_csv((tmp_path / "t.csv").read_bytes(), column_kinds(table))["fleet"][1] == "a\r=1"
+    assert len(pd.read_csv(tmp_path / "t.csv")) == len(table)
+
+
+def test_a_code_page_that_lacks_a_letter_stops_nothing(cli, monkeypatch):
+    monkeypatch.setattr("sys.stdout", stream := io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    assert cli("inputs", "oregon", "--set", "title=Łeba").status == 0
+    stream.seek(0)
+    assert stream.read().startswith("\\u0141eba")

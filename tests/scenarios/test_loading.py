@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from fleetsim import InputError, Scenario, load
 from fleetsim.scenarios.changes import eras, in_force
-from fleetsim.scenarios.consistency import idle_settings
 from fleetsim.scenarios.layers import parse_assignments
 from fleetsim.scenarios.loading import builtin_names
+from fleetsim.scenarios.notes import idle_settings
 from fleetsim.scenarios.writing import to_toml
 
 SAMPLE = Path(__file__).with_name("format_1.toml")

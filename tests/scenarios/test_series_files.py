@@ -3,7 +3,7 @@ import pytest
 import fleetsim
 from fleetsim.scenarios.calendar import MONTHS
 from fleetsim.scenarios.changes import in_force
-from fleetsim.scenarios.consistency import idle_settings
+from fleetsim.scenarios.notes import idle_settings
 from fleetsim.scenarios.schema.series import value_at
 from fleetsim.scenarios.writing import to_toml
 
@@ -237,3 +237,11 @@ def test_the_public_series_load_as_they_are(public_data):
     stock = scenario.stocks["shrimp"]
     assert by_step(stock.price.price, scenario)[1] == pytest.approx(0.52 * 172.2 / 90.9, rel=1e-3)
     assert by_step(stock.recruitment.sea_level, scenario)[12 * 18] == pytest.approx(2.18)
+
+
+def test_a_run_can_last_as_long_as_its_files(fuel, write, refusal):
+    assert len(fuel(YEARLY + "2003,5\n2004,\n", {"years": "all"})) == 48
+    index = {"file": write("cpi.csv", "year,cpi\n2000,1\n2001,2\n"), "to_year": 2000}
+    assert fuel(YEARLY, {"years": "all"}, deflate=index)[::12] == [1, 1]
+    assert "no index for 2002" in refusal(fuel, YEARLY, deflate=index)
+    assert "needs a series" in refusal(fleetsim.load, "oregon", {"years": "all"})

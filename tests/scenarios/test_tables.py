@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fleetsim import InputError
-from fleetsim.scenarios.files import grids, text
+from fleetsim.scenarios.files import cells, text
 from fleetsim.scenarios.files.tables import read_table, table_file
 from fleetsim.scenarios.schema.units import Units
 
@@ -260,7 +260,7 @@ def test_limits_and_missing_files(write, refusal, monkeypatch):
     name = write("landings.csv", CLEAN)
     assert "Did you mean 'landings.csv'" in refusal(read, "Landing.csv")
     assert "is a folder" in refusal(read, ".")
-    monkeypatch.setattr(grids, "MAX_CELLS", 10)
+    monkeypatch.setattr(cells, "MAX_CELLS", 10)
     assert "limit of 10 cells" in refusal(read, name)
     monkeypatch.setattr(text, "MAX_FILE_BYTES", 10)
     assert "MB" in refusal(read, name)
