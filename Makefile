@@ -28,6 +28,7 @@ docs: $(VENV)/.product
 bench: $(VENV)/.product
 	$(BIN)/python benchmarks/engine.py
 	$(BIN)/python benchmarks/optimizer.py
+	$(BIN)/python benchmarks/commands.py $(FISHERIES)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -6,8 +6,8 @@ from .analysis.discards import discards as discards
 from .analysis.dynamics.study import dynamics as dynamics
 from .analysis.equilibria.check import check as check
 from .analysis.equilibria.equilibrium import equilibrium as equilibrium
-from .analysis.experiments.comparison import compare as compare
-from .analysis.experiments.search import search as search
+from .analysis.experiments.compare import compare as compare
+from .analysis.experiments.policy_search import search as search
 from .analysis.experiments.sensitivity import sensitivity as sensitivity
 from .analysis.experiments.sweep import sweep as sweep
 from .analysis.optimal.optimum import optimize as optimize

@@ -151,3 +151,18 @@ def _position(items: list[Any], part: str, key: str, may_add: bool) -> int:
             "Give an entry's name, or its position counting from 0."
         )
     return matches[0]
+
+
+def look_up(node: Any, parts: Iterable[str]) -> Any:
+    """A dotted key's value in a scenario, or in its plain values. None if it has none."""
+    for part in parts:
+        if isinstance(node, list | tuple):
+            items = [dict(item) if hasattr(item, "kind") else item for item in node]
+            named = {
+                item.get("name") or item.get("kind"): own
+                for item, own in zip(items, node, strict=True)
+                if isinstance(item, dict)
+            }
+            node = named | {str(place): item for place, item in enumerate(node)}
+        node = node.get(part) if isinstance(node, dict) else getattr(node, "__dict__", {}).get(part)
+    return node

@@ -19,11 +19,11 @@ _FIXED_KEYS = frozenset({
     "spawner_measure",
 })  # fmt: skip
 
-# A life table by year makes many eras, and one scenario's are asked for many times over.
+# A life table by year makes many changes, and one scenario's are asked for many times over.
 _latest: list[tuple[Scenario, list[tuple[int, Scenario]]]] = []
 
 
-def eras(scenario: Scenario) -> list[tuple[int, Scenario]]:
+def scenarios_in_force(scenario: Scenario) -> list[tuple[int, Scenario]]:
     """The first step of each stretch between changes, and the values in force during it."""
     if not scenario.changes:
         return [(0, with_curves(scenario, scenario))]
@@ -48,14 +48,14 @@ def eras(scenario: Scenario) -> list[tuple[int, Scenario]]:
             raise InputError(f"changes.{place}: {error}") from None
         if step < scenario.calendar.steps:
             found[step] = current
-    every = [(step, with_curves(era, found[0])) for step, era in found.items()]
+    every = [(step, with_curves(version, found[0])) for step, version in found.items()]
     _latest[:] = [(scenario, every)]
     return list(every)
 
 
 def in_force(scenario: Scenario, step: int) -> Scenario:
     """The scenario with the changes up to this step applied, and none left to come."""
-    return [era for first, era in eras(scenario) if first <= step][-1]
+    return [version for first, version in scenarios_in_force(scenario) if first <= step][-1]
 
 
 def _changed(scenario: Scenario, layer: Mapping[str, Mapping[str, Any]]) -> Scenario:

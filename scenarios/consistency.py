@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from fleetsim.scenarios.changes import eras
+from fleetsim.scenarios.changes import scenarios_in_force
 from fleetsim.scenarios.correlations import check_correlations
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.limits import MAX_VESSEL_YEARS, MAX_VESSELS
@@ -24,13 +24,13 @@ def check_consistency(scenario: Scenario) -> None:
             raise InputError(f"{group}: one has a blank name. Name it.")
     _check_fleet_size(scenario)
     check_stocks(scenario)
-    stretches = eras(scenario)
+    stretches = scenarios_in_force(scenario)
     ends = [step for step, _ in stretches[1:]] + [scenario.calendar.steps]
-    for (first, era), end in zip(stretches, ends, strict=True):
-        for name, fleet in era.fleets.items():
-            _check_fleet(era, f"fleets.{name}", fleet)
-        check_correlations(era)
-        _check_series(era, {"stocks": era.stocks, "fleets": era.fleets}, range(first, end))
+    for (first, dated), end in zip(stretches, ends, strict=True):
+        for name, fleet in dated.fleets.items():
+            _check_fleet(dated, f"fleets.{name}", fleet)
+        check_correlations(dated)
+        _check_series(dated, {"stocks": dated.stocks, "fleets": dated.fleets}, range(first, end))
     for place, policy in enumerate(scenario.policies):
         steps = policy.steps(scenario.calendar)
         in_run = range(max(steps.start, 0), min(steps.stop, scenario.calendar.steps))

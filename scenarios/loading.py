@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from fleetsim.scenarios.assignments import look_up
 from fleetsim.scenarios.consistency import check_consistency
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.files.folder import Folder, anchor
@@ -104,16 +105,8 @@ def _without_first_age(scenario: Scenario, name: str, reading: Reading, ratio: f
 
 def _still_holds(reading: Reading, before: Any, values: Any) -> bool:
     """Whether the overrides have left alone what was read."""
-    for key in reading.key.removesuffix(".deflate").split("."):
-        before, values = (
-            (dict(enumerate(each)).get(int(key)) if key.isdecimal() else None)
-            if isinstance(each, list)
-            else each.get(key)
-            if isinstance(each, Mapping)
-            else None
-            for each in (before, values)
-        )
-    return bool(before == values)
+    parts = reading.key.removesuffix(".deflate").split(".")
+    return bool(look_up(before, parts) == look_up(values, parts))
 
 
 def _find(name: str, folder: Folder) -> Path:

@@ -95,10 +95,10 @@ def unfished_spawners(stock: Stock, scenario: Scenario) -> float:
     return unfished_recruits(stock, scenario) * spawners_per_recruit(stock, scenario)
 
 
-def with_curves(era: Scenario, first: Scenario) -> Scenario:
+def with_curves(dated: Scenario, first: Scenario) -> Scenario:
     """With alpha, beta and initial_recruits in each curve, from the `first` year's biology."""
     stocks: dict[str, Any] = {}
-    for name, stock in era.stocks.items():
+    for name, stock in dated.stocks.items():
         model: Any = getattr(stock, "recruitment", None)
         if isinstance(model, SpawnerRecruitment) and not model.is_spelt_out:
             anchor: Any = first.stocks[name].model_copy(update={"recruitment": model})
@@ -110,4 +110,4 @@ def with_curves(era: Scenario, first: Scenario) -> Scenario:
                 "breakpoint": None, "initial_recruits": initial,
             })  # fmt: skip
             stocks[name] = stock.model_copy(update={"recruitment": model})
-    return era.model_copy(update={"stocks": era.stocks | stocks}) if stocks else era
+    return dated.model_copy(update={"stocks": dated.stocks | stocks}) if stocks else dated

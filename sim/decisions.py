@@ -20,7 +20,7 @@ from fleetsim.environment.chance import Chance
 from fleetsim.environment.compiling import cells, compiled
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.sim.fishing import Fished, FishingMonth, mark_binding
-from fleetsim.sim.timeline import Era, Timeline
+from fleetsim.sim.timeline import ScenarioInForce, Timeline
 
 
 class Decisions:
@@ -34,7 +34,7 @@ class Decisions:
         own_rules: Mapping[str, DecisionRule],
     ) -> None:
         self._timeline, self._register, self._chance = timeline, register, chance
-        scenario = timeline.era(0).scenario
+        scenario = timeline.in_force(0).scenario
         self._calendar = scenario.calendar
         _check_rules(own_rules, list(scenario.fleets))
         self._own_rules = own_rules
@@ -42,7 +42,7 @@ class Decisions:
         self._forecasts: Forecasts | None = None
         self._unseen: Flags | None = None  # the latest month's activities whose catch was not seen
         self._others_sales: dict[int, Floats] = {}  # by month of the year, and -1 for the latest
-        self._enter(timeline.era(0))
+        self._enter(timeline.in_force(0))
 
     def fork(self, register: Register) -> "Decisions":
         other = copy(self)
@@ -50,9 +50,9 @@ class Decisions:
         other._forecasts = self._forecasts and self._forecasts.fork(register)
         return other
 
-    def _enter(self, era: Era) -> None:
-        self._era, decisions = era, [fleet.decision for fleet in era.scenario.fleets.values()]
-        self._learners = learners_of(era.scenario, self._chance, apart=self._own_rules)
+    def _enter(self, dated: ScenarioInForce) -> None:
+        self._dated, decisions = dated, [fleet.decision for fleet in dated.scenario.fleets.values()]
+        self._learners = learners_of(dated.scenario, self._chance, apart=self._own_rules)
         self._informed = np.array([decision.rule == "informed" for decision in decisions])
         self._informed[list(self._own_fleets)] = False
         self._any_informed, self._any_forecast = self._informed.any(), not self._informed.all()
@@ -67,8 +67,8 @@ class Decisions:
         """The share of the month that each vessel means to spend on each option."""
         if not fishing.conditions.is_open:
             return self._register.nobody
-        if (era := self._timeline.era(step)) is not self._era:
-            self._enter(era)
+        if (dated := self._timeline.in_force(step)) is not self._dated:
+            self._enter(dated)
         chosen = self._register.blank()
         self.named = np.zeros(chosen.shape[1:], dtype=np.bool_)  # those told which activity to take
         if self._any_forecast:

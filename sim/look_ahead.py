@@ -2,16 +2,30 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from fleetsim.agents.register import Register
 from fleetsim.environment.arrays import Floats
 from fleetsim.sim.decisions import Decisions
 from fleetsim.sim.fishing import Fished, FishingMonth
+from fleetsim.sim.policies.quota import Quota
 from fleetsim.sim.stocks import Stocks
 
-if TYPE_CHECKING:
-    from fleetsim.sim.policies.manager import Manager
+
+class Regulator(Protocol):
+    """What looking ahead needs of the `Manager`, whose lease market itself looks ahead."""
+
+    quotas: list[Quota]
+    clears: bool
+    open_but_for_quota: Floats
+
+    def quota(self, name: str) -> Quota: ...
+
+    def fork(self, register: Register) -> "Regulator": ...
+
+    def regulate(self, state: "FisheryState") -> FishingMonth: ...
+
+    def count(self, fished: Fished) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -20,7 +34,7 @@ class FisheryState:
 
     register: Register
     stocks: Stocks
-    manager: "Manager"
+    manager: Regulator
     decisions: Decisions
 
     def fork(self) -> "FisheryState":

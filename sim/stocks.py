@@ -11,7 +11,7 @@ from fleetsim.environment.recruitment import Recruiter, first_recruits
 from fleetsim.environment.stocks import Growth, start_month
 from fleetsim.environment.year_effects import year_effects
 from fleetsim.scenarios.schema.stocks import CohortStock
-from fleetsim.sim.timeline import Era, Timeline
+from fleetsim.sim.timeline import ScenarioInForce, Timeline
 
 
 class Stocks:
@@ -19,8 +19,8 @@ class Stocks:
 
     def __init__(self, timeline: Timeline, chance: Chance) -> None:
         self.timeline, self._chance = timeline, chance
-        self._enter(timeline.era(0))
-        scenario, replicates = self._era.scenario, len(chance.replicates)
+        self._enter(timeline.in_force(0))
+        scenario, replicates = self._dated.scenario, len(chance.replicates)
         self.spawning_months = [
             scenario.calendar.months.index(stock.spawning_month or scenario.first_month)
             for stock in scenario.stocks.values()
@@ -36,24 +36,24 @@ class Stocks:
         self.step = -1
         self.grow(start)
 
-    def _enter(self, era: Era) -> None:
-        self._era, self.populations = era, era.populations
-        self._effects = effects = year_effects(era.scenario, self._chance)
-        calendar = era.scenario.calendar
+    def _enter(self, dated: ScenarioInForce) -> None:
+        self._dated, self.populations = dated, dated.populations
+        self._effects = effects = year_effects(dated.scenario, self._chance)
+        calendar = dated.scenario.calendar
         self.recruiters = [
             Recruiter(stock.recruitment, name, calendar, self._chance, effects.get(name))
             if isinstance(stock, CohortStock)
             else None
-            for name, stock in era.scenario.stocks.items()
+            for name, stock in dated.scenario.stocks.items()
         ]
 
     def grow(self, survivors: list[Floats]) -> None:
         """Move on to the first day of the next month."""
         self.step += 1
         year, month = divmod(self.step, 12)
-        if (era := self.timeline.era(self.step)) is not self._era:
-            self._enter(era)
-        if month == 0 and year < era.scenario.years:
+        if (dated := self.timeline.in_force(self.step)) is not self._dated:
+            self._enter(dated)
+        if month == 0 and year < dated.scenario.years:
             self.recruits = [
                 recruiter.recruits(year, spawners)
                 if recruiter and not recruiter.waits_for_spawners
@@ -64,10 +64,10 @@ class Stocks:
             ]
             self.growth: list[Growth] = [
                 self._effects[name][:, year, None] if name in self._effects else 1.0
-                for name in era.scenario.stocks
+                for name in dated.scenario.stocks
             ]
         for stock, recruiter in enumerate(self.recruiters):
-            spawns = month == self.spawning_months[stock] and year < era.scenario.years
+            spawns = month == self.spawning_months[stock] and year < dated.scenario.years
             if spawns and recruiter and recruiter.waits_for_spawners:
                 population = self.populations[stock]
                 adults = start_month(population, survivors[stock], 0 * self.recruits[0], self.step)

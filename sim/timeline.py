@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fleetsim.environment.conditions import Conditions, conditions_at
 from fleetsim.environment.stocks import Population, population_of
-from fleetsim.scenarios.changes import eras
+from fleetsim.scenarios.changes import scenarios_in_force
 from fleetsim.scenarios.consistency import schedules_in
 from fleetsim.scenarios.schema.scenario import FleetActivity, Scenario
 from fleetsim.scenarios.schema.series import Schedule, value_at
@@ -13,7 +13,7 @@ from fleetsim.sim.policies.standing import STANDING, apply_standing
 
 
 @dataclass(frozen=True)
-class Era:
+class ScenarioInForce:
     """A stretch between dated changes."""
 
     scenario: Scenario
@@ -27,16 +27,16 @@ class Timeline:
 
     def __init__(self, scenario: Scenario) -> None:
         self._calendar = scenario.calendar
-        stretches = eras(scenario)
+        stretches = scenarios_in_force(scenario)
         self._starts = [step for step, _ in stretches]
-        self._eras = [
-            Era(
-                era,
-                era.activities(),
-                [population_of(stock, era) for stock in era.stocks.values()],
-                [series for key, series in schedules_in(era) if ".recruitment." not in key],
+        self._in_force = [
+            ScenarioInForce(
+                dated,
+                dated.activities(),
+                [population_of(stock, dated) for stock in dated.stocks.values()],
+                [series for key, series in schedules_in(dated) if ".recruitment." not in key],
             )
-            for _, era in stretches
+            for _, dated in stretches
         ]
         standing = [
             (name, policy, policy.steps(self._calendar))
@@ -46,23 +46,23 @@ class Timeline:
         self._standing = sorted(standing, key=lambda entry: STANDING.index(type(entry[1])))
         self._months: dict[object, Conditions] = {}
 
-    def era(self, step: int) -> Era:
-        if len(self._eras) == 1:
-            return self._eras[0]
-        return self._eras[bisect_right(self._starts, step) - 1]
+    def in_force(self, step: int) -> ScenarioInForce:
+        if len(self._in_force) == 1:
+            return self._in_force[0]
+        return self._in_force[bisect_right(self._starts, step) - 1]
 
     def conditions(self, step: int) -> Conditions:
-        era = self.era(step)
-        key: tuple[object, ...] = (id(era), step % 12)
-        if self._standing or era.series:
+        dated = self.in_force(step)
+        key: tuple[object, ...] = (id(dated), step % 12)
+        if self._standing or dated.series:
             key += tuple(step in steps for _, _, steps in self._standing)
-            key += tuple(value_at(series, self._calendar, step) for series in era.series)
+            key += tuple(value_at(series, self._calendar, step) for series in dated.series)
         if key not in self._months:
-            conditions = conditions_at(era.scenario, era.activities, era.populations, step)
+            conditions = conditions_at(dated.scenario, dated.activities, dated.populations, step)
             conditions.binding = [
                 name
                 for name, policy, steps in self._standing
-                if step in steps and apply_standing(name, policy, era.scenario, step, conditions)
+                if step in steps and apply_standing(name, policy, dated.scenario, step, conditions)
             ]
             self._months[key] = conditions
         return self._months[key]

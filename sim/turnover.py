@@ -21,7 +21,7 @@ from fleetsim.sim.look_ahead import FisheryState
 from fleetsim.sim.policies.buyback import Buyback
 from fleetsim.sim.policies.permits import PermitLimit, grant, permit_limits, trade
 from fleetsim.sim.records.logbooks import Event
-from fleetsim.sim.timeline import Era, Timeline
+from fleetsim.sim.timeline import ScenarioInForce, Timeline
 
 
 @dataclass
@@ -66,13 +66,13 @@ class Turnover:
         ]
         self._dates = {0, *(limit.steps.start for limit in self._limits)}
         self._dates |= {buyback.step for buyback in self._buybacks}
-        self._enter(timeline.era(0))
+        self._enter(timeline.in_force(0))
         self._building = False
         self._count()
 
-    def _enter(self, era: Era) -> None:
-        self._era = era
-        self._rules = EntryRules(era.scenario)
+    def _enter(self, dated: ScenarioInForce) -> None:
+        self._dated = dated
+        self._rules = EntryRules(dated.scenario)
         self._monthly = bool(self._rules.monthly.any())
 
     def _count(self) -> None:
@@ -84,8 +84,8 @@ class Turnover:
         Entries and exits belong to the month that is ending, and a buyback's payments and the
         start of a limit to the month that is coming.
         """
-        if (era := self._timeline.era(step)) is not self._era:
-            self._enter(era)
+        if (dated := self._timeline.in_force(step)) is not self._dated:
+            self._enter(dated)
         if step % 12 and not (self._monthly or self._building or step in self._dates):
             return None, None
         ending, coming = Moves(), Moves()

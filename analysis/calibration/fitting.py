@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from fleetsim.analysis.calibration.best_fit import search
 from fleetsim.analysis.calibration.counterparts import Counterparts
 from fleetsim.analysis.calibration.misfit import Misfit, simulate
 from fleetsim.analysis.calibration.observations import SERIES, read_observations
@@ -15,13 +16,12 @@ from fleetsim.analysis.calibration.outcome import Calibration, series_name
 from fleetsim.analysis.calibration.parameters import Bounds, parameters_of
 from fleetsim.analysis.calibration.ranges import parameter_table
 from fleetsim.analysis.calibration.scores import FITTED, HELD_OUT, score, with_naive_forecasts
-from fleetsim.analysis.calibration.search import search
 from fleetsim.environment.progress import counting
 from fleetsim.environment.recruitment import is_random
 from fleetsim.scenarios.errors import InputError, SolverError, suggest
 from fleetsim.scenarios.files.tables import TableLike
+from fleetsim.scenarios.idle_settings import idle_settings
 from fleetsim.scenarios.loading import ScenarioLike, load
-from fleetsim.scenarios.notes import idle_settings
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.stocks import CohortStock
 

@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from fleetsim.scenarios.assignments import look_up
 from fleetsim.scenarios.errors import InputError
+from fleetsim.scenarios.key_ranges import ends_of, takes_only_wholes
 from fleetsim.scenarios.layers import split_key
-from fleetsim.scenarios.loading import load
 from fleetsim.scenarios.schema.scenario import Scenario
 
 Bounds = Mapping[str, Sequence[float]]
@@ -69,7 +70,7 @@ def parameters_of(scenario: Scenario, fit: Bounds, scale: Bounds) -> list[Parame
         )
     values = scenario.model_dump(mode="json", exclude_none=True)
     found = [
-        _checked(scenario, Parameter(key, *_bounds(key, bounds), _present(values, key), multiplies))
+        _checked(scenario, Parameter(key, *ends_of(key, bounds), _present(values, key), multiplies))
         for multiplies, keys in ((False, fit), (True, scale))
         for key, bounds in keys.items()
     ]
@@ -81,16 +82,6 @@ def parameters_of(scenario: Scenario, fit: Bounds, scale: Bounds) -> list[Parame
     return found
 
 
-def _bounds(key: str, bounds: Any) -> tuple[float, float]:
-    try:
-        low, high = (float(bound) for bound in (() if isinstance(bounds, str) else bounds))
-    except (TypeError, ValueError):
-        raise InputError(f"{key}: {bounds!r} are not bounds. Give two numbers.") from None
-    if not -math.inf < low < high < math.inf:
-        raise InputError(f"{key}: {low:g} to {high:g} is no range. Give finite bounds, low first.")
-    return low, high
-
-
 def _present(values: dict[str, Any], key: str) -> dict[str, Any]:
     first, _, rest = key.partition(".")
     if first in _FRAME:
@@ -99,26 +90,13 @@ def _present(values: dict[str, Any], key: str) -> dict[str, Any]:
         keys = [f"fleets.{_quoted(name)}.{rest}" for name in values["fleets"]]
     else:
         keys = [key]
-    return {each: _look_up(values, split_key(each)) for each in keys}
+    return {each: look_up(values, split_key(each)) for each in keys}
 
 
 def _quoted(name: str) -> str:
     if name.replace("-", "_").isidentifier():
         return name
     return '"' + name.replace("\\", "\\\\").replace('"', '\\"') + '"'
-
-
-def _look_up(node: Any, parts: list[str]) -> Any:
-    for part in parts:
-        if isinstance(node, list):
-            named = {
-                item.get("name") or item.get("kind"): item
-                for item in node
-                if isinstance(item, dict)
-            }
-            node = named | {str(place): item for place, item in enumerate(node)}
-        node = node.get(part) if isinstance(node, dict) else None
-    return node
 
 
 def _checked(scenario: Scenario, parameter: Parameter) -> Parameter:
@@ -136,15 +114,8 @@ def _checked(scenario: Scenario, parameter: Parameter) -> Parameter:
             f"{key}: holds a series or a table, which one fitted number would wipe out. Fit a "
             "multiplier on it with --scale, or name one of its values."
         )
-    for bound in (parameter.low, parameter.high):
-        load(scenario, parameter.overrides(int(bound) if bound.is_integer() else bound))
-    if not (parameter.low.is_integer() and parameter.high.is_integer()):
-        return parameter
-    try:
-        load(scenario, parameter.overrides(parameter.low + 1 / math.pi))
-    except InputError:
-        return replace(parameter, whole=True)
-    return parameter
+    whole = takes_only_wholes(scenario, parameter.overrides, parameter.low, parameter.high)
+    return replace(parameter, whole=whole)
 
 
 def _scalable(value: Any) -> bool:

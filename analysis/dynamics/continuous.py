@@ -13,15 +13,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetsim.analysis.equilibria.cycle import count_spawners, recruits_from
-from fleetsim.analysis.equilibria.fishery import PermitLimit, permit_limits, within_limits
-from fleetsim.analysis.equilibria.holding import stretches
 from fleetsim.analysis.equilibria.month import Fishing, no_fishing, start_month
 from fleetsim.analysis.equilibria.owner_classes import OwnerClasses, populations
 from fleetsim.analysis.equilibria.sailing import fish
+from fleetsim.analysis.equilibria.steady_fishery import PermitLimit, permit_limits, within_limits
+from fleetsim.analysis.equilibria.steady_twin import stretches
 from fleetsim.analysis.equilibria.year import GIVEN, LOGISTIC, Year, year_records
 from fleetsim.environment.arrays import Floats
 from fleetsim.environment.recruitment import first_recruits
-from fleetsim.scenarios.changes import eras
+from fleetsim.scenarios.changes import scenarios_in_force
 from fleetsim.scenarios.limits import MAX_VESSELS
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.stocks import CohortStock
@@ -145,13 +145,13 @@ def recruitment_lags(scenario: Scenario) -> list[int]:
 
 
 def blank_state(scenario: Scenario, numbers: Floats, recruits: Floats, vessels: Floats) -> State:
-    versions = [era for _, era in eras(scenario)]
-    entries = [fleet.entry for era in versions for fleet in era.fleets.values()]
+    versions = [dated for _, dated in scenarios_in_force(scenario)]
+    entries = [fleet.entry for dated in versions for fleet in dated.fleets.values()]
     memory = (max(entry.memory for entry in entries), len(vessels))
     return State(
         numbers.copy(),
         recruits.copy(),
-        np.zeros((max(max(1, *recruitment_lags(era)) for era in versions), len(recruits))),
+        np.zeros((max(max(1, *recruitment_lags(dated)) for dated in versions), len(recruits))),
         vessels.copy(),
         np.zeros((max(entry.building_lag for entry in entries) + 1, len(vessels))),
         np.zeros(memory),
@@ -177,8 +177,8 @@ def integrate(
     for step in range(scenario.calendar.steps):
         year = years[step // 12]
         if step in dates:
-            era = timeline.era(step).scenario
-            owners, lags = Owners(era, classes), recruitment_lags(era)
+            dated = timeline.in_force(step).scenario
+            owners, lags = Owners(dated, classes), recruitment_lags(dated)
             limits = permit_limits(scenario, step)
             state.vessels = within_limits(state.vessels, owners.fleet_of, limits)
         if step:
@@ -218,15 +218,15 @@ def _first_state(
     given: Mapping[int, Floats],
     classes: list[OwnerClasses],
 ) -> State:
-    era = timeline.era(0)
+    dated = timeline.in_force(0)
     recruits = np.zeros(len(scenario.stocks))
-    for index, stock in enumerate(era.scenario.stocks.values()):
+    for index, stock in enumerate(dated.scenario.stocks.values()):
         if isinstance(stock, CohortStock):
             recruits[index] = first_recruits(stock.recruitment, scenario.calendar)
     numbers = np.concatenate(
         [
             population.initial(first)
-            for population, first in zip(era.populations, recruits, strict=True)
+            for population, first in zip(dated.populations, recruits, strict=True)
         ]
     ).astype(float)
     for index, series in given.items():

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.analysis.equilibria.curves import directed_effort, widest_fleet
-from fleetsim.analysis.equilibria.fishery import with_size
 from fleetsim.analysis.equilibria.steady import SteadyYear, steady, year_at
+from fleetsim.analysis.equilibria.steady_fishery import with_size
 from fleetsim.analysis.output.columns import Column
 from fleetsim.environment.arrays import Floats
 

@@ -11,10 +11,10 @@ import numpy as np
 from scipy.linalg import eig
 
 from fleetsim.analysis.dynamics.continuous import Owners, State, blank_state, recruitment_lags
-from fleetsim.analysis.equilibria.fishery import Fishery, places
 from fleetsim.analysis.equilibria.month import no_fishing
 from fleetsim.analysis.equilibria.open_access import OpenAccess
 from fleetsim.analysis.equilibria.steady import SteadyYear
+from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery, places
 from fleetsim.environment.arrays import Flags, Floats
 
 MOST_UNKNOWNS = 800  # past this, the eigenvalues would take many seconds
@@ -97,7 +97,7 @@ def modes(year: SteadyYear, moving: Flags) -> list[Mode] | None:
 class _SmoothOwners(Owners):
     """Without the kink at zero profit: entry and exit each act for half of a small swing."""
 
-    def __init__(self, fishery: Fishery, moving: Flags) -> None:
+    def __init__(self, fishery: SteadyFishery, moving: Flags) -> None:
         super().__init__(fishery.scenario, fishery.populations)
         self._moving = moving[self.fleet_of]
 

@@ -10,9 +10,9 @@ import pandas as pd
 from fleetsim.analysis.dynamics.linearized import Mode, modes, moving_fleets
 from fleetsim.analysis.dynamics.transients import last_quarter
 from fleetsim.analysis.equilibria.curves import directed_effort
-from fleetsim.analysis.equilibria.fishery import Fishery
-from fleetsim.analysis.equilibria.holding import Twin, steady_twin, stretches
-from fleetsim.analysis.equilibria.open_access import OpenAccess, closest, open_access
+from fleetsim.analysis.equilibria.open_access import OpenAccess, closest, main_equilibria
+from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery
+from fleetsim.analysis.equilibria.steady_twin import Twin, steady_twin, stretches
 from fleetsim.environment.arrays import Floats
 from fleetsim.scenarios.errors import SolverError
 from fleetsim.scenarios.schema.scenario import Scenario
@@ -21,7 +21,7 @@ SHORTEST = 4  # years, so that a period has a last quarter
 MOST_PERIODS = 8
 
 
-class Course:
+class YearlyRun:
     """A run's yearly tables as (years, fleets) or (years, stocks). Effort is by activity."""
 
     def __init__(self, tables: Mapping[str, pd.DataFrame]) -> None:
@@ -44,7 +44,7 @@ class Period:
     name: str
     years: slice  # of the course: the whole years within the stretch
     twin: Twin
-    fishery: Fishery
+    fishery: SteadyFishery
     equilibrium: OpenAccess | None
 
     @cached_property
@@ -58,12 +58,12 @@ class Period:
         """That of the fleet's slowest mode, if it is a cycle."""
         return next((mode.period for mode in self.modes if mode.fleet == fleet), np.nan)
 
-    def end_points(self, course: Course, stock: int) -> pd.DataFrame:
+    def end_points(self, yearly: YearlyRun, stock: int) -> pd.DataFrame:
         """The agents' means over the last quarter, beside the equilibrium."""
-        effort = course.effort @ self.fishery.activity_lands[:, stock]
+        effort = yearly.effort @ self.fishery.activity_lands[:, stock]
         series = [
             effort,
-            *(by[:, stock] for by in (course.mean_biomass, course.landings, course.price)),
+            *(by[:, stock] for by in (yearly.mean_biomass, yearly.landings, yearly.price)),
         ]
         rows = {"agents": [last_quarter(values[self.years]).mean() for values in series]}
         if self.equilibrium:
@@ -81,7 +81,7 @@ class Period:
         )
 
 
-def periods(scenario: Scenario, course: Course) -> list[Period]:
+def periods(scenario: Scenario, yearly: YearlyRun) -> list[Period]:
     """The last `MOST_PERIODS` stretches that are long enough to study."""
     spans = [
         (steps, slice(-(-steps.start // 12), steps.stop // 12)) for steps in stretches(scenario)
@@ -89,12 +89,14 @@ def periods(scenario: Scenario, course: Course) -> list[Period]:
     found = []
     for steps, years in [s for s in spans if s[1].stop - s[1].start >= SHORTEST][-MOST_PERIODS:]:
         twin = steady_twin(scenario, steps)
-        fishery = Fishery(twin.scenario)
+        fishery = SteadyFishery(twin.scenario)
         try:
-            state = closest(open_access(fishery), last_quarter(course.vessels[years]).mean(axis=0))
+            state = closest(
+                main_equilibria(fishery), last_quarter(yearly.vessels[years]).mean(axis=0)
+            )
         except SolverError:
             state = None
-        name = f"years {course.years[years][0]} to {course.years[years][-1]}"
+        name = f"years {yearly.years[years][0]} to {yearly.years[years][-1]}"
         found.append(
             Period(name, years, twin, fishery, state if fishery.with_entry.any() else None)
         )

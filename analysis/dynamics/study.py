@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
-from fleetsim.analysis.dynamics.section import COLUMNS, TABLES, Section, entry_and_exit
+from fleetsim.analysis.dynamics.entry_and_exit import COLUMNS, TABLES, Section, entry_and_exit
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.outcome import Outcome

@@ -10,11 +10,11 @@ import pandas as pd
 
 from fleetsim.agents.rules import DecisionRule
 from fleetsim.agents.vessel import Vessel
-from fleetsim.analysis.equilibria.comparison import simulated
-from fleetsim.analysis.equilibria.holding import steady_twin, stretches
+from fleetsim.analysis.equilibria.agents_against_solver import simulated
+from fleetsim.analysis.equilibria.check_summary import verdict
+from fleetsim.analysis.equilibria.check_twins import prolonged, twin_of, with_permits_leased
+from fleetsim.analysis.equilibria.steady_twin import steady_twin, stretches
 from fleetsim.analysis.equilibria.trial import REPLICATES, Trial, run_trial
-from fleetsim.analysis.equilibria.twins import prolonged, twin_of, with_permits_leased
-from fleetsim.analysis.equilibria.verdict import verdict
 from fleetsim.analysis.output.charts import Chart, colour, legend, whole_ticks
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.outcome import Outcome

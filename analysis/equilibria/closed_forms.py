@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetsim.analysis.equilibria.fishery import Fishery, places
+from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery, places
 from fleetsim.analysis.equilibria.year import ELASTIC, LINEAR
 from fleetsim.environment.arrays import Floats
 
@@ -60,7 +60,7 @@ class Ward:
         return [point for point in points if point.effort] or [self.at_price(-intercept / slope)]
 
 
-def closed_forms(fishery: Fishery) -> list[tuple[int, int, Point]]:
+def closed_forms(fishery: SteadyFishery) -> list[tuple[int, int, Point]]:
     """Stock, the fleet that takes it, and each crossing. Empty if Ward's do not apply."""
     if not _is_wards(fishery):
         return []
@@ -78,7 +78,7 @@ def closed_forms(fishery: Fishery) -> list[tuple[int, int, Point]]:
     return [(stock, solved[stock][0], point) for stock in stocks for point in solved[stock][1]]
 
 
-def _is_wards(fishery: Fishery) -> bool:
+def _is_wards(fishery: SteadyFishery) -> bool:
     """Logistic stocks in months all alike, each landed by endless fleets that land nothing else."""
     year, stocks = fishery.year, fishery.year.stocks[0]
     if fishery.caps or len(fishery.activities) > len(fishery.free):
@@ -103,12 +103,14 @@ def _is_wards(fishery: Fishery) -> bool:
     )
 
 
-def _sailing_cost(fishery: Fishery) -> Floats:
+def _sailing_cost(fishery: SteadyFishery) -> Floats:
     terms = fishery.year.activities[0]
     return np.asarray(terms["trip_costs"] + terms["opportunity_cost"] - terms["subsidy"])
 
 
-def _one_stock(fishery: Fishery, stock: int, efforts: dict[int, float]) -> tuple[int, list[Point]]:
+def _one_stock(
+    fishery: SteadyFishery, stock: int, efforts: dict[int, float]
+) -> tuple[int, list[Point]]:
     """The fleet with the lowest cost / (price * catchability) displaces the others."""
     year = fishery.year
     record, terms, sales = year.stocks[0, stock], year.activities[0], year.sales[0, :, stock]

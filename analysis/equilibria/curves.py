@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.equilibria.fishery import Fishery, places, with_size
 from fleetsim.analysis.equilibria.steady import SteadyYear, steady
+from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery, places, with_size
 from fleetsim.analysis.output.columns import Column
 from fleetsim.environment.arrays import Floats
 
@@ -85,7 +85,7 @@ def _price_paid(year: SteadyYear, stock: int, fleet: int) -> float:
     return float(year.price[stock] if sale["sold"] else sale["own_value"])
 
 
-def _supply_price(fishery: Fishery, year: SteadyYear, stock: int, fleet: int) -> float:
+def _supply_price(fishery: SteadyFishery, year: SteadyYear, stock: int, fleet: int) -> float:
     terms, catch = fishery.year.activities, year.fishing.catch[..., stock]
     kept = terms["open"] * (1 - terms["crew_share"] - fishery.year.sales["tax_rate"][..., stock])
     weight, revenue = (

@@ -11,10 +11,10 @@ import pandas as pd
 from fleetsim.analysis.dynamics.settling import warnings_about
 from fleetsim.analysis.equilibria import curves, figures, owner_tables
 from fleetsim.analysis.equilibria.closed_forms import Point, closed_forms
-from fleetsim.analysis.equilibria.findings import caveats, findings
-from fleetsim.analysis.equilibria.fishery import places
+from fleetsim.analysis.equilibria.equilibrium_summary import caveats, findings
 from fleetsim.analysis.equilibria.solution import BAND_COLUMNS, Solution, band_table, solve
 from fleetsim.analysis.equilibria.steady import SteadyYear, year_at
+from fleetsim.analysis.equilibria.steady_fishery import places
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.outcome import Outcome

@@ -7,19 +7,24 @@ from itertools import combinations
 import numpy as np
 from scipy.optimize import brentq
 
-from fleetsim.analysis.equilibria.fishery import Fishery, places
+from fleetsim.analysis.equilibria.owner_classes import is_heterogeneous
 from fleetsim.analysis.equilibria.root_problem import RootProblem
 from fleetsim.analysis.equilibria.scans import Crossing, crossings
 from fleetsim.analysis.equilibria.steady import SteadyYear, steady
+from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery, places
 from fleetsim.environment.arrays import Floats
 from fleetsim.scenarios.errors import SolverError
+from fleetsim.scenarios.schema.scenario import Scenario
 
 _EVEN = 1e-8  # an incentive this near zero breaks even
 _MOST = 12  # equilibria, past which they are a continuum and the search stops
 _MOST_ALONE = 4  # fleets that get starts of their own
 _MOST_RANKINGS = 8
 _MOST_STRIDES = 40
+_MOST_OWNERS = 20_000  # past this, a run's report does without the solver
 _AT_A_JUMP = 0.01  # by which landings may miss a quota, where vessels swap months at one price
+
+_latest: dict[tuple[str, int], list["OpenAccess"]] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +49,27 @@ class OpenAccess:
         return np.asarray(np.sum([np.zeros(len(fishery.free)), *values], axis=0))
 
 
-def open_access(fishery: Fishery) -> list[OpenAccess]:
-    """Every equilibrium that the search finds, from the least fishing to the most."""
+def is_quick_to_solve(scenario: Scenario) -> bool:
+    """Each owner who differs from the others adds to the work."""
+    fleets = [fleet for fleet in scenario.fleets.values() if is_heterogeneous(fleet)]
+    return sum(fleet.owners or fleet.vessels for fleet in fleets) <= _MOST_OWNERS
+
+
+def main_equilibria(fishery: SteadyFishery) -> list[OpenAccess]:
+    """Those that a run can be set beside. Its figures and its periods ask for the same ones."""
+    key = fishery.scenario.model_dump_json(), len(fishery.limits)
+    if (states := _latest.get(key)) is None:
+        states = _latest[key] = open_access(fishery, scan=False)
+        for old in list(_latest)[:-_MOST]:
+            _latest.pop(old, None)
+    return states
+
+
+def open_access(fishery: SteadyFishery, *, scan: bool = True) -> list[OpenAccess]:
+    """Every equilibrium that the search finds, from the least fishing to the most.
+
+    Without `scan`, it looks no further once its starts have led to a stable one.
+    """
     _refuse_costless(fishery)
     problem = RootProblem(fishery)
     found: list[tuple[Floats, list[int]]] = []
@@ -59,7 +83,8 @@ def open_access(fishery: Fishery) -> list[OpenAccess]:
     for start in (starts := _starts(problem)):
         keep(problem.solve(start))
     jumps: list[tuple[Floats, Crossing]] = []
-    for crossing in crossings(problem, [point for point, _ in found]):
+    scan = scan or bool(fishery.graded.any()) or not any(problem.is_stable(at) for at, _ in found)
+    for crossing in crossings(problem, [point for point, _ in found]) if scan else ():
         keep(point := problem.solve(crossing.point))
         if point is None and _is_jump(problem, crossing) and not _among(crossing.point, jumps):
             jumps.append((crossing.point, crossing))
@@ -136,7 +161,7 @@ def _from_above(problem: RootProblem, fleets: Floats) -> Floats | None:
     return problem.come_to_rest(point)
 
 
-def starting_year(fishery: Fishery) -> SteadyYear:
+def starting_year(fishery: SteadyFishery) -> SteadyYear:
     """The steady year of the starting vessels, with each stock as high as it can stay."""
     fixed = fishery.with_fixed_fleets()
     if not fishery.caps:
@@ -209,7 +234,7 @@ def _is_jump(problem: RootProblem, crossing: Crossing) -> bool:
     return bool(below * above < 0)
 
 
-def nearest(fishery: Fishery, start: SteadyYear, *, search: bool = True) -> OpenAccess | None:
+def nearest(fishery: SteadyFishery, start: SteadyYear, *, search: bool = True) -> OpenAccess | None:
     """The equilibrium next to a state, which may be one of other conditions. Ties stay as found."""
     problem = RootProblem(fishery)
     point = problem.solve(
@@ -247,7 +272,7 @@ def _among(point: Floats, found: Sequence[tuple[Floats, object]]) -> bool:
     return any(np.allclose(point, other, rtol=1e-5, atol=1e-7) for other, _ in found)
 
 
-def _refuse_costless(fishery: Fishery) -> None:
+def _refuse_costless(fishery: SteadyFishery) -> None:
     sailing = fishery.by_fleet(fishery.least_costs, np.minimum)
     least = fishery.overheads + fishery.hurdle + np.minimum(sailing, 0).sum(axis=0)
     gains = steady(fishery, fishery.held).marginal_profit + fishery.overheads > 0

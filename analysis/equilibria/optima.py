@@ -6,8 +6,8 @@ from itertools import combinations
 import numpy as np
 from scipy.optimize import Bounds, minimize, minimize_scalar
 
-from fleetsim.analysis.equilibria.fishery import Fishery, places, with_size
 from fleetsim.analysis.equilibria.steady import SteadyYear, steady
+from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery, places, with_size
 from fleetsim.environment.arrays import Floats
 
 Score = Callable[[SteadyYear], float]
@@ -19,16 +19,16 @@ _MOST_RANKINGS = 4
 _BETTER = 1e-9  # a smaller gain is a tie, which the fleet listed first wins
 
 
-def most_rent(fishery: Fishery) -> SteadyYear:
+def most_rent(fishery: SteadyFishery) -> SteadyYear:
     return _best(fishery.without(*_TRANSFERS), lambda year: float(year.rent.sum()))
 
 
-def most_economic_yield(fishery: Fishery) -> SteadyYear:
+def most_economic_yield(fishery: SteadyFishery) -> SteadyYear:
     """The most welfare. Rent alone would hold back landings for the price."""
     return _best(fishery.without(*_TRANSFERS), lambda year: year.welfare)
 
 
-def most_landings(fishery: Fishery, stock: int) -> tuple[SteadyYear, bool]:
+def most_landings(fishery: SteadyFishery, stock: int) -> tuple[SteadyYear, bool]:
     """The best of the fleets of mean vessels, fishing alone, and whether landings do peak."""
     fishery = fishery.of_mean_vessels().directed_at(stock)
 
@@ -42,7 +42,7 @@ def most_landings(fishery: Fishery, stock: int) -> tuple[SteadyYear, bool]:
     return best, bool((best.vessels < 0.99 * _SIZES[-1] * units)[fleets].all())
 
 
-def _best(fishery: Fishery, score: Score) -> SteadyYear:
+def _best(fishery: SteadyFishery, score: Score) -> SteadyYear:
     """Resize, add or replace one fleet at a time while that helps, and then tune all together."""
     best, free = steady(fishery, fishery.held), places(fishery.free)
     for _ in range(2 * len(free)):
@@ -91,7 +91,9 @@ def _first_best(years: Sequence[SteadyYear], score: Score) -> SteadyYear:
     return years[int(np.argmax(scores >= scores.max() - _BETTER * abs(scores.max())))]
 
 
-def _along(fishery: Fishery, others: Floats, fleet: int, score: Score, unit: float) -> SteadyYear:
+def _along(
+    fishery: SteadyFishery, others: Floats, fleet: int, score: Score, unit: float
+) -> SteadyYear:
     """The best size of one fleet."""
 
     def at(size: float) -> SteadyYear:

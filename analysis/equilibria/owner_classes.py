@@ -7,7 +7,7 @@ import numpy as np
 from fleetsim.agents.owners import starting_rows, trait_table
 from fleetsim.environment.arrays import Floats, Ints
 from fleetsim.environment.chance import Chance
-from fleetsim.scenarios.changes import eras
+from fleetsim.scenarios.changes import scenarios_in_force
 from fleetsim.scenarios.schema.fleets import TRAITS, Fleet
 from fleetsim.scenarios.schema.scenario import Scenario
 
@@ -38,7 +38,7 @@ def is_heterogeneous(fleet: Fleet) -> bool:
 
 def drifting(scenario: Scenario) -> list[str]:
     """The fleets whose entrants differ and are drawn afresh. Selection never ends in them."""
-    versions = [era for _, era in eras(scenario)]
+    versions = [dated for _, dated in scenarios_in_force(scenario)]
     return [
         name
         for name, fleet in scenario.fleets.items()

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.agents.owners import owners_of, vessel_names
-from fleetsim.analysis.equilibria.fishery import places
 from fleetsim.analysis.equilibria.solution import Solution
+from fleetsim.analysis.equilibria.steady_fishery import places
 from fleetsim.analysis.output.columns import Column
 from fleetsim.scenarios.schema.fleets import TRAITS
 

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.equilibria.fishery import Fishery
-from fleetsim.analysis.equilibria.holding import Twin, steady_twin, stretches
-from fleetsim.analysis.equilibria.open_access import likeliest, open_access
+from fleetsim.analysis.equilibria.open_access import is_quick_to_solve, likeliest, main_equilibria
+from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery
+from fleetsim.analysis.equilibria.steady_twin import Twin, steady_twin, stretches
 from fleetsim.analysis.output.columns import Column
 from fleetsim.scenarios.errors import SolverError
 from fleetsim.scenarios.schema.scenario import Scenario
 
-MOST_STRETCHES = 40
+MOST_STRETCHES = 12
 
 COLUMNS = {
     "from_year": Column("", "When the stretch starts, in years; a month is a twelfth."),
@@ -24,16 +24,16 @@ def zero_profit_vessels(scenario: Scenario) -> pd.DataFrame:
     """A row for each fleet in each stretch between changes and policies' dates.
 
     Permit limits are left out, so that the gap which they hold open can be seen. A stretch that
-    has no equilibrium has no rows, and nor has a run with more than `MOST_STRETCHES` stretches.
+    has no equilibrium has no rows, and nor has a run with too many stretches or owners.
     """
     rows = []
     vessels = np.array([float(fleet.vessels) for fleet in scenario.fleets.values()])
     every = stretches(scenario)
-    for steps in every if len(every) <= MOST_STRETCHES else []:
+    for steps in every if len(every) <= MOST_STRETCHES and is_quick_to_solve(scenario) else []:
         twin = steady_twin(scenario, steps)
-        fishery = Fishery(twin.scenario)
+        fishery = SteadyFishery(twin.scenario)
         try:
-            states = open_access(fishery.varied(limits=[]))
+            states = main_equilibria(fishery.varied(limits=[]))
         except SolverError:
             continue
         vessels = likeliest(states, vessels).year.vessels
@@ -49,13 +49,14 @@ def zero_profit_vessels(scenario: Scenario) -> pd.DataFrame:
     )
 
 
-def _phrases(twin: Twin, fishery: Fishery, count: int) -> list[str]:
+def _phrases(twin: Twin, fishery: SteadyFishery, count: int) -> list[str]:
     names = zip(fishery.fleet_names, fishery.free, strict=True)
-    phrases = twin.held + [f"{name} at its starting size" for name, free in names if not free]
-    if left_out := twin.left_out + [limit.name for limit in fishery.limits]:
-        phrases.append(f"without {', '.join(left_out)}")
+    phrases = [f"with {held}" for held in twin.held]
+    phrases += [f"with the {name} fleet at its starting size" for name, free in names if not free]
+    phrases += [f"without policy '{name}'" for name in twin.left_out]
+    phrases += ["without any limit on permits"] * bool(fishery.limits)
     if any(fleet.entry.sunk_cost for fleet in twin.scenario.fleets.values()):
         phrases.append("without sunk costs")
     if count > 1:
-        phrases.append(f"the nearest of {count} equilibria")
+        phrases.append(f"as the nearest of {count} equilibria")
     return phrases

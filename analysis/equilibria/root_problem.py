@@ -16,8 +16,8 @@ from scipy.integrate import LSODA
 from scipy.optimize import approx_fprime, brentq, root
 
 from fleetsim.analysis.equilibria.caps import Cap
-from fleetsim.analysis.equilibria.fishery import Fishery, places
 from fleetsim.analysis.equilibria.steady import SteadyYear, renewed, year_at
+from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery, places
 from fleetsim.environment.arrays import Flags, Floats
 
 _SOLVED = 1e-9
@@ -31,7 +31,7 @@ _CLOSING = 3.0  # a race's season is exp(-this * its unknown) of the whole
 class RootProblem:
     """A point holds the free fleets, the renewing stocks, permits' values and caps' rationing."""
 
-    def __init__(self, fishery: Fishery) -> None:
+    def __init__(self, fishery: SteadyFishery) -> None:
         self.fishery, free = fishery, fishery.free
         # A cap can keep a stock far above where the fleets that are held would leave it.
         unfished = renewed(fishery, fishery.members(np.zeros(len(free))) * (not fishery.caps))

@@ -13,8 +13,8 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import expit
 
-from fleetsim.analysis.equilibria.fishery import places
 from fleetsim.analysis.equilibria.root_problem import RootProblem
+from fleetsim.analysis.equilibria.steady_fishery import places
 from fleetsim.analysis.equilibria.year import FLAT, POWER
 from fleetsim.environment.arrays import Floats
 

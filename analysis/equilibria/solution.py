@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.equilibria.fishery import Fishery
-from fleetsim.analysis.equilibria.holding import Twin, steady_twin
 from fleetsim.analysis.equilibria.open_access import OpenAccess, nearest, open_access, starting_year
 from fleetsim.analysis.equilibria.optima import most_economic_yield, most_landings, most_rent
 from fleetsim.analysis.equilibria.steady import SteadyYear
+from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery
+from fleetsim.analysis.equilibria.steady_twin import Twin, steady_twin
 from fleetsim.analysis.equilibria.taxes import FORMS, Tax, corrective_tax
 from fleetsim.analysis.output.columns import Column
 from fleetsim.environment.arrays import Floats
@@ -35,7 +35,7 @@ class Band:
 @dataclass(frozen=True)
 class Solution:
     twin: Twin
-    fishery: Fishery
+    fishery: SteadyFishery
     open_access: dict[str, OpenAccess]
     unlimited: dict[str, OpenAccess]  # without the permit limits, where they bind
     fixed_fleet: SteadyYear | None  # where no fleet has entry
@@ -73,7 +73,7 @@ class Solution:
 
 def solve(scenario: Scenario) -> Solution:
     twin = steady_twin(scenario)
-    fishery = Fishery(twin.scenario)
+    fishery = SteadyFishery(twin.scenario)
     states = _numbered("open access", open_access(fishery))
     max_rent = most_rent(fishery)
     mey = _mey(fishery, max_rent, list(states.values()))
@@ -100,7 +100,7 @@ def solve(scenario: Scenario) -> Solution:
     )
 
 
-def _mey(fishery: Fishery, max_rent: SteadyYear, states: list[OpenAccess]) -> SteadyYear:
+def _mey(fishery: SteadyFishery, max_rent: SteadyYear, states: list[OpenAccess]) -> SteadyYear:
     """With the crew's share as their cost, a planner gains by a glut that cuts their pay.
 
     Where that puts MEY past open access, crews cost what they earn under open access instead.
@@ -147,7 +147,7 @@ def band_table(bands: list[Band]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["case", "fleet", "entry_stops", "exit_starts"])
 
 
-def _unlimited(fishery: Fishery) -> dict[str, OpenAccess]:
+def _unlimited(fishery: SteadyFishery) -> dict[str, OpenAccess]:
     try:
         return _numbered("no permit limit", open_access(fishery.varied(limits=[])))
     except SolverError:  # a fleet without costs, which only the permits hold back

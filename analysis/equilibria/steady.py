@@ -8,8 +8,8 @@ from scipy.optimize import root
 
 from fleetsim.analysis.equilibria.caps import Cap
 from fleetsim.analysis.equilibria.cycle import TRACE, Stocks, settle
-from fleetsim.analysis.equilibria.fishery import Fishery, places
 from fleetsim.analysis.equilibria.month import Fishing, no_fishing
+from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery, places
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.environment.welfare import SURPLUSES, added_up, crew_surplus
 from fleetsim.sim.policies.harvest_rule import CatchAdvice
@@ -17,13 +17,13 @@ from fleetsim.sim.policies.harvest_rule import CatchAdvice
 _MOST_ROUNDS = 50
 
 
-def steady(fishery: Fishery, vessels: Floats) -> "SteadyYear":
+def steady(fishery: SteadyFishery, vessels: Floats) -> "SteadyYear":
     """The year for fleets of these sizes, with each stock at the highest level it can keep."""
     return renewed(fishery, fishery.members(vessels))
 
 
 def year_at(
-    fishery: Fishery, members: Floats, levels: Floats, sought: Flags | None = None
+    fishery: SteadyFishery, members: Floats, levels: Floats, sought: Flags | None = None
 ) -> "SteadyYear":
     """The year with the stocks held at these levels, apart from those that are sought."""
     fishing, levels = no_fishing(fishery.year), np.maximum(levels, TRACE * fishery.top)
@@ -34,7 +34,7 @@ def year_at(
     return SteadyYear(fishery, members, levels, stocks.numbers, stocks.renewal, fishing, repeats)
 
 
-def renewed(fishery: Fishery, members: Floats) -> "SteadyYear":
+def renewed(fishery: SteadyFishery, members: Floats) -> "SteadyYear":
     """Each stock's level is found alone. As fishing ties them, they are then solved together."""
     renewing, levels = fishery.renewing, fishery.top
     for _ in range(_MOST_ROUNDS):
@@ -65,7 +65,7 @@ def _together(start: "SteadyYear") -> "SteadyYear":
 class SteadyYear:
     """Sums are over the year."""
 
-    fishery: Fishery
+    fishery: SteadyFishery
     members: Floats
     levels: Floats
     numbers: Floats  # by age on the first day, after its recruits
@@ -153,7 +153,7 @@ class SteadyYear:
         overheads = fishery.owner_overheads + (fishery.hurdle + dues)[of]
         return np.asarray(((overheads + costs) / revenues).min(axis=0))
 
-    def reranked(self, dues: Floats | float = 0.0) -> Fishery | None:
+    def reranked(self, dues: Floats | float = 0.0) -> SteadyFishery | None:
         """The fishery with owners in order of break-even, if that changes who is in."""
         if not self.fishery.heterogeneous.any():
             return None

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from fleetsim.analysis.equilibria.fishery import Fishery
 from fleetsim.analysis.equilibria.open_access import nearest
 from fleetsim.analysis.equilibria.steady import SteadyYear, year_at
+from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery
 from fleetsim.environment.arrays import Floats
 
 # A landing-tax policy's key, with its field in the records and the quantity that it is levied on.
@@ -24,7 +24,7 @@ class Tax:
     effort: Floats  # by fleet, of open access under the tax
 
 
-def corrective_tax(fishery: Fishery, target: SteadyYear, key: str) -> Tax | None:
+def corrective_tax(fishery: SteadyFishery, target: SteadyYear, key: str) -> Tax | None:
     """The tax that takes the marginal vessels' profit at the target, in place of any in force.
 
     If it also makes vessels skip a month, it is scaled until the effort is that of the target.

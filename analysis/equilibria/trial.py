@@ -7,19 +7,19 @@ from functools import partial
 import numpy as np
 
 from fleetsim.agents.vessel import Vessel
-from fleetsim.analysis.equilibria.comparison import (
+from fleetsim.analysis.equilibria.agents_against_solver import (
     Comparison,
     Row,
     Values,
     against_band,
     simulated,
 )
-from fleetsim.analysis.equilibria.fishery import Fishery
-from fleetsim.analysis.equilibria.holding import steady_twin, stretches
+from fleetsim.analysis.equilibria.check_twins import Subject
 from fleetsim.analysis.equilibria.open_access import OpenAccess, closest, open_access, starting_year
 from fleetsim.analysis.equilibria.solution import Band, band_around
 from fleetsim.analysis.equilibria.steady import year_at
-from fleetsim.analysis.equilibria.twins import Subject
+from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery
+from fleetsim.analysis.equilibria.steady_twin import steady_twin, stretches
 from fleetsim.scenarios.limits import MAX_VESSEL_YEARS
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.batches.replicates import Extensions, simulate_batch
@@ -47,7 +47,7 @@ class Trial:
 
 
 def run_trial(subject: Subject, own: Extensions) -> Trial:
-    fishery = Fishery(steady_twin(subject.scenario).scenario)
+    fishery = SteadyFishery(steady_twin(subject.scenario).scenario)
     states = open_access(fishery) if fishery.with_entry.any() else []
 
     def compare(agents: Values) -> Comparison:
@@ -70,7 +70,7 @@ def run_trial(subject: Subject, own: Extensions) -> Trial:
         band = band_around(
             "",
             year_at(
-                Fishery(subject.with_sunk_costs).with_rationing(rest.fishery.rationing),
+                SteadyFishery(subject.with_sunk_costs).with_rationing(rest.fishery.rationing),
                 rest.members,
                 rest.levels,
             ),

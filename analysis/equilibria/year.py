@@ -90,9 +90,9 @@ def year_records(timeline: Timeline, steps: Sequence[int], owners: list[OwnerCla
     year.grades["width"] = year.activities["time"] = 1.0
     means = dict(zip(TRAITS, np.transpose([each.mean for each in owners]), strict=True))
     for month, (step, conditions) in enumerate(zip(steps, months, strict=True)):
-        _fill_month(year, month, timeline.era(step).scenario, conditions, means)
-        for index, stock in enumerate(timeline.era(step).scenario.stocks.values()):
-            _fill_renewal(year.stocks[month, index], stock, timeline.era(step).scenario, step)
+        _fill_month(year, month, timeline.in_force(step).scenario, conditions, means)
+        for index, stock in enumerate(timeline.in_force(step).scenario.stocks.values()):
+            _fill_renewal(year.stocks[month, index], stock, timeline.in_force(step).scenario, step)
     return with_queues(with_owners(year, owners))
 
 

@@ -1,7 +1,7 @@
 """The scenario keys that an experiment varies, and the values that they take."""
 
-import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,9 @@ import numpy as np
 
 from fleetsim.analysis.output.columns import Column
 from fleetsim.environment.arrays import Floats
+from fleetsim.scenarios.assignments import look_up
 from fleetsim.scenarios.errors import InputError
+from fleetsim.scenarios.key_ranges import ends_of, takes_only_wholes
 from fleetsim.scenarios.layers import split_key
 from fleetsim.scenarios.loading import load
 from fleetsim.scenarios.schema.fields import Table
@@ -56,39 +58,19 @@ def listed(vary: Vary) -> dict[str, list[Any]]:
 
 def range_of(scenario: Scenario, key: str, bounds: Any) -> Range:
     """A key's range, once the scenario is known to take both ends of it."""
-    try:
-        low, high = (float(bound) for bound in bounds)
-    except (TypeError, ValueError):
-        raise InputError(f"{key}: needs a range here. Give two numbers, as LOW:HIGH.") from None
-    if not -math.inf < low < high < math.inf:
-        raise InputError(f"{key}: {low:g} to {high:g} is no range. Give finite ends, low first.")
-    ends = [load(scenario, {key: int(end) if end.is_integer() else end}) for end in (low, high)]
-    return Range(key, low, high, isinstance(_find(ends[0], key)[0], int))
+    low, high = ends_of(key, bounds)
+    return Range(key, low, high, takes_only_wholes(scenario, lambda end: {key: end}, low, high))
 
 
 def column_of(scenario: Scenario, key: str, value: Any) -> Column:
     """A key's unit and help, as the schema has them."""
-    try:
-        return _find(load(scenario, {key: value}), key)[1]
-    except InputError:
-        return _find(scenario, key)[1]
-
-
-def _find(scenario: Scenario, key: str) -> tuple[Any, Column]:
-    node: Any = scenario
-    column = Column("", "A value of the scenario.")
-    for part in split_key(key):
-        if part == "every_fleet":
-            node = next(iter(scenario.fleets.values()))
-        elif isinstance(node, Table) and (field := type(node).model_fields.get(part)):
-            node, column = getattr(node, part), Column(unit_of(field), field.description or "")
-        elif isinstance(node, dict):
-            node = node.get(part)
-        elif isinstance(node, tuple):
-            named = {
-                getattr(item, "name", None) or getattr(item, "kind", ""): item for item in node
-            }
-            node = (named | {str(place): item for place, item in enumerate(node)}).get(part)
-        else:
-            return None, column
-    return node, column
+    with suppress(InputError):
+        scenario = load(scenario, {key: value})
+    parts, column = split_key(key), Column("", "A value of the scenario.")
+    if parts[0] == "every_fleet":
+        parts[:1] = "fleets", next(iter(scenario.fleets))
+    for depth, part in enumerate(parts):
+        table = look_up(scenario, parts[:depth])
+        if isinstance(table, Table) and (field := type(table).model_fields.get(part)):
+            column = Column(unit_of(field), field.description or "")
+    return column

@@ -10,7 +10,7 @@ import pandas as pd
 
 from fleetsim.analysis.experiments import figures
 from fleetsim.analysis.experiments.factors import Vary, listed, range_of
-from fleetsim.analysis.experiments.measures import chosen_measures
+from fleetsim.analysis.experiments.run_measures import chosen_measures
 from fleetsim.analysis.experiments.trials import COLUMNS, Experiment, Trials, check_size, run_trials
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column

@@ -13,13 +13,13 @@ from fleetsim.analysis.experiments.displacement import (
     displacement_chart,
     displacement_lines,
 )
-from fleetsim.analysis.experiments.measures import OF_TIME
+from fleetsim.analysis.experiments.run_measures import OF_TIME
 from fleetsim.analysis.experiments.trials import COLUMNS
 from fleetsim.analysis.output.charts import Chart, colour, legend, whole_ticks
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.numbers import brief, money
 from fleetsim.analysis.output.outcome import Outcome
-from fleetsim.scenarios.notes import idle_settings
+from fleetsim.scenarios.idle_settings import idle_settings
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.writing import to_toml
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.analysis.experiments.factors import column_of
-from fleetsim.analysis.experiments.measures import describe, measures
+from fleetsim.analysis.experiments.run_measures import describe, measures
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.outcome import Outcome
 from fleetsim.analysis.runs.columns import RUN_COLUMNS

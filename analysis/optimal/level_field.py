@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fleetsim.analysis.optimal.fishery import Fishery, trip_limited
 from fleetsim.analysis.optimal.limits import (
     FLEET_SIZE,
     MIN_EFFORT,
@@ -17,9 +16,10 @@ from fleetsim.analysis.optimal.limits import (
     VESSELS_KEPT,
     Limit,
 )
+from fleetsim.analysis.optimal.multistart import Solution, solve
 from fleetsim.analysis.optimal.objectives import chooses_fleet
+from fleetsim.analysis.optimal.planned_fishery import PlannedFishery, trip_limited
 from fleetsim.analysis.optimal.problem import TOLERANCE, limits_of
-from fleetsim.analysis.optimal.search import Solution, solve
 from fleetsim.analysis.optimal.vessels import Vessels
 from fleetsim.analysis.output.numbers import readable
 from fleetsim.environment.arrays import Floats
@@ -29,7 +29,7 @@ from fleetsim.sim.timeline import Timeline
 
 @dataclass(frozen=True)
 class LevelField:
-    fishery: Fishery
+    fishery: PlannedFishery
     limits: list[Limit]
     agents: Floats  # the values of the plan that fishes as the agents did
     notes: list[str]
@@ -38,13 +38,13 @@ class LevelField:
         fishery, chosen = self.fishery, chooses_fleet(self.fishery, objective)
         limits = [limit for limit in self.limits if chosen or limit.name != VESSELS_KEPT]
         start = fishery.with_fleet_as_needed(self.agents) if chosen else self.agents
-        return solve(fishery, objective, limits, given=[start])
+        return solve(fishery, objective, limits, given=[start], near=True)
 
 
 def level_field(run: Results) -> LevelField:
     scenario, start = run.scenario, Vessels.at_start(run.scenario)
     vessels, fishing, trips = _as_good_as_the_agents(run, start)
-    fishery = Fishery(scenario, vessels, by_year=True)
+    fishery = PlannedFishery(scenario, vessels, by_year=True)
     agents = fishery.values(fishing, trips)
     limits, widened, broken = [], [], []
     if fishing[~fishery.open].any():
@@ -99,7 +99,7 @@ def _as_good_as_the_agents(run: Results, start: Vessels) -> tuple[Vessels, Float
 
 
 def _notes(
-    fishery: Fishery, start: Vessels, widened: list[str], broken: list[str]
+    fishery: PlannedFishery, start: Vessels, widened: list[str], broken: list[str]
 ) -> Iterator[str]:
     vessels = fishery.vessels
 

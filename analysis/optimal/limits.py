@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, eye_array, kron
 
-from fleetsim.analysis.optimal.fishery import Fishery
+from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.schema.optimization import BANDS, Optimization
@@ -88,13 +88,13 @@ def if_fished(
     return replace(at_zero, applies_to=label, only_if_fished=True)
 
 
-def each_activity(fishery: Fishery) -> Iterator[tuple[str, Flags, Flags]]:
+def each_activity(fishery: PlannedFishery) -> Iterator[tuple[str, Flags, Flags]]:
     """An activity's label, its flag among them all, and its open months."""
     for place, label in enumerate(fishery.labels):
         yield label, np.arange(len(fishery.labels)) == place, fishery.open[:, place]
 
 
-def fleet_limits(fishery: Fishery, chosen_size: bool) -> Iterator[Limit]:
+def fleet_limits(fishery: PlannedFishery, chosen_size: bool) -> Iterator[Limit]:
     """No more vessels go to sea, in all activities, than there are or than the plan keeps."""
     for fleet, name in enumerate(fishery.scenario.fleets):
         own = fishery.fleet_of == fleet
@@ -106,7 +106,7 @@ def fleet_limits(fishery: Fishery, chosen_size: bool) -> Iterator[Limit]:
             yield replace(limit(VESSELS_KEPT, "vessels", over, 0, months), applies_to=name)
 
 
-def setting_limits(fishery: Fishery, terms: Optimization) -> Iterator[Limit]:
+def setting_limits(fishery: PlannedFishery, terms: Optimization) -> Iterator[Limit]:
     """The limits of [optimization], before any is waived."""
     scenario, fished = fishery.scenario, fishery.any_open
     stocks = _stock_flags(fishery, terms)
@@ -131,19 +131,19 @@ def setting_limits(fishery: Fishery, terms: Optimization) -> Iterator[Limit]:
             yield _spawner_floor(fishery, stock, terms.min_spawners)
 
 
-def spawner_unit(fishery: Fishery, stock: str) -> str:
+def spawner_unit(fishery: PlannedFishery, stock: str) -> str:
     measure = getattr(fishery.scenario.stocks[stock], "spawner_measure", "biomass")
     return "animals" if measure == "numbers" else "weight"
 
 
-def _spawner_floor(fishery: Fishery, stock: str, floor: float) -> Limit:
+def _spawner_floor(fishery: PlannedFishery, stock: str, floor: float) -> Limit:
     place, years = list(fishery.scenario.stocks).index(stock), np.arange(fishery.calendar.years)
     matrix, bound = fishery.linear((fishery.spawners[:, place], 1)), np.full(len(years), floor)
     unit = spawner_unit(fishery, stock)
     return Limit(MIN_SPAWNERS, unit, matrix, bound, years, "year", floor=True, applies_to=stock)
 
 
-def _no_losing_month(fishery: Fishery, opportunity_costs: bool) -> Iterator[Limit]:
+def _no_losing_month(fishery: PlannedFishery, opportunity_costs: bool) -> Iterator[Limit]:
     costs = fishery.trip_cost + opportunity_costs * fishery.opportunity_cost
     for name, flag, months in each_activity(fishery):
         margin, costly = fishery.margin(opportunity_costs, flag), months & (costs @ flag > 0)
@@ -151,7 +151,7 @@ def _no_losing_month(fishery: Fishery, opportunity_costs: bool) -> Iterator[Limi
         yield replace(no_loss, bars=flag)
 
 
-def _stock_flags(fishery: Fishery, terms: Optimization) -> Flags:
+def _stock_flags(fishery: PlannedFishery, terms: Optimization) -> Flags:
     scenario = fishery.scenario
     for name in terms.stocks:
         if name not in scenario.stocks:

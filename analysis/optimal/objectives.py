@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from fleetsim.analysis.optimal.fishery import Fishery
+from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.environment import welfare
 from fleetsim.scenarios.errors import InputError, suggest
 
@@ -20,13 +20,13 @@ def is_discounted(objective: str) -> bool:
     return objective in welfare.OBJECTIVES
 
 
-def chooses_fleet(fishery: Fishery, objective: str) -> bool:
+def chooses_fleet(fishery: PlannedFishery, objective: str) -> bool:
     terms = fishery.scenario.optimization
     by_month = objective == "npv_after_fixed_costs" and terms.fixed_costs == "months-fished"
     return is_discounted(objective) and objective != "npv" and not by_month
 
 
-def monthly_gain(fishery: Fishery, objective: str) -> csr_array:
+def monthly_gain(fishery: PlannedFishery, objective: str) -> csr_array:
     """(steps, slots): each month's addition to the objective, before discounting."""
     terms, slots = fishery.scenario.optimization, fishery.slots
     if objective == "yield":
@@ -47,13 +47,18 @@ def monthly_gain(fishery: Fishery, objective: str) -> csr_array:
     return csr_array(welfare.added_up(welfare.counted(objective, terms), parts))
 
 
-def welfare_parts(fishery: Fishery) -> dict[str, csr_array]:
+def welfare_parts(fishery: PlannedFishery) -> dict[str, csr_array]:
     """Each is (steps, slots). A plan builds no vessel, and pays the interest on those it keeps."""
     slots, kept, scenario = fishery.slots, fishery.fleet_size, fishery.scenario
     wage = np.array([month.crew_wage for month in fishery.months])
     per_revenue = fishery.crew_share * np.isfinite(wage)
-    eras = (fishery.timeline.era(step).scenario for step in range(len(kept)))
-    scrap = np.array([[fleet.entry.scrap_value for fleet in era.fleets.values()] for era in eras])
+    scenarios_in_force = (fishery.timeline.in_force(step).scenario for step in range(len(kept)))
+    scrap = np.array(
+        [
+            [fleet.entry.scrap_value for fleet in dated.fleets.values()]
+            for dated in scenarios_in_force
+        ]
+    )
     return {
         "margin": fishery.margin(False),
         "opportunity_costs": fishery.linear((fishery.trips, fishery.opportunity_cost)),
@@ -69,7 +74,7 @@ def welfare_parts(fishery: Fishery) -> dict[str, csr_array]:
     }
 
 
-def _by_month_fished(fishery: Fishery) -> csr_array:
+def _by_month_fished(fishery: PlannedFishery) -> csr_array:
     seasons = [max(len(fishery.scenario.season_of(name)), 1) for name in fishery.scenario.fleets]
     a_month_fished = (fishery.fixed_cost * 12 / seasons)[:, fishery.fleet_of]
     return fishery.linear((fishery.trips, a_month_fished / fishery.trips_a_vessel))

@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from fleetsim.analysis.optimal import figures, tables
-from fleetsim.analysis.optimal.fishery import Fishery
-from fleetsim.analysis.optimal.notes import notes, starting_fleet_notes
+from fleetsim.analysis.optimal.multistart import CONVERGED, Solution, solve
 from fleetsim.analysis.optimal.objectives import chooses_fleet, objective_name
+from fleetsim.analysis.optimal.plan_summary import notes, starting_fleet_notes
+from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.analysis.optimal.problem import limits_of
-from fleetsim.analysis.optimal.search import CONVERGED, Solution, solve
 from fleetsim.analysis.optimal.vessels import Vessels
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
@@ -125,7 +125,7 @@ def optimize(scenario: ScenarioLike, *, objective: str = "npv", seed: int | None
     `SolverError` names them.
     """
     objective, scenario = objective_name(objective), load(scenario, seed=seed)
-    fishery = Fishery(scenario, Vessels.at_start(scenario))
+    fishery = PlannedFishery(scenario, Vessels.at_start(scenario))
     return _optimum(solve(fishery, objective, limits_of(fishery, objective)))
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from fleetsim.analysis.optimal.equations import IF_ALL_FISH, IF_NONE_FISH, SPAWNERS_LEFT
-from fleetsim.analysis.optimal.fishery import Fishery
 from fleetsim.analysis.optimal.limits import Limit, each_activity, if_fished, limit, spawner_unit
+from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.series import Series, value_at
@@ -30,7 +30,7 @@ def left_out(policy: kinds.AnyPolicy) -> str | None:
     return "it depends on owners' bids" if isinstance(policy, kinds.Buyback) else None
 
 
-def policy_limits(fishery: Fishery) -> Iterator[Limit]:
+def policy_limits(fishery: PlannedFishery) -> Iterator[Limit]:
     for key, policy in fishery.scenario.named_policies().items():
         name, bound = f"policy '{key}'", fishery.in_force(policy) & fishery.open
         for cap in _caps(fishery, name, policy, bound):
@@ -43,7 +43,9 @@ def policy_limits(fishery: Fishery) -> Iterator[Limit]:
                 yield found if isinstance(policy, kinds.TripLimit) else replace(found, bars=own)
 
 
-def _caps(fishery: Fishery, name: str, policy: kinds.AnyPolicy, bound: Flags) -> Iterator[Limit]:
+def _caps(
+    fishery: PlannedFishery, name: str, policy: kinds.AnyPolicy, bound: Flags
+) -> Iterator[Limit]:
     """Limits on the activities together. `bound` is (steps, activities): where the policy binds."""
     months = np.asarray(bound.any(axis=1))
     match policy:
@@ -64,7 +66,7 @@ def _caps(fishery: Fishery, name: str, policy: kinds.AnyPolicy, bound: Flags) ->
 
 
 def _excesses(
-    fishery: Fishery, policy: kinds.AnyPolicy, own: Flags
+    fishery: PlannedFishery, policy: kinds.AnyPolicy, own: Flags
 ) -> Iterator[tuple[str, csr_array]]:
     """The unit and rows of what must not be above 0 for the one activity that `own` flags."""
     slots, caught = fishery.slots, _caught(fishery, policy, own)
@@ -84,11 +86,11 @@ def _excesses(
             yield f"{unit} times trips", short
 
 
-def _caught(fishery: Fishery, policy: kinds.PolicyTable, bound: Flags) -> Flags:
+def _caught(fishery: PlannedFishery, policy: kinds.PolicyTable, bound: Flags) -> Flags:
     scenario = fishery.scenario
     return bound[:, :, None] & np.isin(list(scenario.stocks), scenario.stocks_under(policy))
 
 
-def _dated(fishery: Fishery, series: Series, bound: Flags) -> Floats:
+def _dated(fishery: PlannedFishery, series: Series, bound: Flags) -> Floats:
     months = enumerate(np.asarray(bound.any(axis=1)))
     return np.array([on and value_at(series, fishery.calendar, step) for step, on in months], float)

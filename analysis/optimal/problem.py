@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array, diags_array, vstack
 
-from fleetsim.analysis.optimal.fishery import Fishery
 from fleetsim.analysis.optimal.limits import (
     MIN_EFFORT,
     MIN_SPAWNERS,
@@ -16,6 +15,7 @@ from fleetsim.analysis.optimal.limits import (
 )
 from fleetsim.analysis.optimal.network import ZERO
 from fleetsim.analysis.optimal.objectives import chooses_fleet, is_discounted, monthly_gain
+from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.analysis.optimal.policy_limits import policy_limits
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.scenarios.schema.optimization import Optimization
@@ -30,7 +30,11 @@ class Problem:
     """
 
     def __init__(
-        self, fishery: Fishery, objective: str, limits: Sequence[Limit], kept: Floats | None = None
+        self,
+        fishery: PlannedFishery,
+        objective: str,
+        limits: Sequence[Limit],
+        kept: Floats | None = None,
     ) -> None:
         self.fishery, self.objective, self.limits = fishery, objective, list(limits)
         self.gain = monthly_gain(fishery, objective)
@@ -86,7 +90,9 @@ class Problem:
         return csr_array(diags_array(1 / self.row_scale) @ self.matrix)
 
 
-def limits_of(fishery: Fishery, objective: str, terms: Optimization | None = None) -> list[Limit]:
+def limits_of(
+    fishery: PlannedFishery, objective: str, terms: Optimization | None = None
+) -> list[Limit]:
     """Every limit on a plan, less the periods in which one is waived."""
     terms = terms or fishery.scenario.optimization
     least = fishery.values(_least_fishing(fishery, terms))
@@ -104,13 +110,13 @@ def limits_of(fishery: Fishery, objective: str, terms: Optimization | None = Non
     return [limit for limit in limits if len(limit.bound) or limit.waived]
 
 
-def _least_fishing(fishery: Fishery, terms: Optimization) -> Floats:
+def _least_fishing(fishery: PlannedFishery, terms: Optimization) -> Floats:
     """The least effort, shared among the open activities."""
     effort = (fishery.heavy_trips * fishery.effort_a_trip).sum(axis=1, keepdims=True)
     return np.asarray(fishery.heavy_trips * terms.min_effort / np.where(effort > 0, effort, 1))
 
 
-def _barred_months(fishery: Fishery, limits: list[Limit], least: Floats) -> Flags:
+def _barred_months(fishery: PlannedFishery, limits: list[Limit], least: Floats) -> Flags:
     """Months in which no fleet can make even the least effort, for a loss or by a policy."""
     barred = ~fishery.open
     for limit in limits:
@@ -121,7 +127,7 @@ def _barred_months(fishery: Fishery, limits: list[Limit], least: Floats) -> Flag
     return np.asarray(barred.all(axis=1))
 
 
-def _whole_trips(fishery: Fishery) -> list[Limit]:
+def _whole_trips(fishery: PlannedFishery) -> list[Limit]:
     """A trip that a limit can cut short still does no more than a whole trip's fishing."""
     at = np.nonzero(fishery.trips != fishery.fishing)
     steps, over = at[0], fishery.linear((fishery.fishing[at], 1), (fishery.trips[at], -1))

@@ -36,8 +36,12 @@ _OPTIONS = {
     "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,
     "mumps_pivot_order": 0,
+    "mumps_mem_percent": 50,  # it grows if it must
+    "min_refinement_steps": 0,
 }
 _ROUGH = {"tol": 1e-5, "constr_viol_tol": 1e-5, "acceptable_tol": 1e-4, "max_iter": 200}
+# From a good plan, the usual first steps would go far inside the bounds, and lose it.
+_NEAR = {"mu_init": 1e-5, "bound_push": 1e-4, "bound_frac": 1e-4}
 _WARM_START = {
     "warm_start_init_point": "yes",
     "mu_init": 1e-6,
@@ -89,11 +93,13 @@ class Programme:
         needed = np.union1d(self._matrix.indices, [*np.flatnonzero(self._loss), *self._states])
         self._stack = Stack(blocks, needed)
         self._functions = self._differentiate()
-        self._solvers: dict[bool, Any] = {}
+        self._solvers: dict[tuple[bool, bool], Any] = {}
         self._multipliers: dict[str, Any] = {}
 
-    def solve(self, values: Floats, blur: float, resume: bool = False) -> Attempt:
-        """With `resume`, IPOPT starts from the multipliers of the last solution too."""
+    def solve(
+        self, values: Floats, blur: float, resume: bool = False, near: bool = False
+    ) -> Attempt:
+        """IPOPT keeps `near` the values at first, or `resume`s with the last multipliers too."""
         problem, variables, links = self._problem, self._variables, len(self._states)
         values = problem.fishery.network.evaluate(values, blur, self.years)
         constants = values.copy()
@@ -110,7 +116,7 @@ class Programme:
         }
         iterations, allowed = 0, _ROUGH["tol"] if self.is_rough else TOLERANCE / 10
         for fine in _FINES:
-            solver = self._solver(resume and fine == _FINES[0])
+            solver = self._solver(resume and fine == _FINES[0], near)
             given = np.append(constants[self._stack.reads], [blur, fine])
             with interruptible():  # casadi would report Ctrl-C as a failed start
                 answer = solver(
@@ -148,15 +154,16 @@ class Programme:
         prices[rows] = pull / problem.matrix.data[problem.matrix.indptr[rows]]
         return np.asarray(prices * self._worth)
 
-    def _solver(self, resume: bool) -> Any:
-        if resume not in self._solvers:
+    def _solver(self, resume: bool, near: bool) -> Any:
+        if (resume, near) not in self._solvers:
             programme, derivatives = self._functions
-            ipopt = _OPTIONS | (_ROUGH if self.is_rough else {}) | (_WARM_START if resume else {})
+            start = _WARM_START if resume else _NEAR if near else {}
+            ipopt = _OPTIONS | (_ROUGH if self.is_rough else {}) | start
             quiet = {"print_time": False, "show_eval_warnings": False}
             lean = {"calc_lam_p": False, "no_nlp_grad": True}
             options = {"ipopt": ipopt, **quiet, **lean, **derivatives}
-            self._solvers[resume] = casadi.nlpsol("plan", "ipopt", programme, options)
-        return self._solvers[resume]
+            self._solvers[resume, near] = casadi.nlpsol("plan", "ipopt", programme, options)
+        return self._solvers[resume, near]
 
     def _differentiate(self) -> tuple[dict[str, Any], dict[str, Any]]:
         """With o = stack(spread x + constants): f = f_x x + f_o o, and g = g_x x + g_o o."""

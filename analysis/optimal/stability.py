@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.analysis.optimal import figures, tables
-from fleetsim.analysis.optimal.fishery import Fishery
-from fleetsim.analysis.optimal.measures import CV_COLUMNS, Months
-from fleetsim.analysis.optimal.notes import notes, starting_fleet_notes
+from fleetsim.analysis.optimal.multistart import CONVERGED, Solution, solve
+from fleetsim.analysis.optimal.plan_measures import CV_COLUMNS, Months
+from fleetsim.analysis.optimal.plan_summary import notes, starting_fleet_notes
+from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.analysis.optimal.problem import TOLERANCE, limits_of
-from fleetsim.analysis.optimal.search import CONVERGED, Solution, solve
 from fleetsim.analysis.optimal.vessels import Vessels
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
@@ -128,7 +128,7 @@ def stability(
         )
     )
     asked = _terms(scenario, vessels, bands)
-    fishery = Fishery(scenario, Vessels.at_start(scenario))
+    fishery = PlannedFishery(scenario, Vessels.at_start(scenario))
     free = solve(fishery, "npv", limits_of(fishery, "npv"))
     lines = [*notes(fishery, ["npv"], free.problem.limits), *starting_fleet_notes(scenario)]
     tried = list(_solve_levels(free, asked or _terms(scenario, *_default_levels(free))))

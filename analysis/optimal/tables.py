@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.optimal.fishery import Fishery
+from fleetsim.analysis.optimal.multistart import Solution
 from fleetsim.analysis.optimal.objectives import welfare_parts
-from fleetsim.analysis.optimal.search import Solution
+from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.runs.columns import RUN_COLUMNS
 from fleetsim.environment.arrays import Floats, Ints
@@ -46,7 +46,7 @@ def per(units: Units, amount: str, each: str) -> str:
     return f"{units.spell(amount)} per {spelt.removesuffix('s') if each in _COUNTED else spelt}"
 
 
-def totals(fishery: Fishery, values: Floats) -> dict[str, float]:
+def totals(fishery: PlannedFishery, values: Floats) -> dict[str, float]:
     """As a run's totals."""
     slots = fishery.slots
 
@@ -75,7 +75,7 @@ def dates(calendar: Calendar, steps: Ints) -> dict[str, Any]:
     return {"year": calendar.start_year + steps // 12, "month": months[steps % 12]}
 
 
-def plan_table(fishery: Fishery, values: Floats) -> pd.DataFrame:
+def plan_table(fishery: PlannedFishery, values: Floats) -> pd.DataFrame:
     """A row for each fleet, or each of its activities, in each month of the season."""
     calendar, trips = fishery.calendar, values[fishery.trips]
     in_season = np.isin(calendar.months * calendar.years, fishery.scenario.season)
@@ -98,7 +98,7 @@ def plan_table(fishery: Fishery, values: Floats) -> pd.DataFrame:
     )
 
 
-def stock_table(fishery: Fishery, values: Floats) -> pd.DataFrame:
+def stock_table(fishery: PlannedFishery, values: Floats) -> pd.DataFrame:
     scenario, slots = fishery.scenario, fishery.slots
     years, stocks = fishery.recruits.shape
 
@@ -163,7 +163,7 @@ def start_table(solution: Solution) -> pd.DataFrame:
     return table
 
 
-def _vessels_present(fishery: Fishery, values: Floats) -> Floats:
+def _vessels_present(fishery: PlannedFishery, values: Floats) -> Floats:
     """(steps, fleets): those kept, less any that a limit on permits has removed, pro rata."""
     present = values[fishery.fleet_size]
     for policy in fishery.scenario.policies:

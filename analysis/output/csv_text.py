@@ -1,25 +1,45 @@
 """CSV files in which a user's text stays text, in a spreadsheet and when read back."""
 
-import csv
+import re
 from collections.abc import Mapping
 from io import BytesIO
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 # A spreadsheet takes the first six to start a formula. The apostrophe is guarded too, so that
 # removing one on reading is always right.
 _GUARDED = ("=", "+", "-", "@", "\t", "\r", "'")
+_NEEDS_QUOTES = re.compile('[,"\r\n]')
+_ROWS_AT_ONCE = 50_000
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    guarded = _map_text(table, lambda text: f"'{text}" if text.startswith(_GUARDED) else text)
-    texts = (guarded[name].unique() for name in guarded if guarded[name].dtype.kind == "O")
-    # Python's writer does not quote a carriage return, though readers end the row there.
-    has_return = any("\r" in str(text) for each in (guarded.columns, *texts) for text in each)
-    quoting: Any = csv.QUOTE_NONNUMERIC if has_return else csv.QUOTE_MINIMAL
-    guarded.to_csv(path, index=False, encoding="utf-8", lineterminator="\n", quoting=quoting)
+    """pandas takes four times as long, as it spells each of a column's repeated numbers anew."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join(_spelt(str(name)) for name in table.columns) + "\n")
+        for first in range(0, len(table), _ROWS_AT_ONCE):
+            columns = [
+                _cells(each) for _, each in table.iloc[first : first + _ROWS_AT_ONCE].items()
+            ]
+            file.writelines((",".join(row) or '""') + "\n" for row in zip(*columns, strict=True))
+
+
+def _cells(column: "pd.Series[Any]") -> list[str]:
+    if column.dtype == object:  # in which 1, 1.0 and True would count as one value
+        return ["" if pd.isna(value) else _spelt(value) for value in column]
+    codes, values = pd.factorize(column)
+    texts = map(str if column.dtype.kind in "fiub" else _spelt, values.tolist())
+    return list(np.array([*texts, ""], dtype=object)[codes])  # a gap has the code -1
+
+
+def _spelt(value: object) -> str:
+    if not isinstance(value, str):
+        return str(value)
+    text = f"'{value}" if value.startswith(_GUARDED) else value
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def column_kinds(table: pd.DataFrame) -> dict[str, str]:
@@ -51,14 +71,7 @@ def read_csv(data: bytes, kinds: Mapping[str, str]) -> pd.DataFrame:
         na_values={name: [""] for name, kind in kinds.items() if kind != "str"},
         skip_blank_lines=False,
     ).astype({name: float for name, kind in kinds.items() if kind == "float64"})
-    return _map_text(table, lambda text: text.removeprefix("'")).set_axis(list(kinds), axis=1)
-
-
-def _map_text(table: pd.DataFrame, change: Any) -> pd.DataFrame:
-    changed = table.copy(deep=False)
-    for name in table.columns:
-        if table[name].dtype.kind == "O":
-            texts = [value for value in table[name].unique() if isinstance(value, str)]
-            if swaps := {text: change(text) for text in texts if change(text) != text}:
-                changed[name] = [swaps.get(value, value) for value in table[name]]
-    return changed.set_axis([change(str(name)) for name in table.columns], axis=1)
+    for name in (name for name, kind in kinds.items() if kind == "str"):
+        if any(str(text).startswith("'") for text in table[name].unique()):
+            table[name] = table[name].str.removeprefix("'")
+    return table

@@ -14,8 +14,8 @@ from typing import Any
 
 import pandas as pd
 
+from fleetsim.analysis.output.contents import Contents
 from fleetsim.analysis.output.csv_text import column_kinds, write_csv
-from fleetsim.analysis.output.outcome import Outcome
 from fleetsim.analysis.output.report import report_html
 from fleetsim.analysis.output.staging import new_staging, remove_abandoned, stagings_in
 from fleetsim.scenarios.errors import InputError
@@ -26,16 +26,15 @@ MANIFEST = "results.json"
 _UNASKED = re.compile(r"\..*|Thumbs\.db|desktop\.ini|lost\+found")  # what systems leave in folders
 
 
-def write_folder(outcome: Outcome, folder: Path) -> Path:
+def write_folder(contents: Contents, folder: Path) -> Path:
     """A folder that exists stays, with its mode and the user's own files: ours are moved in."""
-    check_replaceable(folder)
     target = folder.resolve()
     with _writing(folder):
         remove_abandoned(target.parent)
         staging = new_staging(target if target.exists() else target.parent)
         try:
             (staging / "new").mkdir()
-            _write_files(outcome, staging / "new")
+            _write_files(contents, staging / "new")
             if target.exists():
                 _move_in(staging, target, _own_files(folder))
             else:
@@ -121,27 +120,27 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
-def _write_files(outcome: Outcome, folder: Path) -> None:
-    tables = outcome.tables()
+def _write_files(contents: Contents, folder: Path) -> None:
+    tables, report = contents.tables, contents.report
     for name, table in tables.items():
         write_csv(table, folder / f"{name}.csv")
     glossary = [
-        (name, key, *outcome.column(key)) for name in tables for key in tables[name].columns
+        (name, key, *contents.column(key)) for name in tables for key in tables[name].columns
     ]
     headings = ["table", "column", "unit", "meaning"]
     write_csv(pd.DataFrame(glossary, columns=headings), folder / "columns.csv")
-    texts = {"report.html": report_html(outcome), **outcome.files()}
-    if outcome.scenario:
-        texts["scenario.toml"] = to_toml(outcome.scenario)
+    texts = {"report.html": report_html(report), **contents.files}
+    if report.scenario:
+        texts["scenario.toml"] = to_toml(report.scenario)
     for name, text in texts.items():
         (folder / name).write_text(text, encoding="utf-8", newline="\n")
     manifest = {
         "format_version": FORMAT_VERSION,
         "fleetsim_version": version("fleetsim"),
-        "command": outcome.command,
-        "title": outcome.title,
-        "seed": outcome.scenario.seed if outcome.scenario else None,
-        "summary": outcome.summary(),
+        "command": contents.command,
+        "title": report.title,
+        "seed": report.scenario.seed if report.scenario else None,
+        "summary": report.summary,
         "tables": {name: column_kinds(table) for name, table in tables.items()},
         "files": {path.name: _digest(path) for path in sorted(folder.iterdir())},
     }

@@ -6,6 +6,7 @@ import os
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -14,12 +15,17 @@ import pandas as pd
 
 from fleetsim.analysis.output.charts import Chart, draw, render
 from fleetsim.analysis.output.columns import COMMON, Column
+from fleetsim.analysis.output.contents import Contents, Report
+from fleetsim.analysis.output.folder import check_replaceable, write_folder
+from fleetsim.analysis.output.report import notebook_html, shown_table
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.units import Units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_FIRST_FIGURES = 3  # of a report
 
 
 class Outcome(ABC):
@@ -96,17 +102,35 @@ class Outcome(ABC):
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write a results folder, and return the path of its report."""
-        from fleetsim.analysis.output.folder import write_folder
+        check_replaceable(Path(folder))
+        figures, more = self._report_figures()
+        report = replace(
+            self._opening(), figures=figures, more_figures=more, remarks=self.remarks(),
+            sources=self._sources(),
+        )  # fmt: skip
+        contents = Contents(self.command, report, self.tables(), self.column, self.files())
+        return write_folder(contents, Path(folder))
 
-        return write_folder(self, Path(folder))
+    def _opening(self) -> Report:
+        """The summary and the headline tables, which a terminal and a notebook show too."""
+        tables = self.tables() if self.headline else {}
+        shown = [
+            shown_table(name, tables[name], self.label)
+            for name in self.headline
+            if len(tables.get(name, ()))
+        ]
+        return Report(self.title, self.summary(), shown, self.scenario)
+
+    def _report_figures(self) -> tuple[list[Chart], list[Chart]]:
+        """Those that the report shows, and those that it folds away."""
+        charts = list(self.charts().values())
+        return charts[:_FIRST_FIGURES], charts[_FIRST_FIGURES:]
 
     def __repr__(self) -> str:
         return "\n".join([self.title, *self.summary()])
 
     def _repr_html_(self) -> str:
-        from fleetsim.analysis.output.report import notebook_html
-
-        return notebook_html(self)
+        return notebook_html(self._opening())
 
 
 def _plain(value: Any) -> Any:

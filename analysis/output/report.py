@@ -1,6 +1,7 @@
 """report.html: one file that needs no network, and the summary that a notebook shows."""
 
 from base64 import b64encode
+from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -9,41 +10,28 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from fleetsim.analysis.output.charts import render
+from fleetsim.analysis.output.contents import Report
 from fleetsim.analysis.output.numbers import cell
-from fleetsim.analysis.output.outcome import Outcome
 
 _TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
 )
+_TEMPLATES.filters["svg"] = lambda chart: b64encode(render(chart)).decode()
 
 
-def shown_tables(outcome: Outcome) -> list[dict[str, Any]]:
-    """The headline tables as text, for a page or a terminal."""
-    tables = outcome.tables()
-    return [
-        {
-            "name": name.replace("_", " ").capitalize(),
-            "headings": [outcome.label(column) for column in table.columns],
-            "numeric": [pd.api.types.is_numeric_dtype(table[column]) for column in table],
-            "rows": [[cell(value) for value in row.values()] for row in table.to_dict("records")],
-        }
-        for name in outcome.headline
-        if (table := tables.get(name)) is not None and len(table)
-    ]
+def shown_table(name: str, table: pd.DataFrame, label: Callable[[str], str]) -> dict[str, Any]:
+    """As text, for a page or a terminal."""
+    return {
+        "name": name.replace("_", " ").capitalize(),
+        "headings": [label(column) for column in table.columns],
+        "numeric": [pd.api.types.is_numeric_dtype(table[column]) for column in table],
+        "rows": [[cell(value) for value in row.values()] for row in table.to_dict("records")],
+    }
 
 
-def report_html(outcome: Outcome) -> str:
-    figures = [(chart, b64encode(render(chart)).decode()) for chart in outcome.charts().values()]
-    return _TEMPLATES.get_template("report.html").render(
-        outcome=outcome,
-        tables=shown_tables(outcome),
-        figures=figures,
-        remarks=outcome.remarks(),
-        sources=outcome._sources(),
-        version=version("fleetsim"),
-    )
+def report_html(report: Report) -> str:
+    return _TEMPLATES.get_template("report.html").render(report=report, version=version("fleetsim"))
 
 
-def notebook_html(outcome: Outcome) -> str:
-    template = _TEMPLATES.get_template("notebook.html")
-    return template.render(outcome=outcome, tables=shown_tables(outcome))
+def notebook_html(report: Report) -> str:
+    return _TEMPLATES.get_template("notebook.html").render(report=report)

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from fleetsim.analysis.optimal.measures import opening_month
 from fleetsim.analysis.optimal.optimum import Optimum
+from fleetsim.analysis.optimal.plan_measures import opening_month
 from fleetsim.analysis.papers.reproduction import Finding
 
 Plans = Mapping[tuple[str, str], Optimum]  # by case and objective

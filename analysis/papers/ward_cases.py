@@ -6,10 +6,10 @@ import pandas as pd
 
 from fleetsim.analysis.equilibria.closed_forms import Point
 from fleetsim.analysis.equilibria.curves import steady_curves
-from fleetsim.analysis.equilibria.fishery import Fishery
-from fleetsim.analysis.equilibria.holding import steady_twin
 from fleetsim.analysis.equilibria.open_access import open_access
 from fleetsim.analysis.equilibria.steady import SteadyYear
+from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery
+from fleetsim.analysis.equilibria.steady_twin import steady_twin
 from fleetsim.analysis.output.numbers import readable
 from fleetsim.analysis.papers.reproduction import Row
 from fleetsim.scenarios.schema.scenario import Scenario
@@ -48,7 +48,7 @@ class Case:
 
 
 def solve_case(scenario: Scenario, stock: str, fleet: str, name: str) -> Case:
-    (state,) = open_access(Fishery(steady_twin(scenario).scenario))
+    (state,) = open_access(SteadyFishery(steady_twin(scenario).scenario))
     return Case(
         name, state.year, list(scenario.stocks).index(stock), list(scenario.fleets).index(fleet)
     )

@@ -1,5 +1,6 @@
 """The figures of a per-recruit analysis."""
 
+from collections import defaultdict
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -8,28 +9,27 @@ import pandas as pd
 
 from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, legend
 from fleetsim.analysis.output.numbers import readable
+from fleetsim.analysis.output.outcome import Outcome
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from fleetsim.analysis.per_recruit.outcome import PerRecruit
 
 _MARKERS = {"F0.1": "s", "Fmax": "^", "Fmax revenue": "v", "F40%": "D", "current": "o"}
 _MOST_LINES = 5
 
 
-def per_recruit_charts(result: "PerRecruit") -> dict[str, Chart]:
-    charts = {}
+def per_recruit_charts(result: Outcome) -> dict[str, Chart]:
+    charts, tables = {}, defaultdict(pd.DataFrame, result.tables())
     for goal in ("yield", "revenue", "spawners"):
-        if (name := f"{goal}_per_recruit") in result.curve:
+        if (name := f"{goal}_per_recruit") in tables["curve"]:
             charts[goal] = Chart(
                 f"{goal.capitalize()} per recruit",
                 "Marks show the reference points that lie within the range of F.",
                 partial(_draw_curve, result, name),
             )
     choices = (
-        ("entry_age", "age at entry", result.by_entry_age),
-        ("opening", "opening month", result.by_opening),
+        ("entry_age", "age at entry", tables["by_entry_age"]),
+        ("opening", "opening month", tables["by_opening"]),
     )
     for key, words, table in choices:
         for goal in ("yield", "revenue"):
@@ -42,10 +42,10 @@ def per_recruit_charts(result: "PerRecruit") -> dict[str, Chart]:
     return charts
 
 
-def _draw_curve(result: "PerRecruit", name: str, ax: "Axes") -> None:
-    curve = result.curve.sort_values("f")
+def _draw_curve(result: Outcome, name: str, ax: "Axes") -> None:
+    curve = result.tables()["curve"].sort_values("f")
     ax.plot(curve["f"], curve[name], c=colour(0), marker="." if len(curve) < 12 else "")
-    for row in result.reference_points.to_dict("records"):
+    for row in result.tables().get("reference_points", pd.DataFrame()).to_dict("records"):
         if curve["f"].min() <= row["f"] <= curve["f"].max():
             point = row["point"]
             ax.plot(row["f"], row[name], _MARKERS[point], c=REFERENCE, mfc="white", label=point)
@@ -54,9 +54,7 @@ def _draw_curve(result: "PerRecruit", name: str, ax: "Axes") -> None:
     legend(ax)
 
 
-def _draw_choices(
-    result: "PerRecruit", table: pd.DataFrame, key: str, name: str, ax: "Axes"
-) -> None:
+def _draw_choices(result: Outcome, table: pd.DataFrame, key: str, name: str, ax: "Axes") -> None:
     rates = np.unique(table["f"][table["f"] > 0])
     if len(rates) > _MOST_LINES:
         stride = len(rates) // _MOST_LINES
@@ -66,6 +64,6 @@ def _draw_choices(
         best = line.iloc[int(line[name].to_numpy().argmax())]
         ax.plot(line[key], line[name], c=colour(place), label=f"F = {readable(rate)}")
         ax.plot([best[key]], [best[name]], "o", c=colour(place))
-    xlabel = "Opening month" if key == "opening" else f"Age at entry ({result.subject.age_unit})"
+    xlabel = "Opening month" if key == "opening" else f"Age at entry ({result.column(key).unit})"
     ax.set(xlabel=xlabel, ylabel=result.label(name))
     legend(ax)

@@ -28,13 +28,13 @@ def subject_of_scenario(scenario: Scenario, name: str | None, plus_group: bool |
     name = _choose(scenario, name)
     timeline, calendar = Timeline(scenario), scenario.calendar
     steps = range(calendar.steps - 12, calendar.steps)
-    last = timeline.era(steps[-1]).scenario
+    last = timeline.in_force(steps[-1]).scenario
     stock = last.stocks[name]
     assert isinstance(stock, CohortStock)
     months = [timeline.conditions(step) for step in steps]
     met = [month.stocks[list(scenario.stocks).index(name)] for month in months]
 
-    catchability = np.array([_catchability(timeline.era(t).scenario, name, t) for t in steps])
+    catchability = np.array([_catchability(timeline.in_force(t).scenario, name, t) for t in steps])
     fleet_of = months[0].fleet_of
     catching = np.bincount(fleet_of, [name in each.gear for each in last.activities()]) > 0
     vessels, skill = (each[fleet_of] for each in _starting_vessels(last, catching))

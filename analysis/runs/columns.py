@@ -1,7 +1,7 @@
 """The columns of a run's tables, beyond the common ones."""
 
 from fleetsim.analysis.output.columns import Column
-from fleetsim.analysis.runs import activities, inputs
+from fleetsim.analysis.runs import incomes, inputs
 
 RUN_COLUMNS = {
     "months_present": Column("vessel-months", "Time in the fishery."),
@@ -64,7 +64,7 @@ RUN_COLUMNS = {
     ),
     "best_activity": Column("", "The open activity from which it expected most."),
     "fished": Column("share of the month", "How much of the month the vessel fished."),
-    **activities.COLUMNS,
+    **incomes.COLUMNS,
     **inputs.COLUMNS,
     "open": Column("", "Whether its fleet was allowed to fish."),
     "binding": Column("share of replicates", "How often the policy altered or stopped fishing."),

@@ -7,26 +7,28 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, legend, whole_ticks
-from fleetsim.analysis.runs.activities import activity_charts
+from fleetsim.analysis.output.numbers import listed
+from fleetsim.analysis.runs.activity_figures import activity_charts
+from fleetsim.analysis.runs.run_tables import RunTables
 from fleetsim.scenarios.schema.stocks import CohortStock
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from fleetsim.analysis.runs.result import RunResult
-
 _MOST_BANDS = 7  # of ages, so that each has a colour that can be told from the next
 _MOST_BARS = 60  # years; past that, bars are too thin to see
 
 
-def run_charts(result: "RunResult") -> dict[str, Chart]:
+def run_charts(result: RunTables, *, solve: bool = True) -> dict[str, Chart]:
+    """Without `solve`, the fleet's figure is not to be drawn, and the solver is spared."""
     scenario, many = result.scenario, result.replicates > 1
     fan = " Bands hold the middle 50% and 90% of replicates, around the median." * many
     first = " First replicate." * many
     charts = {
         "fleet_size": Chart(
             "Fleet size",
-            f"Vessels of each type at the start of each year.{fan}{_reference_note(result)}",
+            f"Vessels of each type at the start of each year.{fan}"
+            + (_reference_note(result) if solve else ""),
             partial(_fleet_size, result),
         ),
         "entries_and_exits": Chart(
@@ -74,23 +76,23 @@ def run_charts(result: "RunResult") -> dict[str, Chart]:
     )
     if len(result.policy_months):
         charts["policies"] = Chart(
-            "When each rule was binding",
-            "Months in each year in which the rule altered or stopped fishing, or barred entry.",
+            "When each policy had an effect",
+            "Months in each year in which the policy altered or stopped fishing, or barred entry.",
             partial(_policies, result),
         )
     return charts
 
 
-def _reference_note(result: "RunResult") -> str:
+def _reference_note(result: RunTables) -> str:
     reference = result.zero_profit
     if reference.empty:
-        return " No zero-profit fleet was found to set beside them."
-    held = "; ".join(dict.fromkeys(filter(None, reference["held"])))
+        return ""
     most = reference.groupby("fleet", sort=False)["zero_profit_vessels"].max()
-    absent = ", ".join(most.index[most == 0])
+    absent = listed([str(name) for name in most.index[most == 0]] or [""])
+    free = ", with no limit on permits" * any("on permits" in held for held in reference["held"])
     return (
-        f" Dashes mark the fleet whose last vessel just breaks even{f' ({held})' * bool(held)}."
-        + f" It has no vessels of type {absent}." * bool(absent)
+        " Dashes mark the size at which the last vessel would just break even in a steady year"
+        f"{free}." + f" No {absent} vessel would." * bool(absent)
     )
 
 
@@ -106,7 +108,7 @@ def _line(ax: "Axes", years: Any, values: Any, **style: Any) -> None:
 
 
 def _path(
-    result: "RunResult",
+    result: RunTables,
     ax: "Axes",
     rows: pd.DataFrame,
     of: str,
@@ -125,7 +127,7 @@ def _path(
     _line(ax, fan["year"], fan["p50"], color=shade, label=label)
 
 
-def _fleet_size(result: "RunResult", ax: "Axes") -> None:
+def _fleet_size(result: RunTables, ax: "Axes") -> None:
     table, reference = result.fleet_years, result.zero_profit
     for index, (name, rows) in enumerate(table.groupby("fleet", sort=False)):
         _path(result, ax, rows, str(name), "vessels", colour(index), str(name))
@@ -140,13 +142,13 @@ def _fleet_size(result: "RunResult", ax: "Axes") -> None:
             ax.plot(
                 ends.to_numpy().ravel(), rows["zero_profit_vessels"].repeat(2), "--",
                 color=REFERENCE if len(result.scenario.fleets) == 1 else colour(index),
-                linewidth=1.2, label=f"{name}, zero profit",
+                linewidth=1.2, label=f"{name}, break-even",
             )  # fmt: skip
     _by_year(ax, "Vessels")
     legend(ax)
 
 
-def _entries_and_exits(result: "RunResult", ax: "Axes") -> None:
+def _entries_and_exits(result: RunTables, ax: "Axes") -> None:
     table = result.fleet_years
     years = table["year"].unique()
     for sign, column in ((1, "entries"), (-1, "exits")):
@@ -168,7 +170,7 @@ def _entries_and_exits(result: "RunResult", ax: "Axes") -> None:
     legend(ax)
 
 
-def _who_fishes(result: "RunResult", ax: "Axes") -> None:
+def _who_fishes(result: RunTables, ax: "Axes") -> None:
     scenario = result.scenario
     months = [month for month in scenario.calendar.months if month in scenario.season]
     sums = result.fleet_months.groupby(["fleet", "month"])[
@@ -186,7 +188,7 @@ def _who_fishes(result: "RunResult", ax: "Axes") -> None:
     legend(ax)
 
 
-def _biomass_by_age(result: "RunResult", stock: str, ax: "Axes") -> None:
+def _biomass_by_age(result: RunTables, stock: str, ax: "Axes") -> None:
     from matplotlib import colormaps
 
     table = result.cohort_months
@@ -209,7 +211,7 @@ def _biomass_by_age(result: "RunResult", stock: str, ax: "Axes") -> None:
     legend(ax)
 
 
-def _stock(result: "RunResult", stock: str, quantity: str, ax: "Axes") -> None:
+def _stock(result: RunTables, stock: str, quantity: str, ax: "Axes") -> None:
     rows = result.stock_years[result.stock_years["stock"] == stock]
     _path(result, ax, rows, stock, quantity, colour(0), quantity)
     label = result.label(quantity)
@@ -221,7 +223,7 @@ def _stock(result: "RunResult", stock: str, quantity: str, ax: "Axes") -> None:
     _by_year(ax, label)
 
 
-def _count_and_price(result: "RunResult", stock: str, sized: bool, ax: "Axes") -> None:
+def _count_and_price(result: RunTables, stock: str, sized: bool, ax: "Axes") -> None:
     rows = result.stock_years[result.stock_years["stock"] == stock]
     panels = {"price": ax}
     if sized:
@@ -235,7 +237,7 @@ def _count_and_price(result: "RunResult", stock: str, sized: bool, ax: "Axes") -
         _by_year(panel, result.label(quantity))
 
 
-def _vessel_rent(result: "RunResult", ax: "Axes") -> None:
+def _vessel_rent(result: RunTables, ax: "Axes") -> None:
     table = result.vessel_years
     whole_years = table[table["months_present"] == table["months_present"].max()]
     years = result.fleet_years["year"].unique()
@@ -251,12 +253,12 @@ def _vessel_rent(result: "RunResult", ax: "Axes") -> None:
     legend(ax)
 
 
-def _policies(result: "RunResult", ax: "Axes") -> None:
+def _policies(result: RunTables, ax: "Axes") -> None:
     years = result.fleet_years["year"].unique()
     for index, (name, rows) in enumerate(result.policy_months.groupby("policy")):
         months = rows.groupby("year")["binding"].sum().reindex(years, fill_value=0)
         _line(ax, years, months, color=colour(index), label=name, drawstyle="steps-mid")
-    _by_year(ax, "Months binding (a year)")
+    _by_year(ax, "Months with an effect (a year)")
     if result.replicates == 1:
         whole_ticks(ax.yaxis)
     legend(ax)

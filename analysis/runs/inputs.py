@@ -10,8 +10,8 @@ from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.numbers import readable
 from fleetsim.analysis.output.outcome import Outcome
 from fleetsim.scenarios.files.column_units import CONVENTION
+from fleetsim.scenarios.idle_settings import idle_settings
 from fleetsim.scenarios.loading import ScenarioLike, load
-from fleetsim.scenarios.notes import idle_settings
 from fleetsim.scenarios.schema.readings import Reading
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.stock_checks import stock_warnings

@@ -2,28 +2,25 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
 from fleetsim.agents.rules import DecisionRule
 from fleetsim.agents.vessel import Vessel
-from fleetsim.analysis.dynamics.section import TABLES, Section, entry_and_exit
-from fleetsim.analysis.equilibria.reference import zero_profit_vessels
-from fleetsim.analysis.output.charts import Chart
-from fleetsim.analysis.output.columns import Column
-from fleetsim.analysis.output.outcome import Outcome
-from fleetsim.analysis.runs.columns import RUN_COLUMNS
+from fleetsim.analysis.dynamics.entry_and_exit import TABLES, Section, entry_and_exit
+from fleetsim.analysis.output.charts import Chart, draw
 from fleetsim.analysis.runs.figures import run_charts
 from fleetsim.analysis.runs.inputs import reading_lines
-from fleetsim.analysis.runs.story import story
+from fleetsim.analysis.runs.report_figures import report_figures
+from fleetsim.analysis.runs.run_summary import reference_lines, run_summary
+from fleetsim.analysis.runs.run_tables import Builder, RunTables
 from fleetsim.analysis.runs.tables import (
-    Builder,
     replicate_figures,
     replicate_years,
     table_builders,
 )
-from fleetsim.scenarios.errors import InputError, suggest
+from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.loading import ScenarioLike, load
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.batches.jobs import Checkpoint, Job
@@ -31,7 +28,6 @@ from fleetsim.sim.batches.replicates import Extensions, check_replicates, simula
 from fleetsim.sim.mesa_agents import VesselClasses
 from fleetsim.sim.model import FisheryModel
 from fleetsim.sim.policies.regulations import Policy
-from fleetsim.sim.records.fleets import BY_ACTIVITY
 from fleetsim.sim.results import Results
 
 if TYPE_CHECKING:
@@ -57,38 +53,17 @@ _FIGURE_OF_TABLE = {
 }
 
 
-def _table(name: str, doc: str) -> Any:
-    return property(lambda self: self.table(name), doc=doc)
-
-
-class RunResult(Outcome):
+class RunResult(RunTables):
     """A run's tables. With replicates they hold means, but for those of single vessels."""
 
-    command = "run"
-    columns: ClassVar[Mapping[str, Column]] = RUN_COLUMNS
     headline = ("risks",)
-    scenario: Scenario
-
-    fleet_years: pd.DataFrame = _table("fleet_years", "A row for each year and fleet.")
-    fleet_months: pd.DataFrame = _table("fleet_months", "A row for each month and fleet.")
-    stock_years: pd.DataFrame = _table("stock_years", "A row for each year and stock.")
-    stock_months: pd.DataFrame = _table("stock_months", "A row for each month and stock.")
-    catch_years: pd.DataFrame = _table("catch_years", "A row for each year, stock and fleet.")
-    cohort_months: pd.DataFrame = _table("cohort_months", "A row for each month, stock and age.")
-    vessel_years: pd.DataFrame = _table("vessel_years", "Each vessel's accounts for each year.")
-    events: pd.DataFrame = _table(
-        "events", "Each entry and exit, with the expected rent behind it."
-    )
-    policy_months: pd.DataFrame = _table("policy_months", "Each month in which a policy bound.")
 
     def __init__(
         self, scenario: Scenario, builders: Mapping[str, Builder], results: Results | None = None
     ) -> None:
-        self.scenario = scenario
-        self._builders = dict(builders)
+        super().__init__(scenario, builders)
         self._results = results
         self._in_full: Callable[[], Results] | None = None  # runs again, keeping every year
-        self._tables: dict[str, pd.DataFrame] = {}
 
     @classmethod
     def of(cls, model: FisheryModel | Results) -> "RunResult":
@@ -96,48 +71,17 @@ class RunResult(Outcome):
         results = model if isinstance(model, Results) else model.results()
         return cls(results.scenario, table_builders(results), results)
 
-    @property
-    def replicates(self) -> int:
-        """How many replicates the means are over."""
-        return len(self.table("replicates")) if "replicates" in self._builders else 1
-
-    @cached_property
-    def totals(self) -> dict[str, float]:
-        """The whole run's trips, landings, revenue, npv and the like."""
-        table = self.table("totals")
-        return dict(zip(table["quantity"], table["value"].tolist(), strict=True))
-
-    @cached_property
-    def activity_years(self) -> pd.DataFrame:
-        """A row for each year, fleet and activity. A fleet that lists none has one."""
-        if self.has_table("activity_years"):
-            return self.table("activity_years")
-        names = {each.fleet: each.name for each in self.scenario.activities()}
-        table = self.fleet_years.assign(activity=self.fleet_years["fleet"].map(names))
-        return table[["year", "fleet", "activity", *BY_ACTIVITY]]
-
-    @cached_property
-    def zero_profit(self) -> pd.DataFrame:
-        """The steady fleet that would just break even, from the solver and not the simulation."""
-        return zero_profit_vessels(self.scenario)
-
     @cached_property
     def _entry_and_exit(self) -> Section:
-        """What `fleetsim.dynamics` gives in full."""
-        tables = {name: self.table(name) for name in TABLES if self.has_table(name)}
-        return entry_and_exit(self.scenario, tables)
+        """As `fleetsim.dynamics` gives it."""
+        return entry_and_exit(self.scenario, self._yearly_tables())
 
-    def has_table(self, name: str) -> bool:
-        """Whether this is one of `tables()`."""
-        return name in self._builders
+    @cached_property
+    def _entry_and_exit_in_brief(self) -> Section:
+        return entry_and_exit(self.scenario, self._yearly_tables(), brief=True)
 
-    def table(self, name: str) -> pd.DataFrame:
-        """One of `tables()`, without making the others."""
-        if name not in self._tables:
-            if name not in self._builders:
-                raise InputError(f"This run has no table '{name}'. {suggest(name, self._builders)}")
-            self._tables[name] = self._builders[name]()
-        return self._tables[name]
+    def _yearly_tables(self) -> dict[str, pd.DataFrame]:
+        return {name: self.table(name) for name in TABLES if self.has_table(name)}
 
     def replicate_years(self, of: Literal["fleet", "stock"] = "fleet") -> pd.DataFrame:
         """`fleet_years` or `stock_years` for every replicate, rather than their mean.
@@ -154,15 +98,15 @@ class RunResult(Outcome):
             return self.replicate_years(of)
         return table
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {name: self.table(name) for name in self._builders}
-
     def summary(self) -> list[str]:
-        return story(self)
+        return run_summary(self)
 
     def remarks(self) -> list[str]:
-        study = self._entry_and_exit
-        return [*study.lines, *study.notes] if study.tables else []
+        return [*self._entry_and_exit_in_brief.lines, *reference_lines(self)]
+
+    def _report_figures(self) -> tuple[list[Chart], list[Chart]]:
+        first, more = report_figures(self)
+        return first, [*more, *self._entry_and_exit_in_brief.charts.values()]
 
     def _sources(self) -> list[str]:
         return list(reading_lines(self.table("inputs"))) if self.has_table("inputs") else []
@@ -173,6 +117,8 @@ class RunResult(Outcome):
     def plot(self, name: str = "fleet_size", ax: "Axes | None" = None) -> "Axes":
         """Draw a figure, by its name or its table's. Of several stocks, the first is drawn."""
         name = _FIGURE_OF_TABLE.get(name, name)
+        if name in (own := run_charts(self)):
+            return draw(own[name], ax)
         figures = [figure for figure in self.charts() if name in (figure, figure.split(".")[0])]
         return super().plot(figures[0] if figures else name, ax)
 

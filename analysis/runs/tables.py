@@ -9,17 +9,17 @@ import pandas as pd
 
 from fleetsim.agents.owners import owners_of, vessel_names
 from fleetsim.analysis.output.columns import COMMON
-from fleetsim.analysis.runs.activities import vessel_incomes
 from fleetsim.analysis.runs.columns import RUN_COLUMNS
+from fleetsim.analysis.runs.incomes import vessel_incomes
 from fleetsim.analysis.runs.inputs import inputs_table
 from fleetsim.analysis.runs.risks import fans, risks, spread_figures, standard_error, unfished_level
+from fleetsim.analysis.runs.run_tables import Builder
 from fleetsim.environment.welfare import WHO_GAINS
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.records.fleets import BY_ACTIVITY
 from fleetsim.sim.records.policies import FIGURES
 from fleetsim.sim.results import Panel, Results, Rows
 
-Builder = Callable[[], pd.DataFrame]
 Labels = Mapping[str, Sequence[Any]]
 
 _FIRST = ("vessels", "entries", "exits", "trips", "effort", "landings", "revenue", "margin", "rent")

@@ -11,7 +11,7 @@ import typer.main
 from pydantic import AfterValidator
 
 import fleetsim
-from fleetsim.analysis.experiments.measures import MEASURES
+from fleetsim.analysis.experiments.run_measures import MEASURES
 from fleetsim.analysis.output.columns import COMMON
 from fleetsim.cli import app
 from fleetsim.scenarios.calendar import month_name
@@ -155,7 +155,7 @@ def commands_page():
 def outcomes():
     for name in fleetsim.__all__:
         getattr(fleetsim, name)
-    import fleetsim.analysis.optimal.comparison as _  # noqa: F401  (compare imports it when used)
+    import fleetsim.analysis.optimal.agents_against_plans as _  # noqa: F401  (compare imports it when used)
 
     found, waiting = [], [fleetsim.Outcome]
     while waiting:

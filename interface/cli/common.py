@@ -126,16 +126,15 @@ def _text_of(outcome: "Outcome") -> str:
     from rich.console import Console
     from rich.table import Table
 
-    from fleetsim.analysis.output.report import shown_tables
-
+    opening = outcome._opening()
     console = Console(markup=False, highlight=False, emoji=False)
     if not console.is_terminal:
         console.width = 120
     console.begin_capture()
     console.print(outcome.title, style="bold", soft_wrap=True)
-    for line in outcome.summary():
+    for line in opening.summary:
         console.print(line, soft_wrap=True)
-    for shown in shown_tables(outcome):
+    for shown in opening.tables:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
         for place, heading in enumerate(shown["headings"]):
             numeric = shown["numeric"][place]

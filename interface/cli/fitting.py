@@ -57,22 +57,21 @@ def calibrate(
 
     The results folder holds the fitted scenario.toml and a figure for each series.
     """
-    from rich.console import Console
-
     from fleetsim.scenarios.files.tables import table_file
 
+    loaded = common.load(scenario, assignments, seed)
+
     def compute() -> Any:
-        with Console(stderr=True).status("Fitting"):
-            return fleetsim.calibrate(
-                common.load(scenario, assignments, seed),
-                [table_file(name, file_options) for name in files],
-                fit=_numbers("--fit", fit, _BOUNDS),
-                scale=_numbers("--scale", scale, _BOUNDS),
-                hold_out_from=_year(hold_out_from),
-                weights={k: n for k, (n,) in _numbers("--weight", weight, "QUANTITY=N").items()},
-                replicates=replicates,
-                trials=trials,
-            )
+        return fleetsim.calibrate(
+            loaded,
+            [table_file(name, file_options) for name in files],
+            fit=_numbers("--fit", fit, _BOUNDS),
+            scale=_numbers("--scale", scale, _BOUNDS),
+            hold_out_from=_year(hold_out_from),
+            weights={k: n for k, (n,) in _numbers("--weight", weight, "QUANTITY=N").items()},
+            replicates=replicates,
+            trials=trials,
+        )
 
     common.deliver(compute, out, as_json, common.default_folder(scenario, "calibrate"))
 

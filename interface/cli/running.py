@@ -61,7 +61,8 @@ def inputs(
     as_json: common.Json = False,
 ) -> None:
     """Show what a scenario reads from each of its files, without running it."""
-    common.deliver(lambda: fleetsim.inputs(common.load(scenario, assignments, seed)), out, as_json)
+    loaded = common.load(scenario, assignments, seed)
+    common.deliver(lambda: fleetsim.inputs(loaded), out, as_json)
 
 
 @commands.command()

@@ -72,7 +72,7 @@ class SpawnerRecruitment(NoisyRecruitment):
 
     @property
     def is_spelt_out(self) -> bool:
-        """As it is in each of a scenario's `eras`."""
+        """As it is in each of `scenarios_in_force`."""
         return None not in (self.alpha, self.beta, self.initial_recruits)
 
     @property

@@ -1,7 +1,5 @@
 """A buyback: one reverse auction. Bids are ranked by price per unit of catching power."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from fleetsim.agents.entry import EntryRules
@@ -10,10 +8,8 @@ from fleetsim.environment.arrays import TINY, Flags, Floats, Ints
 from fleetsim.environment.conditions import Conditions
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.sim.look_ahead import FisheryState
 from fleetsim.sim.policies.standing import activity_flags, fleet_flags, stock_indices
-
-if TYPE_CHECKING:
-    from fleetsim.sim.look_ahead import FisheryState
 
 _FORESIGHT = 10  # years that owners work out; they expect the last to go on
 
@@ -30,7 +26,7 @@ class Buyback:
 
     def payments(
         self,
-        fishery: "FisheryState",
+        fishery: FisheryState,
         conditions: Conditions,
         rules: EntryRules,
         ties: Floats,
@@ -86,7 +82,7 @@ class Buyback:
         selling = ranks < count[:, None]
         return selling, bids * selling
 
-    def _gains(self, fishery: "FisheryState", gone: Flags, years: int) -> Floats:
+    def _gains(self, fishery: FisheryState, gone: Flags, years: int) -> Floats:
         """(years, replicates, places): what each vessel would gain, were those flagged gone."""
         register, future = fishery.register, fishery.fork()
         future.register.remove(gone)

@@ -6,7 +6,7 @@ The year's price is what owners bid for such a year, given the fixed costs that 
 """
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,11 +14,9 @@ from fleetsim.agents.bids import Season, clear_bids
 from fleetsim.agents.entry import EntryRules, bidders_among
 from fleetsim.agents.gains import Returns
 from fleetsim.environment.arrays import TINY, Flags, Floats
+from fleetsim.sim.look_ahead import FisheryState
 from fleetsim.sim.policies.quota import Quota
 from fleetsim.sim.timeline import Timeline
-
-if TYPE_CHECKING:
-    from fleetsim.sim.look_ahead import FisheryState
 
 # These are shares of a quota, or of its price.
 _STRAY = 0.005  # from the foreseen landings, before the market clears again
@@ -44,7 +42,7 @@ class _Play(NamedTuple):
 class LeaseMarket:
     """For the quotas in force on the first day of a month. Arrays are (replicates, quotas)."""
 
-    def __init__(self, fishery: "FisheryState", quotas: list[Quota], timeline: Timeline) -> None:
+    def __init__(self, fishery: FisheryState, quotas: list[Quota], timeline: Timeline) -> None:
         self._fishery, self._quotas, self._timeline = fishery, quotas, timeline
         self._step = step = fishery.stocks.step
         self._stop = min(step - step % 12 + 12, max(quota.steps.stop for quota in quotas))
@@ -123,7 +121,7 @@ class LeaseMarket:
 
     def _years_prices(self, spot: Floats, play: _Play) -> Floats:
         """Where no owner can leave, or less than a year is to come, no fixed cost can be saved."""
-        rules = EntryRules(self._timeline.era(self._step).scenario)
+        rules = EntryRules(self._timeline.in_force(self._step).scenario)
         can_leave = np.array([rules.can_leave[quota.fleets].any() for quota in self._quotas])
         if self._stop - self._step < 12 or not can_leave.any():
             return np.where(can_leave & ~self._afresh, np.minimum(self._each("price"), spot), spot)

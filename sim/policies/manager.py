@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from copy import copy
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,14 +13,12 @@ from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.fishing import Fished, FishingMonth
+from fleetsim.sim.look_ahead import FisheryState
 from fleetsim.sim.policies import controls
 from fleetsim.sim.policies.lease_market import LeaseMarket
 from fleetsim.sim.policies.quota import Quota
 from fleetsim.sim.policies.regulations import Policy, Regulations
 from fleetsim.sim.timeline import Timeline
-
-if TYPE_CHECKING:
-    from fleetsim.sim.look_ahead import FisheryState
 
 
 class Manager:
@@ -60,7 +57,7 @@ class Manager:
     def quota(self, name: str) -> Quota:
         return next(quota for quota in self.quotas if quota.name == name)
 
-    def regulate(self, state: "FisheryState") -> FishingMonth:
+    def regulate(self, state: FisheryState) -> FishingMonth:
         step = state.stocks.step
         fishing = FishingMonth(self._timeline.conditions(step), state.stocks, self._register)
         if not self._controls and not self._own:

@@ -78,8 +78,8 @@ def test_a_finished_command_leaves_other_jobs_parts(cli):
 def test_ctrl_c_inside_the_optimizer_stops_it(monkeypatch):
     made, calls = Programme._solver, []
 
-    def swallowing(self, resume):
-        solver = made(self, resume)
+    def swallowing(self, *kind):
+        solver = made(self, *kind)
 
         def call(**arguments):
             calls.append(1)

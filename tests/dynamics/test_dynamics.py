@@ -5,7 +5,7 @@ from scipy.integrate import solve_ivp
 
 import fleetsim
 from fleetsim.analysis.dynamics.continuous import integrate
-from fleetsim.analysis.dynamics.section import entry_and_exit
+from fleetsim.analysis.dynamics.entry_and_exit import entry_and_exit
 from fleetsim.analysis.dynamics.tenure import tenures
 from fleetsim.analysis.dynamics.transients import transient
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 import fleetsim
 from fleetsim.analysis.equilibria.closed_forms import Ward
-from fleetsim.analysis.equilibria.fishery import Fishery
 from fleetsim.analysis.equilibria.open_access import open_access
 from fleetsim.analysis.equilibria.reference import zero_profit_vessels
+from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery
 
 STEPS = {"model": "stepped", "counts": [106, 140], "prices": [0.31, 0.27, 0.15]}
 SPAWNERS = {"alpha": 12, "beta": 1e-9, "initial_recruits": 5e9}
@@ -72,7 +72,7 @@ def test_every_root_of_the_cubic_is_found(intercept, slope, cost, kept, by_trip)
         "fleets.directed.supplies_per_trip": 5 * cost * by_trip,
     })  # fmt: skip
     roots = Ward(0.25, 3000, 5e-6 * kept, 5e-6 * (1 - kept), cost).at_demand(intercept, -slope)
-    states = open_access(Fishery(scenario))
+    states = open_access(SteadyFishery(scenario))
     found = [state.year.biomass[0] for state in states]
     assert found == pytest.approx([root.biomass for root in roots], rel=1e-6)
     assert [state.stable for state in states] == [True, False, True][: len(roots)]
@@ -83,7 +83,7 @@ def test_two_crossings_close_together_are_both_found():
     roots = Ward(0.25, 3000, 5e-6, 0, 1.75).at_demand(194.27, -0.03)
     assert len(roots) == 3
     assert roots[1].biomass > 0.9 * roots[0].biomass
-    states = open_access(Fishery(schaefer(**{"stocks.finfish.price": price})))
+    states = open_access(SteadyFishery(schaefer(**{"stocks.finfish.price": price})))
     assert [state.year.biomass[0] for state in states] == pytest.approx([r.biomass for r in roots])
 
 
@@ -99,7 +99,9 @@ def test_three_crossings_behind_another_fleets_bycatch():
 
 def test_catch_rates_that_outlast_the_stock_make_a_low_equilibrium_unstable():
     variable = {"exponent": 0.5, "reference": 1000}
-    (state,) = open_access(Fishery(schaefer(**{"stocks.finfish.variable_catchability": variable})))
+    (state,) = open_access(
+        SteadyFishery(schaefer(**{"stocks.finfish.variable_catchability": variable}))
+    )
     assert state.year.biomass[0] == pytest.approx(700**2 / 1000)  # P q (1000 X)^0.5 = c
     assert not state.stable
 

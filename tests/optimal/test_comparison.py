@@ -4,7 +4,7 @@ import pytest
 from optimal.helpers import short
 
 import fleetsim
-from fleetsim.analysis.optimal.comparison import compare_with_optima
+from fleetsim.analysis.optimal.agents_against_plans import compare_with_optima
 from fleetsim.analysis.optimal.level_field import level_field
 from fleetsim.analysis.optimal.tables import totals
 from fleetsim.sim.batches.replicates import Extensions, simulate_batch

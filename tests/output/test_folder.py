@@ -80,7 +80,7 @@ def test_the_report_needs_no_network_and_every_column_has_its_meaning(oddly_name
     result, folder = oddly_named
     report = (folder / "report.html").read_text(encoding="utf-8")
     assert set(re.findall(r"(?:src|href)=\"(\w+)", report)) == {"data"}
-    assert len(pictures(report)) == len(result.charts()) >= 8
+    assert len(pictures(report)) == sum(map(len, result._report_figures())) >= 5
     glossary = pd.read_csv(folder / "columns.csv").set_index(["table", "column"])
     assert len(glossary) == sum(table.shape[1] for table in result.tables().values())
     assert glossary.loc[("stock_years", "price"), "unit"] == "$ per lb"

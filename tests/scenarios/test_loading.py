@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fleetsim import InputError, Scenario, load
-from fleetsim.scenarios.changes import eras, in_force
+from fleetsim.scenarios.changes import in_force, scenarios_in_force
+from fleetsim.scenarios.idle_settings import idle_settings
 from fleetsim.scenarios.layers import parse_assignments
 from fleetsim.scenarios.loading import builtin_names
-from fleetsim.scenarios.notes import idle_settings
 from fleetsim.scenarios.writing import to_toml
 
 SAMPLE = Path(__file__).with_name("format_1.toml")
@@ -36,7 +36,7 @@ def test_format_1_keeps_its_meaning():
     assert [fleet.vessels for fleet in scenario.fleets.values()] == [20, 3, 5]
     anglers = scenario.fleets["anglers"]
     assert (list(anglers.gear), anglers.crew_share, anglers.entry.enabled) == (["dab"], 0.3, False)
-    assert [step for step, _ in eras(scenario)] == [0, 27]
+    assert [step for step, _ in scenarios_in_force(scenario)] == [0, 27]
     assert all(note.startswith("The demand curve") for note in idle_settings(scenario))
 
 

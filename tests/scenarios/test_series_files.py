@@ -3,7 +3,7 @@ import pytest
 import fleetsim
 from fleetsim.scenarios.calendar import MONTHS
 from fleetsim.scenarios.changes import in_force
-from fleetsim.scenarios.notes import idle_settings
+from fleetsim.scenarios.idle_settings import idle_settings
 from fleetsim.scenarios.schema.series import value_at
 from fleetsim.scenarios.writing import to_toml
 

@@ -21,11 +21,14 @@ from fleetsim.analysis.equilibria.year import (
     year_records,
 )
 from fleetsim.environment.arrays import Flags, Floats, Ints
+from fleetsim.environment.memory import check_memory
 from fleetsim.environment.prices import DemandCurve
 from fleetsim.scenarios.schema.policies import LimitedEntry
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.policies.standing import fleet_flags
 from fleetsim.sim.timeline import Timeline
+
+_CLASS_BYTES = 12_000  # for the steady years that a solution keeps
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,7 @@ def within_limits(members: Floats, fleet_of: Ints, limits: list[PermitLimit]) ->
     return members
 
 
-class Fishery:
+class SteadyFishery:
     """Made from a steady twin. Arrays are by fleet, activity, stock, or class of owners.
 
     The solver sizes the `free` fleets: those with entry, or all if none has it. `members` are the
@@ -76,6 +79,8 @@ class Fishery:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         timeline, self.populations = Timeline(scenario), populations(scenario)
+        classes = sum(len(each.owners) for each in self.populations)
+        check_memory(classes * _CLASS_BYTES, f"fleets: {classes:,} different owners", "Use fewer.")
         self.year = year_records(timeline, range(12), self.populations)
         self.unrationed, self.caps = self.year, caps_of(scenario)
         self.rationing = np.zeros(len(self.caps))  # as for `rationed`
@@ -235,13 +240,13 @@ class Fishery:
         caps: list[Cap] | None = None,
         crew_wage: Floats | None = None,
         ranked_by: Floats | None = None,
-    ) -> "Fishery":
+    ) -> "SteadyFishery":
         """With other values. Owners enter in rising order of `ranked_by`."""
         other = copy(self)
         if year is not None:
             other.year = other.unrationed = year
             other.rationing = 0 * self.rationing
-            for name, member in vars(Fishery).items():
+            for name, member in vars(SteadyFishery).items():
                 if isinstance(member, cached_property):
                     other.__dict__.pop(name, None)
         other.hurdle = self.hurdle if hurdle is None else hurdle
@@ -253,24 +258,24 @@ class Fishery:
             other._rank(ranked_by)
         return other
 
-    def with_rationing(self, rationing: Floats) -> "Fishery":
+    def with_rationing(self, rationing: Floats) -> "SteadyFishery":
         if not self.caps:
             return self
         other = copy(self)
         other.year, other.rationing = rationed(self.unrationed, self.caps, rationing), rationing
         return other
 
-    def with_fixed_fleets(self) -> "Fishery":
+    def with_fixed_fleets(self) -> "SteadyFishery":
         other = copy(self)
         other.free, other.held = np.zeros_like(self.free), self.start
         return other
 
-    def with_taxes(self, field: str, by_fleet: Floats) -> "Fishery":
+    def with_taxes(self, field: str, by_fleet: Floats) -> "SteadyFishery":
         sales = self.year.sales.copy()
         sales[field] = by_fleet[self.year.activities["fleet"][0], None]
         return self.varied(year=with_queues(self.year._replace(sales=sales)))
 
-    def without(self, *fields: str) -> "Fishery":
+    def without(self, *fields: str) -> "SteadyFishery":
         """The fishery with these taxes, fees or subsidies at zero."""
         records = {
             name: getattr(self.year, name).copy() for name in ("sales", "activities", "fleets")
@@ -282,7 +287,7 @@ class Fishery:
             part[name] = 0.0
         return self.varied(year=with_queues(self.year._replace(**records)))
 
-    def directed_at(self, stock: int) -> "Fishery":
+    def directed_at(self, stock: int) -> "SteadyFishery":
         """The fishery with every vessel out in every open month, at a profit or not.
 
         Each takes the activity that lands most of this stock.
@@ -296,7 +301,7 @@ class Fishery:
         terms["queue"] = -1
         return self.varied(year=self.unrationed._replace(activities=terms))
 
-    def of_mean_vessels(self) -> "Fishery":
+    def of_mean_vessels(self) -> "SteadyFishery":
         """The fishery with an endless supply of each free fleet's mean vessel."""
         owners = [
             mean_vessels(each.mean, each.starting.sum()) if free else each

@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 
 from fleetsim.analysis.dynamics.linearized import modes, moving_fleets, stocks_cycle
-from fleetsim.analysis.equilibria.fishery import Fishery
-from fleetsim.analysis.equilibria.holding import steady_twin
 from fleetsim.analysis.equilibria.open_access import (
     OpenAccess,
     likeliest,
@@ -17,6 +15,8 @@ from fleetsim.analysis.equilibria.open_access import (
 )
 from fleetsim.analysis.equilibria.owner_classes import has_entry
 from fleetsim.analysis.equilibria.steady import SteadyYear, steady
+from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery
+from fleetsim.analysis.equilibria.steady_twin import steady_twin
 from fleetsim.analysis.output.numbers import brief, listed, money
 from fleetsim.environment.arrays import Flags
 from fleetsim.scenarios.schema.fleets import (
@@ -128,7 +128,7 @@ _FLEET_CHANGES = {
 
 def _resting(scenario: Scenario) -> tuple[SteadyYear, Flags, bool]:
     """The steady year nearest to the start, the fleets that move about it, and if it is stable."""
-    fishery = Fishery(scenario)
+    fishery = SteadyFishery(scenario)
     if not fishery.with_entry.any():
         return starting_year(fishery), fishery.with_entry, True
     state = likeliest(open_access(fishery), fishery.start)

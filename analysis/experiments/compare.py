@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.experiments.measures import MEASURES, measures
+from fleetsim.analysis.experiments.run_measures import MEASURES, measures
 from fleetsim.analysis.experiments.side_by_side import PATHS, Comparison
 from fleetsim.analysis.output.columns import COMMON
 from fleetsim.analysis.output.outcome import Outcome
@@ -42,7 +42,7 @@ def compare(
                 "replicates, workers, scheduler: optimal plans are for one draw. Leave these out, "
                 "or name a second scenario to compare with."
             )
-        from fleetsim.analysis.optimal.comparison import compare_with_optima
+        from fleetsim.analysis.optimal.agents_against_plans import compare_with_optima
 
         return compare_with_optima(scenarios[0], plan=plan, seed=seed)
     if not scenarios or plan is not None:

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.analysis.optimal import figures, tables
-from fleetsim.analysis.optimal.fishery import Fishery
 from fleetsim.analysis.optimal.level_field import level_field
-from fleetsim.analysis.optimal.measures import CV_COLUMNS, OPENING_SHARE, Months, opening_month
-from fleetsim.analysis.optimal.notes import notes
+from fleetsim.analysis.optimal.multistart import CONVERGED
 from fleetsim.analysis.optimal.plan_file import read_plan
-from fleetsim.analysis.optimal.search import CONVERGED
+from fleetsim.analysis.optimal.plan_measures import CV_COLUMNS, OPENING_SHARE, Months, opening_month
+from fleetsim.analysis.optimal.plan_summary import notes
+from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.numbers import cell, listed, money, readable
@@ -236,7 +236,7 @@ def _case_of_run(run: Results) -> _Case:
     )
 
 
-def _case_of_plan(fishery: Fishery, values: Floats, worth: float) -> _Case:
+def _case_of_plan(fishery: PlannedFishery, values: Floats, worth: float) -> _Case:
     by_count, landings = (values[fishery.slots[name]] for name in ("landings_by_count", "landings"))
     months = Months.of_plan(fishery, values)
     at_sea = (values[fishery.trips] / fishery.trips_a_vessel).sum(axis=0)

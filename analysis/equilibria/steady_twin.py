@@ -8,7 +8,7 @@ from fleetsim.analysis.equilibria.caps import CAPS
 from fleetsim.analysis.equilibria.owner_classes import drifting
 from fleetsim.analysis.output.numbers import brief
 from fleetsim.scenarios.calendar import Calendar
-from fleetsim.scenarios.changes import eras, in_force
+from fleetsim.scenarios.changes import in_force, scenarios_in_force
 from fleetsim.scenarios.schema.fields import Table
 from fleetsim.scenarios.schema.fleets import TRAITS, Fleet, Variation
 from fleetsim.scenarios.schema.policies import LimitedEntry, PolicyTable
@@ -47,7 +47,7 @@ def is_followed(policy: PolicyTable) -> bool:
 def stretches(scenario: Scenario) -> list[range]:
     """The steps of each stretch of the run between changes and policies' dates."""
     calendar = scenario.calendar
-    dates = {step for step, _ in eras(scenario)} | {calendar.steps}
+    dates = {step for step, _ in scenarios_in_force(scenario)} | {calendar.steps}
     for policy in scenario.policies:
         if policy.kind != "buyback":  # it alters the fleet, not the conditions
             dates |= {policy.steps(calendar).start, policy.steps(calendar).stop}
@@ -63,7 +63,7 @@ def steady_twin(scenario: Scenario, steps: range | None = None) -> Twin:
     calendar = scenario.calendar
     steps = steps or range(calendar.steps - 12, calendar.steps)
     current = in_force(scenario, steps[-1])
-    holder = _Holder(calendar, range(steps[0] // 12, steps[-1] // 12 + 1))
+    holder = _Steadier(calendar, range(steps[0] // 12, steps[-1] // 12 + 1))
     stocks = {
         name: holder.without_chance(name, holder.hold(stock, f"stocks.{name}"))
         for name, stock in current.stocks.items()
@@ -88,7 +88,7 @@ def steady_twin(scenario: Scenario, steps: range | None = None) -> Twin:
     return Twin(current.model_copy(update=update), phrases, left_out, len(phrases) > bool(averaged))
 
 
-class _Holder:
+class _Steadier:
     """Replaces what varies from year to year, and keeps a phrase for each replacement."""
 
     def __init__(self, calendar: Calendar, years: range) -> None:

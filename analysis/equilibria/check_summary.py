@@ -5,9 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from fleetsim.analysis.dynamics.settling import wide_cycle
-from fleetsim.analysis.equilibria.comparison import LEARNING, relative_tolerance, simulated
-from fleetsim.analysis.equilibria.holding import steady_twin
+from fleetsim.analysis.equilibria.agents_against_solver import (
+    LEARNING,
+    relative_tolerance,
+    simulated,
+)
 from fleetsim.analysis.equilibria.owner_classes import drifting
+from fleetsim.analysis.equilibria.steady_twin import steady_twin
 from fleetsim.analysis.equilibria.trial import Trial
 from fleetsim.analysis.output.numbers import listed, readable, weight
 from fleetsim.sim.results import Results

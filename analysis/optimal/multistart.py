@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetsim.analysis.optimal.fishery import Fishery
 from fleetsim.analysis.optimal.limits import FLEET_SIZE, VESSELS_KEPT, Limit
 from fleetsim.analysis.optimal.objectives import chooses_fleet
+from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.analysis.optimal.problem import TOLERANCE, Problem
 from fleetsim.analysis.optimal.programme import Attempt, Programme
 from fleetsim.environment.arrays import Floats
 from fleetsim.environment.chance import Chance
+from fleetsim.environment.progress import counted
 from fleetsim.scenarios.errors import SolverError
 
 CONVERGED = ("Solve_Succeeded", "Solved_To_Acceptable_Level")
@@ -22,6 +23,7 @@ _INFEASIBLE = "Infeasible_Problem_Detected"
 _WIDE, _NARROW = 1.0, 0.1  # blurs
 _EVEN_STARTS = (0.5, 0.01)  # as shares of heavy fishing
 _WORK_OF_ALL_STARTS = 3000  # choices, each weighted by the square root of a quarter of the ages
+_FEW_STARTS = 6
 _FAILURES_BEFORE_DIAGNOSIS = 2
 _SNAP = 1e-5  # a control this near a bound, as a share of its usual size, belongs on it
 
@@ -39,21 +41,26 @@ class Solution(NamedTuple):
 
 
 def solve(
-    fishery: Fishery,
+    fishery: PlannedFishery,
     objective: str,
     limits: Sequence[Limit],
     starts: int | None = None,
     given: Sequence[Floats] = (),
+    near: bool = False,
 ) -> Solution:
-    """`given` holds the values of plans to start from, beside the seeded ones."""
-    problem = Problem(fishery, objective, limits)
-    starts = starts or fishery.scenario.optimization.starts or _affordable_starts(fishery)
+    """`given` holds the values of plans to start from, beside the seeded ones.
+
+    A search that keeps `near` them does the work of half the seeded ones in a large problem.
+    """
+    problem, usual = Problem(fishery, objective, limits), _affordable_starts(fishery)
+    near = near and usual <= _FEW_STARTS and not fishery.network.corners.size
+    starts = starts or fishery.scenario.optimization.starts or (-(-usual // 2) if near else usual)
     if chooses_fleet(fishery, objective) and not fishery.by_year:
         problem = _with_whole_vessels(problem, max(starts // 4, 1))
-    return _search(problem, starts, given)
+    return _search(problem, starts, given, near)
 
 
-def _affordable_starts(fishery: Fishery) -> int:
+def _affordable_starts(fishery: PlannedFishery) -> int:
     ages = sum(len(stock.population.ages) for stock in fishery.months[0].stocks)
     work = max(fishery.open.sum(), 1) * np.sqrt(max(ages / 4, 1))
     work *= 2 if fishery.network.corners.size else 1
@@ -71,12 +78,13 @@ def stretches(problem: Problem) -> list[range]:
     return [*found, range(first, years)]
 
 
-def _search(problem: Problem, starts: int, given: Sequence[Floats]) -> Solution:
+def _search(problem: Problem, starts: int, given: Sequence[Floats], near: bool = False) -> Solution:
     programmes = [Programme(problem, years) for years in stretches(problem)]
     found: list[Attempt] = []
     log: list[tuple[float, str, int]] = []
-    for values in _starting_values(problem.fishery, starts, given):
-        attempt = _descend(problem, programmes, values)
+    plans = _starting_values(problem.fishery, starts, given)
+    for values in counted(plans, f"Starts in search of the best {problem.objective}"):
+        attempt = _descend(problem, programmes, values, near and len(log) < len(given))
         feasible = problem.violation(attempt.values) <= TOLERANCE
         found += [attempt] * feasible
         value = problem.value(attempt.values) if feasible else np.nan
@@ -98,7 +106,9 @@ def _search(problem: Problem, starts: int, given: Sequence[Floats]) -> Solution:
     return Solution(problem, best, log)
 
 
-def _starting_values(fishery: Fishery, starts: int, given: Sequence[Floats]) -> Iterator[Floats]:
+def _starting_values(
+    fishery: PlannedFishery, starts: int, given: Sequence[Floats]
+) -> Iterator[Floats]:
     """Even plans, then random ones, of which every other is tilted by month and year."""
     yield from given
     chance, shape = Chance(fishery.scenario.seed), fishery.open.shape
@@ -111,10 +121,12 @@ def _starting_values(fishery: Fishery, starts: int, given: Sequence[Floats]) -> 
         yield fishery.values(share * fishery.heavy_trips)
 
 
-def _descend(problem: Problem, programmes: list[Programme], values: Floats) -> Attempt:
+def _descend(
+    problem: Problem, programmes: list[Programme], values: Floats, near: bool = False
+) -> Attempt:
     status, iterations, prices = CONVERGED[0], 0, np.zeros(len(problem.bound))
     for programme in programmes:
-        attempt = _solve_stretch(problem.fishery, programme, values)
+        attempt = _solve_stretch(problem.fishery, programme, values, near)
         values, iterations = attempt.values, iterations + attempt.iterations
         status = attempt.status if status in CONVERGED else status
         prices = np.where(problem.years >= programme.years.start, attempt.shadow_prices, prices)
@@ -124,9 +136,11 @@ def _descend(problem: Problem, programmes: list[Programme], values: Floats) -> A
     return Attempt(_tidied(problem, values), status, iterations, prices)
 
 
-def _solve_stretch(fishery: Fishery, programme: Programme, values: Floats) -> Attempt:
+def _solve_stretch(
+    fishery: PlannedFishery, programme: Programme, values: Floats, near: bool
+) -> Attempt:
     """Solve with any corners rounded, then less rounded, then pinned."""
-    network, attempt = fishery.network, programme.solve(values, _WIDE)
+    network, attempt = fishery.network, programme.solve(values, _WIDE, near=near)
     if programme.is_rough:
         sharper = programme.solve(attempt.values, _NARROW, resume=True)
         pinned = programme.solve_pinned(network.evaluate(sharper.values, _NARROW, programme.years))
@@ -151,7 +165,7 @@ def _tidied(problem: Problem, values: Floats) -> Floats:
     return _without_idle_trips(fishery, values)
 
 
-def _without_idle_trips(fishery: Fishery, values: Floats) -> Floats:
+def _without_idle_trips(fishery: PlannedFishery, values: Floats) -> Floats:
     """Under a trip limit, the fewest trips that do the fishing, for no vessel holds back."""
     for step, activity in np.argwhere(fishery.trips != fishery.fishing):
         landings = values[fishery.slots["landings"][step, activity]]

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from fleetsim.analysis.dynamics.periods import Period
-from fleetsim.analysis.output.numbers import readable
+from fleetsim.analysis.output.numbers import listed, readable
 
 
 def remarks(tables: Mapping[str, pd.DataFrame], last: Period | None) -> Iterator[str]:
@@ -29,7 +29,7 @@ def remarks(tables: Mapping[str, pd.DataFrame], last: Period | None) -> Iterator
                 f"{readable(row['entry_stops'])} and {readable(row['exit_starts'])} vessels."
             )
     if stays := [_stay(row) for row in rows("tenure") if row["group"] == "entrants"]:
-        yield f"Entrants' median stay: {'; '.join(stays)}."
+        yield f"The median entrant stayed {listed(stays)}."
 
 
 def _transient(row: Mapping[str, Any]) -> str:
@@ -51,5 +51,5 @@ def _transient(row: Mapping[str, Any]) -> str:
 
 def _stay(row: Mapping[str, Any]) -> str:
     if isnan(row["median_tenure"]):
-        return f"{row['fleet']}, more than {readable(row['followed_for'], 3)} years"
-    return f"{row['fleet']}, {readable(row['median_tenure'], 3)} years"
+        return f"more than {readable(row['followed_for'], 3)} years in the {row['fleet']} fleet"
+    return f"{readable(row['median_tenure'], 3)} years in the {row['fleet']} fleet"

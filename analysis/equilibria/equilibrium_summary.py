@@ -6,10 +6,10 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.equilibria.fishery import places
 from fleetsim.analysis.equilibria.open_access import OpenAccess
 from fleetsim.analysis.equilibria.solution import Solution
 from fleetsim.analysis.equilibria.steady import SteadyYear
+from fleetsim.analysis.equilibria.steady_fishery import places
 from fleetsim.analysis.equilibria.taxes import Tax
 from fleetsim.analysis.output.numbers import listed, money, readable, weight
 from fleetsim.environment.arrays import Flags

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 
-from fleetsim.analysis.optimal.fishery import Fishery
 from fleetsim.analysis.optimal.limits import MIN_EFFORT, Limit
+from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.analysis.optimal.policy_limits import TRANSFERS, left_out
 from fleetsim.environment.recruitment import is_random
-from fleetsim.scenarios.changes import eras
-from fleetsim.scenarios.notes import idle_settings
+from fleetsim.scenarios.changes import scenarios_in_force
+from fleetsim.scenarios.idle_settings import idle_settings
 from fleetsim.scenarios.schema.policies import LimitedEntry, TripLimit
 from fleetsim.scenarios.schema.scenario import Scenario
 
 
-def notes(fishery: Fishery, objectives: Sequence[str], limits: Sequence[Limit]) -> list[str]:
+def notes(fishery: PlannedFishery, objectives: Sequence[str], limits: Sequence[Limit]) -> list[str]:
     scenario = fishery.scenario
     return [
         *["No vessel may fish in any month, so no floor applies."] * (not fishery.open.any()),
@@ -25,7 +25,11 @@ def notes(fishery: Fishery, objectives: Sequence[str], limits: Sequence[Limit]) 
 
 
 def has_entry(scenario: Scenario) -> bool:
-    return any(fleet.entry.enabled for _, era in eras(scenario) for fleet in era.fleets.values())
+    return any(
+        fleet.entry.enabled
+        for _, dated in scenarios_in_force(scenario)
+        for fleet in dated.fleets.values()
+    )
 
 
 def vessels_differ(scenario: Scenario) -> bool:
@@ -54,7 +58,7 @@ def starting_fleet_notes(scenario: Scenario) -> Iterator[str]:
 
 
 def _foresight(scenario: Scenario) -> Iterator[str]:
-    stocks = [stock for _, era in eras(scenario) for stock in era.stocks.values()]
+    stocks = [stock for _, dated in scenarios_in_force(scenario) for stock in dated.stocks.values()]
     if random := [stock for stock in stocks if is_random(stock)]:
         what = "Growth" if all(stock.model == "logistic" for stock in random) else "Recruitment"
         yield (
@@ -63,7 +67,7 @@ def _foresight(scenario: Scenario) -> Iterator[str]:
         )
 
 
-def _counted(fishery: Fishery, objectives: Sequence[str]) -> Iterator[str]:
+def _counted(fishery: PlannedFishery, objectives: Sequence[str]) -> Iterator[str]:
     terms, discounted = (
         fishery.scenario.optimization,
         bool({"npv", "npv_after_fixed_costs"} & {*objectives}),

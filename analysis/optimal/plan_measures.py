@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from fleetsim.analysis.optimal.fishery import Fishery
+from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.analysis.output.columns import Column
 from fleetsim.environment.arrays import Flags, Floats
 
@@ -30,7 +30,7 @@ class Months(NamedTuple):
     revenue: Floats
 
     @classmethod
-    def of_plan(cls, fishery: Fishery, values: Floats) -> "Months":
+    def of_plan(cls, fishery: PlannedFishery, values: Floats) -> "Months":
         trips = values[fishery.trips]
         catch = (values[fishery.slots[name]].sum(axis=(1, 2)) for name in ("landings", "revenue"))
         return cls(trips.sum(axis=1), (trips * fishery.effort_a_trip).sum(axis=1), *catch)

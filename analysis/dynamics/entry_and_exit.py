@@ -9,19 +9,20 @@ import pandas as pd
 
 from fleetsim.analysis.dynamics import figures, isoclines, tenure, transients
 from fleetsim.analysis.dynamics.continuous import integrate
-from fleetsim.analysis.dynamics.periods import MOST_PERIODS, SHORTEST, Course, Period, periods
-from fleetsim.analysis.dynamics.remarks import remarks
+from fleetsim.analysis.dynamics.dynamics_summary import remarks
+from fleetsim.analysis.dynamics.periods import MOST_PERIODS, SHORTEST, Period, YearlyRun, periods
 from fleetsim.analysis.equilibria import curves
 from fleetsim.analysis.equilibria.caps import CAPS
-from fleetsim.analysis.equilibria.fishery import places
-from fleetsim.analysis.equilibria.holding import is_followed, stretches
+from fleetsim.analysis.equilibria.open_access import is_quick_to_solve
 from fleetsim.analysis.equilibria.owner_classes import has_entry
 from fleetsim.analysis.equilibria.solution import BAND_COLUMNS, band_around, band_table
+from fleetsim.analysis.equilibria.steady_fishery import places
+from fleetsim.analysis.equilibria.steady_twin import is_followed, stretches
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
 from fleetsim.environment.arrays import Floats
 from fleetsim.environment.recruitment import is_random
-from fleetsim.scenarios.changes import eras
+from fleetsim.scenarios.changes import scenarios_in_force
 from fleetsim.scenarios.consistency import schedules_in
 from fleetsim.scenarios.errors import SolverError
 from fleetsim.scenarios.schema.scenario import Scenario
@@ -47,6 +48,8 @@ COLUMNS = {
 
 TABLES = ("fleet_years", "activity_years", "stock_years", "vessel_years", "events")
 
+_MOST_PLANES = 2
+
 Part = tuple[str, pd.DataFrame]
 
 
@@ -58,22 +61,32 @@ class Section:
     charts: dict[str, Chart] = field(default_factory=dict)
 
 
-def entry_and_exit(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> Section:
+def entry_and_exit(
+    scenario: Scenario, tables: Mapping[str, pd.DataFrame], *, brief: bool = False
+) -> Section:
     """`tables` has those of a run's TABLES that it kept.
 
-    What does not apply is left out: everything, if no fleet has entry.
+    What does not apply is left out: everything, if no fleet has entry. In `brief`, so is what
+    says little of this run: the continuous model where it lacks a policy, and phase planes under
+    chance or for many stocks.
     """
-    course = Course(tables)
-    scenario = scenario.model_copy(update={"years": len(course.years)})
-    versions = [era for _, era in eras(scenario)]
+    yearly = YearlyRun(tables)
+    scenario = scenario.model_copy(update={"years": len(yearly.years)})
+    versions = [dated for _, dated in scenarios_in_force(scenario)]
     moving = [name for name in scenario.fleets if any(has_entry(v.fleets[name]) for v in versions)]
     if not moving:
         return Section(notes=["No fleet has entry or exit. Set entry.enabled for one that should."])
-    spans = periods(scenario, course)
-    continuous = integrate(scenario, _given_recruits(versions, course))
-    parts = [*_paths(scenario, course, continuous, moving, spans), *_planes(course, spans)]
+    if brief and not is_quick_to_solve(scenario):
+        return Section()
+    spans = periods(scenario, yearly)
+    continuous = integrate(scenario, _given_recruits(versions, yearly))
+    parts = [*_paths(scenario, yearly, continuous, moving, spans)]
+    followed = all(is_followed(each) and not isinstance(each, CAPS) for each in scenario.policies)
+    steady = not any(period.twin.varies for period in spans)
+    if not brief or (followed and steady and len(scenario.stocks) <= _MOST_PLANES):
+        parts += _planes(yearly, spans)
     for period in spans:
-        parts += _of_period(period, course, continuous)
+        parts += _of_period(period, yearly, continuous)
     found = {
         name: pd.concat([table for key, table in parts if key == name], ignore_index=True)
         for name in dict(parts)
@@ -84,13 +97,16 @@ def entry_and_exit(scenario: Scenario, tables: Mapping[str, pd.DataFrame]) -> Se
         events = events.assign(months_run=[scenario.calendar.step(*date) + 1 for date in dates])
         found |= tenure.tenures(accounts[accounts["fleet"].isin(moving)], events)
     lines = list(remarks(found, spans[-1] if spans else None))
-    return Section(lines, list(_notes(scenario, spans)), found, figures.charts(scenario, found))
+    charts = figures.charts(scenario, found)
+    if brief and not followed:
+        del charts["continuous_model"]
+    return Section(lines, list(_notes(scenario, spans)), found, charts)
 
 
-def _given_recruits(versions: list[Scenario], course: Course) -> dict[int, Floats]:
+def _given_recruits(versions: list[Scenario], yearly: YearlyRun) -> dict[int, Floats]:
     """The run's own, for stocks whose recruitment has chance or a series in it."""
     return {
-        index: course.recruits[:, index]
+        index: yearly.recruits[:, index]
         for version in versions
         for index, stock in enumerate(version.stocks.values())
         if isinstance(stock, CohortStock)
@@ -100,16 +116,16 @@ def _given_recruits(versions: list[Scenario], course: Course) -> dict[int, Float
 
 def _paths(
     scenario: Scenario,
-    course: Course,
+    yearly: YearlyRun,
     continuous: dict[str, Floats],
     moving: list[str],
     spans: list[Period],
 ) -> Iterator[Part]:
-    for model, values in (("agents", vars(course)), ("continuous", continuous)):
+    for model, values in (("agents", vars(yearly)), ("continuous", continuous)):
         for fleet, name in enumerate(scenario.fleets):
             if name in moving:
                 path = {"fleet": name, "model": model, "vessels": values["vessels"][:, fleet]}
-                yield "fleet_paths", pd.DataFrame({"year": course.years, **path})
+                yield "fleet_paths", pd.DataFrame({"year": yearly.years, **path})
         for stock, name in enumerate(scenario.stocks if spans else ()):
             effort = values["effort"] @ spans[-1].fishery.activity_lands[:, stock]
             path = {
@@ -117,15 +133,15 @@ def _paths(
                 "mean_biomass": values["mean_biomass"][:, stock],
                 "effort": effort,
             }
-            yield "stock_paths", pd.DataFrame({"year": course.years, "stock": name, **path})
+            yield "stock_paths", pd.DataFrame({"year": yearly.years, "stock": name, **path})
 
 
-def _planes(course: Course, spans: list[Period]) -> Iterator[Part]:
+def _planes(yearly: YearlyRun, spans: list[Period]) -> Iterator[Part]:
     """The isoclines of the last period, and Ward's curves for it and the one before."""
     if not spans or not (rest := spans[-1].equilibrium):
         return
     for stock, fleet in curves.leading_fleets(rest.year).items():
-        most = (course.effort @ rest.year.fishery.activity_lands[:, stock]).max()
+        most = (yearly.effort @ rest.year.fishery.activity_lands[:, stock]).max()
         yield "isoclines", isoclines.isoclines(rest.year, stock, fleet, most)
         for period in spans[-2:] if rest.year.fishery.logistic[stock] else []:
             state = period.equilibrium
@@ -134,10 +150,10 @@ def _planes(course: Course, spans: list[Period]) -> Iterator[Part]:
                 yield "quadrant_curves", table.assign(period=period.name)
 
 
-def _of_period(period: Period, course: Course, continuous: dict[str, Floats]) -> Iterator[Part]:
+def _of_period(period: Period, yearly: YearlyRun, continuous: dict[str, Floats]) -> Iterator[Part]:
     fishery, state = period.fishery, period.equilibrium
     for stock in range(len(fishery.top)):
-        yield "end_points", period.end_points(course, stock)
+        yield "end_points", period.end_points(yearly, stock)
     rows = [
         {
             "period": period.name,
@@ -148,7 +164,7 @@ def _of_period(period: Period, course: Course, continuous: dict[str, Floats]) ->
             "linear_period": period.linear_period(fleet),
         }
         for fleet in places(fishery.with_entry & (not period.twin.varies))
-        for model, vessels in (("agents", course.vessels), ("continuous", continuous["vessels"]))
+        for model, vessels in (("agents", yearly.vessels), ("continuous", continuous["vessels"]))
     ]
     if rows:
         yield "transients", pd.DataFrame(rows)
@@ -166,7 +182,7 @@ def _of_period(period: Period, course: Course, continuous: dict[str, Floats]) ->
         yield "eigenvalues", pd.DataFrame(rows)
     with suppress(SolverError):
         if state and (band := band_around(period.name, state.year)):
-            first, last = course.years[period.years][[0, -1]]
+            first, last = yearly.years[period.years][[0, -1]]
             table = band_table([band]).rename(columns={"case": "period"})
             yield "band", table.assign(first_year=first, last_year=last)
 

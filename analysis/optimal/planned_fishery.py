@@ -51,7 +51,7 @@ _HEAVY_FISHING = 0.3  # mortality a month on a cohort stock, to scale the search
 Term = tuple[Ints, ArrayLike]  # slots with steps as their first axis, and their coefficients
 
 
-class Fishery:
+class PlannedFishery:
     """Arrays of slots say where each quantity stands in the network's vector of values.
 
     `fishing` is (steps, activities): the trips' worth of fishing done. It is the same slot as
@@ -145,7 +145,7 @@ class Fishery:
         """(steps, activities): the trips that fish hard, or all that the vessels can make."""
         hardest = np.zeros(self.open.shape)
         for step, month in enumerate(self.months):
-            stocks = self.timeline.era(step).scenario.stocks.values()
+            stocks = self.timeline.in_force(step).scenario.stocks.values()
             for stock, met in zip(stocks, month.stocks, strict=True):
                 heavy = _HEAVY_FISHING if isinstance(stock, CohortStock) else stock.growth_rate / 12
                 hardest[step] = np.maximum(hardest[step], met.killing_rate.max(axis=1) / heavy)
@@ -184,7 +184,7 @@ class Fishery:
         return slots
 
     def _recruitment(self, stock: str, year: int) -> Recruitment | None:
-        table = self.timeline.era(12 * year).scenario.stocks[stock]
+        table = self.timeline.in_force(12 * year).scenario.stocks[stock]
         return table.recruitment if isinstance(table, CohortStock) else None
 
     def _recruiter(self, stock: str, year: int) -> Recruiter:
@@ -196,10 +196,10 @@ class Fishery:
         return self._recruiters[key]
 
     def _year_effects(self, year: int) -> dict[str, Floats]:
-        era = self.timeline.era(12 * year).scenario
-        if id(era) not in self._effects:
-            self._effects[id(era)] = year_effects(era, Chance(era.seed))
-        return self._effects[id(era)]
+        version = self.timeline.in_force(12 * year).scenario
+        if id(version) not in self._effects:
+            self._effects[id(version)] = year_effects(version, Chance(version.seed))
+        return self._effects[id(version)]
 
     def _random_growth(self, year: int) -> tuple[Flags, Ints]:
         """Which stocks have it, and the slots of their multipliers."""
@@ -225,7 +225,7 @@ class Fishery:
 
     def _same_year_recruits(self, place: int, step: int, survivors: Ints) -> int:
         """Of a stock that spawns at this step. `survivors` are those of all stocks."""
-        year, populations = step // 12, self.timeline.era(step).populations
+        year, populations = step // 12, self.timeline.in_force(step).populations
         own = np.split(survivors, np.cumsum([len(each.ages) for each in populations]))[place]
         parents = self.network.add(trace_spawners(populations[place], step), year, own)
         recruiter = self._recruiter(list(self.scenario.stocks)[place], year)
@@ -299,12 +299,12 @@ class Fishery:
             self.spawners[year] = self.slots["spawners"][counted, np.arange(stocks)]
 
     def _initial_numbers(self) -> Floats:
-        era = self.timeline.era(0)
+        version = self.timeline.in_force(0)
         models = [self._recruitment(stock, 0) for stock in self.scenario.stocks]
         return np.concatenate(
             [
                 population.initial(first_recruits(model, self.calendar) if model else 0.0)
-                for population, model in zip(era.populations, models, strict=True)
+                for population, model in zip(version.populations, models, strict=True)
             ]
         )
 

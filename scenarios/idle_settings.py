@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import compress
 
-from fleetsim.scenarios.changes import eras
+from fleetsim.scenarios.changes import scenarios_in_force
 from fleetsim.scenarios.consistency import schedules_in
 from fleetsim.scenarios.correlations import named_pairs, noisy_stocks
 from fleetsim.scenarios.schema.fleets import TRAITS, TRIP_KEYS, Entry, Fleet
@@ -35,11 +35,12 @@ def idle_settings(scenario: Scenario) -> list[str]:
         for change in scenario.changes
         if calendar.step(change.year, change.month) >= calendar.steps
     ]
-    stretches = [era for _, era in eras(scenario)]
+    stretches = [dated for _, dated in scenarios_in_force(scenario)]
     notes += [
         f"The entry settings of fleet '{name}' do nothing, as entry.enabled is false."
         for name, fleet in scenario.fleets.items()
-        if fleet.entry != Entry() and not any(era.fleets[name].entry.enabled for era in stretches)
+        if fleet.entry != Entry()
+        and not any(dated.fleets[name].entry.enabled for dated in stretches)
     ]
     notes += [
         f"Fleet '{name}' starts with more vessels than its {fleet.entry.owners:,} entry.owners, so "
@@ -63,7 +64,7 @@ def idle_settings(scenario: Scenario) -> list[str]:
         notes += [
             f"Fleet '{name}' has no {trait}, so its vessels cannot differ in it."
             for trait in TRAITS[1:]
-            if all(_spreads_nothing(era.fleets[name], trait) for era in stretches)
+            if all(_spreads_nothing(dated.fleets[name], trait) for dated in stretches)
         ]
         notes += _idle_in_activities(name, stretches)
     return [
@@ -139,7 +140,7 @@ def _spreads_nothing(fleet: Fleet, trait: str) -> bool:
 
 
 def _idle_in_activities(name: str, stretches: list[Scenario]) -> Iterator[str]:
-    versions, season = [era.fleets[name] for era in stretches], stretches[0].season
+    versions, season = [dated.fleets[name] for dated in stretches], stretches[0].season
     activities = [each for fleet in versions for each in fleet.activities.items()]
     replaced = [
         key
@@ -158,7 +159,7 @@ def _idle_in_activities(name: str, stretches: list[Scenario]) -> Iterator[str]:
 
 
 def _idle_correlations(stretches: list[Scenario]) -> list[str]:
-    noisy = [noisy_stocks(era).keys() for era in stretches]
+    noisy = [noisy_stocks(dated).keys() for dated in stretches]
     if pairs := named_pairs(stretches[0]):
         return [
             f"The recruitment_correlation of {one} and {other} does nothing, as one has no sigma."

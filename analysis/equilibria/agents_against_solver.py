@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsim.analysis.equilibria.caps import Cap, caps_of
-from fleetsim.analysis.equilibria.fishery import Fishery, places, with_size
-from fleetsim.analysis.equilibria.holding import steady_twin
 from fleetsim.analysis.equilibria.solution import Band
 from fleetsim.analysis.equilibria.steady import SteadyYear, steady
+from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery, places, with_size
+from fleetsim.analysis.equilibria.steady_twin import steady_twin
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.results import Results
@@ -137,7 +137,7 @@ class Comparison:
         return np.asarray(rivals & (rivals.sum() > 1))
 
 
-def _by_gear(fishery: Fishery, fleets: Flags) -> list[tuple[str, Floats]]:
+def _by_gear(fishery: SteadyFishery, fleets: Flags) -> list[tuple[str, Floats]]:
     """These fleets' activities. Those that catch alike are summed, as any mix may hold."""
     rates = fishery.year.gear["landing"].swapaxes(0, 1).reshape(len(fishery.activities), -1)
     patterns = np.round(rates / (rates.max(axis=1, keepdims=True) + 1e-300), 12)
@@ -151,7 +151,7 @@ def _by_gear(fishery: Fishery, fleets: Flags) -> list[tuple[str, Floats]]:
     ]
 
 
-def relative_tolerance(fishery: Fishery) -> float:
+def relative_tolerance(fishery: SteadyFishery) -> float:
     if any(fleet.decision.rule != "informed" for fleet in fishery.scenario.fleets.values()):
         return LEARNING
     return BIOMASS_STOCKS if fishery.logistic.all() and fishery.with_entry.any() else INFORMED

@@ -1,19 +1,30 @@
 """What happened in a run, in a few plain sentences."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+
+import pandas as pd
 
 from fleetsim.analysis.equilibria.owner_classes import drifting, has_entry
-from fleetsim.analysis.output.numbers import brief, money, readable, weight
-from fleetsim.analysis.runs.activities import activity_lines
+from fleetsim.analysis.output.numbers import brief, listed, money, readable, weight
 from fleetsim.analysis.runs.inputs import reading_notes
-from fleetsim.scenarios.notes import idle_settings
+from fleetsim.analysis.runs.run_tables import RunTables
+from fleetsim.scenarios.idle_settings import idle_settings
 from fleetsim.scenarios.stock_checks import stock_warnings
 
-if TYPE_CHECKING:
-    from fleetsim.analysis.runs.result import RunResult
+_MOST_NAMED = 6  # fleets or stocks with a line each
+_EFFECTS = {
+    "limited-entry": "held the fleet down",
+    "quota": "had a price, or stopped fishing,",
+    "catch-limit": "stopped fishing early",
+    "sliding-rule": "stopped fishing early",
+    "landing-tax": "was charged",
+    "licence-fee": "was charged",
+    "fuel-subsidy": "was paid",
+    "bycatch-device": "was in use",
+}
 
 
-def story(result: "RunResult") -> list[str]:
+def run_summary(result: RunTables) -> list[str]:
     return [
         *stock_warnings(result.scenario),
         *_welfare(result),
@@ -22,7 +33,7 @@ def story(result: "RunResult") -> list[str]:
         *_fleets(result),
         *_owners(result),
         *_drift(result),
-        *activity_lines(result),
+        *_activities(result),
         *_stocks(result),
         *_markets(result),
         *_buybacks(result),
@@ -32,7 +43,7 @@ def story(result: "RunResult") -> list[str]:
     ]
 
 
-def _replicates(result: "RunResult") -> list[str]:
+def _replicates(result: RunTables) -> list[str]:
     if result.replicates == 1:
         return []
     return [
@@ -41,7 +52,7 @@ def _replicates(result: "RunResult") -> list[str]:
     ]
 
 
-def _fishing(result: "RunResult") -> str:
+def _fishing(result: RunTables) -> str:
     totals, units = result.totals, result.scenario.units
     years = result.fleet_years["year"].nunique()
     thrown_back = (
@@ -54,7 +65,7 @@ def _fishing(result: "RunResult") -> str:
     )
 
 
-def _welfare(result: "RunResult") -> list[str]:
+def _welfare(result: RunTables) -> list[str]:
     totals, scenario, units = result.totals, result.scenario, result.scenario.units
     name = "welfare" if "welfare" in totals else "npv_of_rent"  # an older folder has no welfare
     yearly = result.fleet_years["rent"].sum() / result.fleet_years["year"].nunique()
@@ -81,7 +92,7 @@ def _welfare(result: "RunResult") -> list[str]:
     return lines
 
 
-def _markets(result: "RunResult") -> list[str]:
+def _markets(result: RunTables) -> list[str]:
     if not result.has_table("market_years"):
         return []
     lines, units = [], result.scenario.units
@@ -107,7 +118,7 @@ def _markets(result: "RunResult") -> list[str]:
     ] * bool(absent)
 
 
-def _buybacks(result: "RunResult") -> list[str]:
+def _buybacks(result: RunTables) -> list[str]:
     years = result.fleet_years
     if "bought_back" not in years or not (count := years["bought_back"].sum()):
         return []
@@ -115,23 +126,36 @@ def _buybacks(result: "RunResult") -> list[str]:
     return [f"Buybacks retired {readable(count, 3)} vessels, at {each} each on average."]
 
 
-def _fleets(result: "RunResult") -> list[str]:
-    table = result.fleet_years
-    entries, exits = table["entries"].sum(), table["exits"].sum()
-    paths = []
+def _count(number: float, one: str, many: str = "") -> str:
+    return f"{readable(number, 12)} {one if number == 1 else many or f'{one}s'}"
+
+
+def _fleets(result: RunTables) -> list[str]:
+    """From the first day to the last. Means are rounded so that they still add up."""
+    table, lines = result.fleet_years, []
+    if len(result.scenario.fleets) > _MOST_NAMED:
+        table = table.groupby("year", as_index=False).sum(numeric_only=True).assign(fleet="whole")
+    still = []
     for name, years in table.groupby("fleet", sort=False):
-        first, last = (readable(years["vessels"].iloc[row], 3) for row in (0, -1))
-        paths.append(f"{name} {first} to {last}" if entries or exits else f"{name} {first}")
-    if not (entries or exits):
-        since = " after the buyback" * bool(_buybacks(result))
-        return [f"No vessel entered or left{since}. Vessels: {'; '.join(paths)}."]
-    return [
-        f"Entries: {readable(entries, 3)}; exits: {readable(exits, 3)}. "
-        f"Vessels from the first year to the last: {'; '.join(paths)}."
-    ]
+        moves = years["entries"] - years["exits"]
+        first = years["vessels"].iloc[0] + years.get("bought_back", 0 * moves).iloc[0]
+        last = years["vessels"].iloc[-1] + moves.iloc[-1]
+        first, last, entries = (round(float(n), 1) for n in (first, last, years["entries"].sum()))
+        if not (entries or first != last):
+            still.append(f"{readable(first, 12)} in the {name} fleet")
+            continue
+        exits = _count(round(first + entries - last, 1), "exit")
+        path = "began and ended with" if first == last else f"went from {readable(first, 12)} to"
+        lines.append(
+            f"The {name} fleet {path} {_count(last, 'vessel')}, with "
+            f"{_count(entries, 'entry', 'entries')} and {exits}."
+        )
+    if still:
+        lines.append(f"The number of vessels stayed at {listed(still)}.")
+    return lines
 
 
-def _owners(result: "RunResult") -> list[str]:
+def _owners(result: RunTables) -> list[str]:
     """A population that is used up limits entry, which the user may not have meant."""
     lines, sizes = [], result.fleet_years.rename(columns={"fleet": "of"})
     columns = {"vessels": ""}
@@ -150,7 +174,7 @@ def _owners(result: "RunResult") -> list[str]:
     return lines
 
 
-def _drift(result: "RunResult") -> list[str]:
+def _drift(result: RunTables) -> list[str]:
     parts = []
     for name in drifting(result.scenario) if result.has_table("vessel_years") else ():
         vessels = result.vessel_years[result.vessel_years["fleet"] == name]
@@ -168,21 +192,68 @@ def _drift(result: "RunResult") -> list[str]:
     ]
 
 
-def _stocks(result: "RunResult") -> list[str]:
-    lines, units = [], result.scenario.units
-    for name, years in result.stock_years.groupby("stock", sort=False):
+def _stocks(result: RunTables) -> list[str]:
+    table, lines, units = result.stock_years, [], result.scenario.units
+    shares = table.groupby("stock", sort=False).last().get("spawner_share", pd.Series(dtype=float))
+    if len(shares) > _MOST_NAMED:
+        return [
+            f"Spawners of the {len(shares)} stocks ended between {shares.min():.0%} of the "
+            f"unfished level ({shares.idxmin()}) and {shares.max():.0%} ({shares.idxmax()})."
+        ]
+    for name, years in table.groupby("stock", sort=False):
         biomass = years["mean_biomass"]
-        lowest = years["year"].iloc[int(biomass.argmin())]
-        lines.append(
-            f"The {name} stock averaged {weight(biomass.iloc[0], units)} in the first year and "
-            f"{weight(biomass.iloc[-1], units)} in the last. It was lowest in year {lowest}, at "
-            f"{weight(biomass.min(), units)}."
-        )
+        line = f"The {name} stock averaged {weight(biomass.iloc[0], units)}"
+        if len(years) > 1:
+            line += f" in the first year and {weight(biomass.iloc[-1], units)} in the last"
+        if biomass.min() < 0.95 * min(biomass.iloc[0], biomass.iloc[-1]):
+            lowest = years["year"].iloc[int(biomass.argmin())]
+            line += f", with a low of {weight(biomass.min(), units)} in year {lowest}"
+        if (share := shares.get(name, 0)) > 0:
+            line += f". Its spawners ended at {share:.0%} of the unfished level"
+        lines.append(f"{line}.")
     return lines
 
 
-def _policies(result: "RunResult") -> list[str]:
-    months = result.policy_months.groupby("policy")["binding"].sum()
-    names = dict.fromkeys([*result.scenario.named_policies(), *months.index])
-    parts = [f"{name} {readable(months.get(name, 0), 3)}" for name in names]
-    return [f"Months in which each rule was binding: {'; '.join(parts)}."] if parts else []
+def _policies(result: RunTables) -> Iterator[str]:
+    policies, years = result.scenario.named_policies(), result.fleet_years["year"].nunique()
+    for name in dict.fromkeys([*policies, *result.policy_months["policy"]]):
+        rows = result.policy_months[result.policy_months["policy"] == name]
+        kind = getattr(policies.get(name), "kind", "limited-entry" * (name == "permits"))
+        subject = f"Policy '{name}'" if name in policies or not kind else "The limit on permits"
+        if rows.empty:
+            yield f"{subject} had no effect."
+        elif kind != "buyback":
+            acted = _EFFECTS.get(kind, "restricted fishing")
+            bound = rows.groupby("year")["binding"].max().sum()
+            count = f"{readable(bound, 2 + (bound > 9))} of the {_count(years, 'year')}"
+            yield f"{subject} {acted} in {'about ' * (result.replicates > 1)}{count}."
+
+
+def reference_lines(result: RunTables) -> list[str]:
+    """What the solver held constant or left out, for the dashes in the figure of fleet size."""
+    if not result.fleet_years[["entries", "exits"]].any(axis=None):
+        return []
+    held = dict.fromkeys("; ".join(result.zero_profit["held"]).split("; "))
+    return [f"The break-even fleet size is found {phrase}." for phrase in held if phrase]
+
+
+def _activities(result: RunTables) -> Iterator[str]:
+    if not result.scenario.has_activities:
+        return
+    parts = []
+    for fleet, rows in result.activity_years.groupby("fleet", sort=False):
+        revenue = rows.groupby("activity", sort=False)["revenue"].sum()
+        if len(revenue) > 1 and revenue.sum():
+            shares = (f"{each / revenue.sum():.0%} {name}" for name, each in revenue.items())
+            parts.append(f"{fleet}, {', '.join(shares)}")
+    if parts:
+        yield f"Shares of revenue by activity: {'; '.join(parts)}."
+    incomes = result._incomes
+    several, cv = incomes["main_activities"] > 1, incomes["revenue_cv"]
+    if several.any() and not several.all():
+        yield (
+            f"Yearly revenue varied by {cv[several].median():.0f}% for the median of the "
+            f"{several.sum():,} vessels that lived on several activities, and by "
+            f"{cv[~several].median():.0f}% for that of the {(~several).sum():,} that lived on one "
+            "(coefficients of variation)."
+        )
