@@ -17,7 +17,6 @@ class Regulator(Protocol):
 
     quotas: list[Quota]
     clears: bool
-    open_but_for_quota: Floats
 
     def quota(self, name: str) -> Quota: ...
 
@@ -26,6 +25,8 @@ class Regulator(Protocol):
     def regulate(self, state: "FisheryState") -> FishingMonth: ...
 
     def count(self, fished: Fished) -> None: ...
+
+    def open_but_for_quota(self, fished: Fished) -> Floats: ...
 
 
 @dataclass(frozen=True)

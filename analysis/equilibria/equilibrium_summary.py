@@ -49,7 +49,7 @@ def caveats(solution: Solution) -> list[str]:
             f"{names}. Set entry.owners for more."
         )
     if any(fleet.decision.rule != "informed" for fleet in fleets.values()):
-        lines.append("The solver's vessels are informed; the scenario's learn from landings.")
+        lines.append("These vessels know the stock. A run's only learn of it from their landings.")
     if fishery.caps:
         lines.append("The most rent, MEY and MSY are not held to the limits on landings.")
     if len(fishery.activities) > len(fleets):
@@ -79,11 +79,15 @@ def _named(names: list[str], flags: Flags) -> str:
 
 def _fleets(year: SteadyYear) -> str:
     names = year.fishery.fleet_names
-    counts = [readable(size, 5) for size in year.vessels]
-    sizes = [f"{count} vessel{'s' * (count != '1')}" for count in counts]
-    if len(names) == 1:
-        return sizes[0]
-    return listed([f"{sizes[i]} ({names[i]})" for i in places(year.vessels)]) or "0 vessels"
+    if len(names) == 1 or not year.vessels.any():
+        count, kinds = readable(year.vessels.sum(), 4), ""
+    else:
+        *others, last = places(year.vessels)
+        count, kinds = readable(year.vessels[last], 4), f" {names[last]}"
+        if others:
+            sizes = [f"{readable(year.vessels[i], 4)} {names[i]}" for i in (*others, last)]
+            return f"{listed(sizes)} vessels"
+    return f"{count}{kinds} vessel{'s' * (count != '1')}"
 
 
 def _doing(year: SteadyYear) -> str:
@@ -101,7 +105,7 @@ def _shares_of_time(year: SteadyYear) -> str:
     months = zip(fishery.activities, year.spent("open"), strict=True)
     for fleet, group in groupby(months, lambda pair: pair[0].fleet):
         if len(own := [f"{readable(time)} in {each.name}" for each, time in group]) > 1:
-            parts += [f"{fleet}, {listed(own)}"] * bool(
+            parts += [f"the {fleet} fleet spends {listed(own)}"] * bool(
                 year.vessels[fishery.fleet_names.index(fleet)]
             )
     return "; ".join(parts)
@@ -115,13 +119,15 @@ def _open_access(name: str, state: OpenAccess, several: bool) -> Iterator[str]:
     year, fishery = state.year, state.year.fishery
     units = fishery.scenario.units
     mark = f" ({'stable' if state.stable else 'unstable'})" if several or not state.stable else ""
-    parts = [f"Under {name}{mark}, {_doing(year)}."]
+    number = name.removeprefix("open access").strip()
+    where = "With free entry" if fishery.caps else "Under open access"
+    parts = [f"{f'At equilibrium {number}' if number else where}{mark}, {_doing(year)}."]
     absent = fishery.free & (year.vessels == 0) & (year.profit_per_vessel < 0)
     absent[state.tied] = False
     if not year.vessels[fishery.free].any() and not state.permit_values:
         parts.append("Even a first vessel would lose money.")
     elif absent.any():
-        parts.append(f"Displaced or unprofitable: {_named(fishery.fleet_names, absent)}.")
+        parts.append(f"A {_named(fishery.fleet_names, absent)} vessel would lose money.")
     if lost := _named(fishery.stock_names, year.lost & (fishery.top > 0)):
         parts.append(f"The stock of {lost} is lost.")
     if surplus := year.consumer_surplus.sum():
@@ -129,7 +135,7 @@ def _open_access(name: str, state: OpenAccess, several: bool) -> Iterator[str]:
     yield " ".join(parts)
     yield from _rationing(year)
     if shares := _shares_of_time(year):
-        yield f"Vessel-months a year in each activity: {shares}."
+        yield f"In vessel-months a year, {shares}."
     if state.at_step:
         yield (
             "That fleet is at a step in the price: one a little smaller gains and one a little "
@@ -153,16 +159,17 @@ def _margins(solution: Solution, marginal: pd.DataFrame, case: str) -> Iterator[
     parts = []
     for row in marginal[marginal["case"] == case].to_dict("records"):
         if fishery.heterogeneous[fishery.fleet_names.index(row["fleet"])]:
-            loss = f", which loses {money(-row['yearly_profit'], units)}" * (
-                row["yearly_profit"] < -0.5
-            )
+            loss = f" (whose least profitable vessel loses {money(-row['yearly_profit'], units)})"
             parts.append(
-                f"{row['fleet']}, {money(row['inframarginal_rent'], units)} (marginal skill "
-                f"{readable(row['skill'], 3)}{loss})"
+                f"{money(row['inframarginal_rent'], units)} in the {row['fleet']} fleet"
+                + loss * (row["yearly_profit"] < -0.5)
             )
     if parts:
-        where = {"starting fleet": "In that fleet", "MEY": "At MEY"}.get(case, "There")
-        yield f"{where}, better vessels earn this inframarginal rent a year: {'; '.join(parts)}."
+        where = {"starting fleet": "As it starts", "MEY": "At MEY"}.get(case, "There")
+        yield (
+            f"{where}, the better vessels earn an inframarginal rent, beyond that of the marginal "
+            f"one, of {listed(parts)} a year."
+        )
 
 
 def _bands(solution: Solution) -> Iterator[str]:
@@ -221,8 +228,8 @@ def _crews(solution: Solution) -> Iterator[str]:
         )
     elif unset.any() and fishery.demand:
         yield (
-            "The crew's share is taken as their cost, which favours a lower price, and so more "
-            "fishing. Set crew_wage to give their real cost."
+            "The crew's share is counted as a cost. It falls when more fishing lowers the price, "
+            "so the effort at MEY may be overstated. Set crew_wage to give the crew's real cost."
         )
 
 
@@ -263,7 +270,7 @@ def _taxes(solution: Solution) -> Iterator[str]:
     exact = [tax for tax in solution.taxes if (np.abs(tax.effort - wanted) <= near).all()]
     if exact:
         taxed = fishery.year.sales["tax_rate"].any() or fishery.year.sales["tax_per_weight"].any()
-        forms = ", or of ".join(map(amounts, exact if fishery.free.sum() == 1 else exact[:1]))
+        forms = " or ".join(map(amounts, exact if fishery.free.sum() == 1 else exact[:1]))
         instead = " in place of the present one" if taxed else ""
         start = ", if the stock starts near its level" if len(solution.open_access) > 1 else ""
         to = "to within a vessel of" if fishery.heterogeneous.any() else "to"

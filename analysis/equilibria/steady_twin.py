@@ -29,7 +29,7 @@ class Twin:
     varies: bool  # whether chance or a series was held
 
     def notes(self) -> list[str]:
-        lines = [f"Held constant: {'; '.join(self.held)}."] if self.held else []
+        lines = [f"These figures hold {'; '.join(self.held)}."] if self.held else []
         if self.left_out:
             names = ", ".join(f"'{name}'" for name in self.left_out)
             lines.append(

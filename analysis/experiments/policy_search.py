@@ -225,4 +225,4 @@ def _cautions(scenario: Scenario, objective: str) -> Iterator[str]:
             "back landings to raise the price. The objective welfare counts it."
         )
     if "fixed_costs" not in parts and any(f.entry.enabled and f.fixed_cost for f in fleets):
-        yield "npv leaves out needless vessels' fixed costs. The objective welfare counts them."
+        yield "npv leaves out fixed costs, so it favours too many vessels; welfare counts them."

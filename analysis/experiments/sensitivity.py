@@ -66,13 +66,18 @@ class Sensitivity(Experiment):
     def summary(self) -> list[str]:
         index = next(iter(_INDICES[self.method]))
         lines = [
-            f"{self.method.title()}'s method, from {self.samples:,} samples "
+            f"This is {self.method.title()}'s method, on {self.samples:,} samples "
             f"({len(self.trials.runs):,} runs), with each key uniform over its range."
         ]
         for name, rows in self.indices.groupby("measure", sort=False):
             top, label = rows.iloc[0], self.label(str(name))
+            effect = (
+                f"crossing its range moves it by {brief(top[index])} on average"
+                if self.method == "morris"
+                else f"it has a part in {top[index]:.0%} of the variance"
+            )
             lines.append(
-                f"{label} answers most to {top['key']} ({index} = {brief(top[index])})."
+                f"{label} answers most to {top['key']}: {effect}."
                 if top[index]
                 else f"{label} does not answer to any of these keys."
             )

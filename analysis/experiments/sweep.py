@@ -70,6 +70,9 @@ class Sweep(Experiment):
         for name in self.measures:
             best = points.iloc[[int(points[name].argmax())]].to_dict("records")[0]
             values = ", ".join(f"{key} = {cell(best[key])}" for key in self.trials.keys)
+            if brief(points[name].min()) == brief(best[name]):
+                lines.append(f"{self.label(name)} is {brief(best[name])} at every point.")
+                continue
             lines.append(
                 f"{self.label(name)} runs from {brief(points[name].min())} to {brief(best[name])}, "
                 f"and is highest at {values}."

@@ -102,8 +102,9 @@ class OptimaComparison(Outcome):
         same = all(np.isclose(case["welfare"], case["npv_of_rent"]) for case in cases.values())
         gain = "rent" if same else "welfare"
         lines = [
-            f"The best plan yields {money(best['welfare'], units)} of {gain}, after all costs, "
-            f"with {readable(best['trips_a_year'])} trips a year."
+            f"The best plan yields {money(best['welfare'], units)} of {gain}, after all costs and "
+            f"discounted over {self.scenario.years} years, with "
+            f"{readable(best['trips_a_year'])} trips a year."
         ]
         own = [
             (cases[name], who)
@@ -113,6 +114,7 @@ class OptimaComparison(Outcome):
         for case, who in own:
             lost = case["welfare_lost"]
             share = f": {abs(lost):.1f}% " + ("more" if lost < -0.05 else f"of the {gain} is lost")
+            share = f": all of the {gain} is lost, and more" if lost > 100.05 else share
             lines.append(
                 f"{who} would yield {money(case['welfare'], units)} with "
                 f"{readable(case['trips_a_year'])} trips a year{share * bool(np.isfinite(lost))}."

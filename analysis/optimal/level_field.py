@@ -4,7 +4,7 @@ Agents can grow in number, send their best vessels first, fish at a loss and sta
 held to the starting fleet and to the planner's own rules could therefore lose to them.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,7 +21,7 @@ from fleetsim.analysis.optimal.objectives import chooses_fleet
 from fleetsim.analysis.optimal.planned_fishery import PlannedFishery, trip_limited
 from fleetsim.analysis.optimal.problem import TOLERANCE, limits_of
 from fleetsim.analysis.optimal.vessels import Vessels
-from fleetsim.analysis.output.numbers import readable
+from fleetsim.analysis.output.numbers import listed, readable
 from fleetsim.environment.arrays import Floats
 from fleetsim.sim.results import Results
 from fleetsim.sim.timeline import Timeline
@@ -103,21 +103,22 @@ def _notes(
 ) -> Iterator[str]:
     vessels = fishery.vessels
 
-    def listed(values: Floats, names: Iterable[str] = fishery.labels) -> str:
-        return ", ".join(f"{name} {readable(values[at])}" for at, name in enumerate(names))
-
     if (vessels.number > start.number).any():
-        most = listed(vessels.number, fishery.scenario.fleets)
+        sizes = zip(vessels.number, fishery.scenario.fleets, strict=True)
+        most = listed([f"{readable(size)} {name}" for size, name in sizes])
         yield f"Plans may use the most vessels that the agents ever had: {most}."
     if not np.allclose([vessels.skill, vessels.trip_cost], 1, rtol=1e-9):
+        low, high = (readable(each, 3) for each in (vessels.skill.min(), vessels.skill.max()))
         yield (
             "The plans' vessels are as good as the starting ones or those that sailed, whichever "
-            f"are better on average. Skill: {listed(vessels.skill)}. Trip cost: "
-            f"{listed(vessels.trip_cost)}."
+            f"are better on average. Their skill is {' to '.join(dict.fromkeys([low, high]))} "
+            "times their type's mean."
         )
     if widened:
-        names = ", ".join(dict.fromkeys(widened)).replace(FLEET_SIZE, "the fleet's fishing power")
-        yield f"Where the agents went past these, plans may go as far: {names}."
+        names = listed(list(dict.fromkeys(widened))).replace(
+            FLEET_SIZE, "the fleet's fishing power"
+        )
+        yield f"In months when the agents went past {names}, plans may go as far."
     if broken:
         yield (
             f"The agents do not see {', '.join(dict.fromkeys(broken))} and do not keep to it, so "

@@ -63,8 +63,8 @@ class Optimum(Outcome):
             f"It makes {readable(totals['trips'] / years)} trips a year and lands "
             f"{weight(totals['landings'], units)} in all, for revenue of "
             f"{money(totals['revenue'], units)} and an npv of {money(totals['npv'], units)} "
-            f"({money(totals['npv_after_fixed_costs'], units)} after fixed costs). Its rent is "
-            f"worth {money(totals['npv_of_rent'], units)}, and its welfare "
+            f"({money(totals['npv_after_fixed_costs'], units)} after fixed costs). Discounted, "
+            f"its rent is worth {money(totals['npv_of_rent'], units)}, and its welfare "
             f"{money(totals['welfare'], units)}.",
         ]
         if "wholesale_revenue" in totals:
@@ -76,15 +76,17 @@ class Optimum(Outcome):
 
     def _search_line(self) -> str:
         shortfall, count = self.starts["shortfall"], len(self.starts)
-        line = f"IPOPT: {self.status}."
+        line = "The optimizer converged."
         if self.status not in CONVERGED:
-            line += " The plan is feasible but may not be optimal, and shadow prices are unsure."
+            line = (
+                f"The optimizer stopped early ({self.status}). The plan is feasible but may not "
+                "be optimal, and shadow prices are unsure."
+            )
         if count == 1:
             return f"{line} One start was tried, so better plans may exist."
-        line += (
-            f" Of {count} starts, {(shortfall <= _AGREEING).sum()} came within {_AGREEING}% of the "
-            f"best, and the worst fell {self.spread:.3f}% short."
-        )
+        agreeing = (shortfall <= _AGREEING).sum()
+        line += f" Of {count} starts, {agreeing} came within {_AGREEING}% of the best"
+        line += "." if agreeing == count else f", and the worst fell {self.spread:.3f}% short."
         failed = shortfall.isna().sum()
         return f"{line} No feasible plan came from {failed}." if failed else line
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from fleetsim.analysis.optimal.limits import MIN_EFFORT, Limit
 from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.analysis.optimal.policy_limits import TRANSFERS, left_out
+from fleetsim.analysis.output.numbers import listed
 from fleetsim.environment.recruitment import is_random
 from fleetsim.scenarios.changes import scenarios_in_force
 from fleetsim.scenarios.idle_settings import idle_settings
@@ -72,6 +73,7 @@ def _counted(fishery: PlannedFishery, objectives: Sequence[str]) -> Iterator[str
         fishery.scenario.optimization,
         bool({"npv", "npv_after_fixed_costs"} & {*objectives}),
     )
+    plan = "The npv plan" if len(objectives) > 1 else "The plan"
     stocks = [stock for month in fishery.months for stock in month.stocks]
     if any(stock.processors for stock in stocks) and (discounted or "revenue" in objectives):
         yield (
@@ -84,7 +86,7 @@ def _counted(fishery: PlannedFishery, objectives: Sequence[str]) -> Iterator[str
         yield (
             "The npv that is maximized counts consumer surplus."
             if terms.count_consumer_surplus
-            else "Consumer surplus is not counted, so the plan may hold back landings to raise "
+            else f"{plan} does not count consumer surplus, so it may hold back landings to raise "
             "the price. Set optimization.count_consumer_surplus=true to count it."
         )
     elif terms.count_consumer_surplus and "welfare" not in objectives:
@@ -93,7 +95,7 @@ def _counted(fishery: PlannedFishery, objectives: Sequence[str]) -> Iterator[str
         yield (
             "The npv that is maximized is net of opportunity costs."
             if terms.count_opportunity_costs
-            else "Opportunity costs are not charged. Set "
+            else f"{plan} is not charged opportunity costs. Set "
             "optimization.count_opportunity_costs=true to charge them."
         )
     if "npv" in objectives and fishery.fixed_cost.any() and not fishery.trip_cost.any():
@@ -127,13 +129,16 @@ def _waived(limits: Sequence[Limit]) -> Iterator[str]:
 def _policies(scenario: Scenario) -> Iterator[str]:
     followed, transfers = [], []
     for name, policy in scenario.named_policies().items():
+        dates = policy.steps(scenario.calendar)
+        if dates.start >= scenario.calendar.steps or dates.stop <= 0:
+            continue
         if reason := left_out(policy):
             yield f"Plans cannot take policy '{name}' into account, as {reason}."
         elif isinstance(policy, TRANSFERS):
-            transfers.append(name)
+            transfers.append(f"'{name}'")
         else:
-            followed.append(name)
+            followed.append(f"'{name}'")
     if followed:
-        yield f"Policies that plans keep to: {', '.join(followed)}."
+        yield f"Plans keep to {listed(followed)}."
     if transfers:
-        yield f"Transfers are no part of any objective, so plans ignore: {', '.join(transfers)}."
+        yield f"Plans ignore {listed(transfers)}, since transfers are no part of any objective."

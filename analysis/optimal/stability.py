@@ -67,10 +67,14 @@ class Stability(Outcome):
             last, period = rows.iloc[-1], _period(limit)
             name = "trips" if limit == "vessels" else limit.partition("_")[2]
             key = f"cv_{period}_{name}"
+            before, after = f"{first[key]:.0f}%", f"{last[key]:.0f}%"
+            verb, change = "takes", f"from {before} to {after}"
+            if before == after:
+                verb, change = "leaves", f"at {after}"
             lines.append(
-                f"Holding {limit.replace('_', ' ')} at {last['level']} takes the coefficient of "
-                f"variation of {period} {name} from {first[key]:.0f}% to {last[key]:.0f}%, and "
-                f"costs {last['npv_lost']:.1f}% of npv."
+                f"Holding {limit.replace('_', ' ')} at {last['level']} {verb} the coefficient of "
+                f"variation of {period} {name} {change}, and costs "
+                f"{round(last['npv_lost'], 1) + 0.0:.1f}% of npv."
             )
         return [*lines, *self.notes]
 

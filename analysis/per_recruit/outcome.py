@@ -103,9 +103,10 @@ class PerRecruit(Outcome):
         if (f := self.points[point]) is None:
             return f"There is no {point}: {goal} per recruit has no peak at any finite F."
         most = self.reference_points.set_index("point")[name][point]
+        unit = self.column(name).unit
+        amount = f"{unit}{readable(most)}" if unit in "$€£¥" else f"{readable(most)} {unit}"
         return (
-            f"{point} is {readable(f)} {self.subject.f_unit}, for a {goal} per recruit of "
-            f"{readable(most)} {self.column(name).unit}."
+            f"{point} is {readable(f)} {self.subject.f_unit}, for a {goal} per recruit of {amount}."
         )
 
     def _best_lines(self) -> list[str]:

@@ -14,7 +14,6 @@ from fleetsim.scenarios.stock_checks import stock_warnings
 _MOST_NAMED = 6  # fleets or stocks with a line each
 _EFFECTS = {
     "limited-entry": "held the fleet down",
-    "quota": "had a price, or stopped fishing,",
     "catch-limit": "stopped fishing early",
     "sliding-rule": "stopped fishing early",
     "landing-tax": "was charged",
@@ -87,8 +86,8 @@ def _welfare(result: RunTables) -> list[str]:
     if result.has_table("who_gains"):
         gains = result.table("who_gains").set_index("group")["value"]
         if len(gains := gains[gains != 0]) > 1:
-            parts = (f"{group} {money(value, units)}" for group, value in gains.items())
-            lines.append(f"Who gains that: {'; '.join(parts)}.")
+            parts = (f"{money(value, units)} goes to {group}" for group, value in gains.items())
+            lines.append(f"Of that, {listed(list(parts))}.")
     return lines
 
 
@@ -99,14 +98,15 @@ def _markets(result: RunTables) -> list[str]:
     for name, years in result.table("market_years").groupby("policy", sort=False):
         priced = years[years.filter(like="_price").any(axis=1)]
         last = (priced if len(priced) else years).to_dict("records")[-1]
+        when = f"In year {last['year']}"
+        when += ", the last with a price," * (last["year"] < years["year"].max())
         if last.get("permit_price"):
             lines.append(
-                f"In year {last['year']} a permit of '{name}' was worth "
-                f"{money(last['permit_price'], units)}."
+                f"{when} a permit of '{name}' was worth {money(last['permit_price'], units)}."
             )
         elif last.get("lease_price"):
             lines.append(
-                f"In year {last['year']} the quota '{name}' was leased at "
+                f"{when} the quota '{name}' was leased at "
                 f"{money(last['lease_price'], units)} per {units.weight}, and 1% of it was worth "
                 f"{money(last['share_price'], units)}."
                 + f" It had {readable(last.get('holders', 0), 4)} holders, with a Herfindahl index "
@@ -240,14 +240,11 @@ def reference_lines(result: RunTables) -> list[str]:
 def _activities(result: RunTables) -> Iterator[str]:
     if not result.scenario.has_activities:
         return
-    parts = []
     for fleet, rows in result.activity_years.groupby("fleet", sort=False):
         revenue = rows.groupby("activity", sort=False)["revenue"].sum()
         if len(revenue) > 1 and revenue.sum():
-            shares = (f"{each / revenue.sum():.0%} {name}" for name, each in revenue.items())
-            parts.append(f"{fleet}, {', '.join(shares)}")
-    if parts:
-        yield f"Shares of revenue by activity: {'; '.join(parts)}."
+            shares = [f"{each / revenue.sum():.0%} from {name}" for name, each in revenue.items()]
+            yield f"The {fleet} fleet's revenue came {listed(shares)}."
     incomes = result._incomes
     several, cv = incomes["main_activities"] > 1, incomes["revenue_cv"]
     if several.any() and not several.all():

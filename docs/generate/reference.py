@@ -194,7 +194,13 @@ def signature(name, function):
 
 
 def members(kind):
-    for name, member in vars(kind).items():
+    """Its own, and those of any base class that has no entry in the page."""
+    hidden = [
+        base
+        for base in kind.__mro__[:0:-1]
+        if base.__module__.startswith("fleetsim") and base.__name__ not in fleetsim.__all__
+    ]
+    for name, member in {k: v for base in [*hidden, kind] for k, v in vars(base).items()}.items():
         function = getattr(member, "__func__", member)
         is_value = isinstance(member, property | cached_property)
         if name[0] != "_" and (is_value or inspect.isfunction(function)) and function.__doc__:

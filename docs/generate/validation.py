@@ -5,19 +5,21 @@ from pathlib import Path
 from reference import NOTICE, table
 
 import fleetsim
-from fleetsim.analysis.output.numbers import cell
 from fleetsim.analysis.papers.reproduction import PAPERS
 
 INTRODUCTION = """# Validation
 
-Everything here is computed by `fleetsim check NAME` and `fleetsim reproduce PAPER`. Agreement with
-a solver or a paper shows that the equations are implemented rightly, and not that they describe a
-real fleet: for that, see [the hindcast](hindcast.md).
+`fleetsim check NAME` runs a built-in's vessels until they settle, and sets them beside the solver.
+`fleetsim reproduce PAPER` sets a paper's figures beside ours, and prints every one of them.
 
-## The vessels against the solver
+"""
+END = """
+A *twin* holds constant what varies, such as recruitment. A finding is one of a paper's conclusions,
+put to a test that could have gone either way. Agreement with a solver or a paper shows that the
+equations are implemented rightly, and not that they describe a real fleet: for that, see
+[the hindcast](hindcast.md).
 
-[`check`](equilibria.md) runs the vessels until they settle. Each row is the quantity that
-uses most of its tolerance. A steady twin holds constant what varies, such as recruitment.
+## What the papers' figures rest on, and where ours differ
 """
 
 
@@ -26,34 +28,36 @@ def checks():
         result = fleetsim.check(name)
         rows = result.quantities
         used = (rows["agents"] - rows["equilibrium"]).abs() / rows["tolerance"].clip(lower=1e-300)
-        row = rows.loc[used.idxmax()]
-        twin = not result.as_it_stands
+        verdict = "holds as it stands" if result.as_it_stands else "holds on a twin"
         yield [
-            name + " (steady twin)" * twin,
-            f"{rows['passed'].sum()} of {len(rows)}",
-            f"{row['quantity']} of {row['of']} ({row['unit']})",
-            *(cell(float(row[column])) for column in ("agents", "equilibrium", "tolerance")),
+            f"`check {name}`",
+            verdict if result.passed else "**fails**",
+            f"{rows['passed'].sum()} of {len(rows)} quantities are within tolerance, and the worst "
+            f"uses {used.max():.0%} of it.",
         ]
 
 
-def frame(result, rows):
-    cells = [[cell(value) for value in row.values()] for row in rows.to_dict("records")]
-    return table([result.label(column) for column in rows], cells)
+def verdict(name, result):
+    gaps, held = result.comparison["relative_difference"].abs().dropna(), result.findings["holds"]
+    evidence = (
+        f"{(gaps <= 1).sum()} of {len(gaps)} published figures are met within 1%, and "
+        f"{(gaps <= 5).sum()} within 5%."
+    )
+    return [
+        f"`reproduce {name}`",
+        f"{held.sum()} of {len(held)} findings hold" if len(held) else "no finding is tested",
+        evidence if len(gaps) else "The paper prints no figures.",
+    ]
 
 
-def paper(name):
-    result = fleetsim.reproduce(name)
-    yield f"## {result.paper}\n"
-    yield "".join(f"- {line}\n" for line in result.summary())
-    if len(result.findings):
-        yield frame(result, result.findings)
-    for title, rows in result.comparison.groupby("table", sort=False):
-        unused = ["table", *["note"] * (not rows["note"].any())]
-        yield f"### {title}\n\n{frame(result, rows.drop(columns=unused))}"
+def notes(result):
+    lines = [line for line in result.summary() if not line.startswith("Findings of the paper")]
+    return f"### {result.paper}\n\n" + "".join(f"- {line}\n" for line in lines)
 
 
 if __name__ == "__main__":
-    headings = ["Scenario", "Passed", "Closest to failing", "Agents", "Solver", "Tolerance"]
-    parts = [NOTICE + INTRODUCTION, table(headings, checks())]
-    parts += [part for name in PAPERS for part in paper(name)]
-    (Path(__file__).parents[1] / "validation.md").write_text("\n".join(parts), encoding="utf-8")
+    papers = {name: fleetsim.reproduce(name) for name in PAPERS}
+    rows = [*checks(), *(verdict(*each) for each in papers.items())]
+    page = NOTICE + INTRODUCTION + table(["Command", "Verdict", "Evidence"], rows) + END
+    page = "\n".join([page, *map(notes, papers.values())])
+    (Path(__file__).parents[1] / "validation.md").write_text(page, encoding="utf-8")

@@ -22,13 +22,11 @@ FIRST, HELD_OUT = 1981, 1992
 
 FIT = {
     "fleets.specialist.gear.shrimp.catchability": (2e-6, 5e-5),
-    "fleets.specialist.trips_per_month": (2, 6),
-    "fleets.specialist.opportunity_cost": (0, 20_000),
-    "fleets.specialist.fixed_cost": (9_000, 300_000),
-    "fleets.specialist.entry.entry_rate": (0.01, 1),
-    "fleets.specialist.entry.exit_rate": (0.01, 1),
+    "fleets.specialist.variation.skill": (0.1, 1.5),
 }
-SCALE = {"stocks.shrimp.recruitment.recruits": (0.7, 6)}
+RECRUITS = "stocks.shrimp.recruitment.recruits"
+SCALE = {RECRUITS: (0.7, 6)}
+UNFITTED = dict(zip(FIT, (1.5e-5, 0.5), strict=True)) | {f"{RECRUITS}.scale": 1.0}
 
 SERIES = {
     ("trips", "year"): "Trips",
@@ -40,22 +38,14 @@ SERIES = {
 FORECASTS = ["agents", "optimal plan", "last year", "mean"]
 
 
-def fishery(data: Path) -> fleetsim.Scenario:
-    """hindcast.toml, with the recruit index and the prices in dollars of 2000."""
-    price = {
-        "file": str(data / "oregon_landings_annual.csv"),
-        "column": "price_usd_lb",
-        "deflate": {"file": str(data / "us_cpi_annual.csv"), "to_year": 2000},
-        "beyond": "hold",  # 1980 takes 1981's
+def fishery(data: Path, overrides: dict[str, float] | None = None) -> fleetsim.Scenario:
+    """fitted.toml, on the files of the data folder."""
+    files = {
+        f"{RECRUITS}.file": data / "oregon_recruit_index.csv",
+        "stocks.shrimp.price.price.file": data / "oregon_landings_annual.csv",
+        "stocks.shrimp.price.price.deflate.file": data / "us_cpi_annual.csv",
     }
-    recruits = {"file": str(data / "oregon_recruit_index.csv"), "column": "recruit_index"}
-    return fleetsim.load(
-        HERE / "hindcast.toml",
-        {
-            "stocks.shrimp.price": {"model": "constant", "price": price},
-            "stocks.shrimp.recruitment": {"model": "series", "recruits": recruits},
-        },
-    )
+    return fleetsim.load(HERE / "fitted.toml", files | (overrides or {}))
 
 
 def observations(data: Path) -> list[pd.DataFrame]:
@@ -110,28 +100,42 @@ def scores(table: pd.DataFrame) -> pd.DataFrame:
     return errors.rename_axis(["part", "series"]).sort_index(level="part", sort_remaining=False)
 
 
-def figure(table: pd.DataFrame) -> Figure:
+def bands(scenario: fleetsim.Scenario, replicates: int) -> pd.DataFrame:
+    """By year: the 5th and 95th percentiles of the replicates."""
+    runs = []
+    for replicate in range(replicates):
+        (model := fleetsim.FisheryModel(scenario, replicate=replicate)).run_model()
+        years = fleetsim.RunResult.of(model).fleet_months.groupby("year")
+        runs.append(
+            years[["trips", "landings"]].sum().assign(active_vessels=years["months_fished"].max())
+        )
+    return pd.concat(runs).groupby("year").quantile([0.05, 0.95]).unstack().loc[FIRST:]
+
+
+def figure(table: pd.DataFrame, spread: pd.DataFrame) -> Figure:
     page = Figure(figsize=(11, 7), layout="constrained")
     axes = page.subplots(2, 2).ravel()
     styles = {
         "observed": {"color": "#222222", "marker": "o", "linestyle": ""},
         "agents": {"color": "#0072B2"},
-        "optimal plan": {"color": "#E69F00"},
+        "optimal plan": {"color": "#E69F00", "linewidth": 0.9},
     }
     for ax, (quantity, period) in zip(axes, [*list(SERIES)[:3], ("share", "month")], strict=True):
         rows = table[(table["quantity"] == quantity) & (table["period"] == period)]
         if period == "year":
             lines = rows.set_index("year")
-            ax.axvspan(HELD_OUT - 0.5, 2003.5, color="#eeeeee", label="held out")
+            ax.axvspan(HELD_OUT - 0.5, 2003.5, color="#eeeeee", label="not fitted")
+            low, high = spread[quantity].to_numpy().T
+            ax.fill_between(spread.index, low, high, alpha=0.3, label="90% of the agents' runs")
         else:
             held = rows.query("part == 'held out'").groupby("month", sort=False)
             lines = held[list(styles)].mean().drop("Nov", errors="ignore")
         for name, style in styles.items():
             ax.plot(lines.index, lines[name], label=name, **style)
-        ax.set(xlabel="Year" if period == "year" else "Month, mean of the held-out years")
+        ax.set(xlabel="Year" if period == "year" else "Month, mean of 1992-2003")
         ax.set(ylabel=SERIES[quantity, period], ylim=(0, None))
         ax.spines[["top", "right"]].set_visible(False)
-    page.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    page.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     return page
 
 
@@ -140,10 +144,10 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="the folder of public data")
     parser.add_argument("--out", type=Path, default=Path("results/oregon-hindcast"))
     parser.add_argument("--replicates", type=int, default=32, help="runs in each trial")
-    parser.add_argument("--trials", type=int, default=1000, help="trials in the search")
+    parser.add_argument("--trials", type=int, default=300, help="trials in the search")
     options = parser.parse_args()
     fit = fleetsim.calibrate(
-        fishery(options.data),
+        fishery(options.data, UNFITTED),
         observations(options.data),
         fit=FIT,
         scale=SCALE,
@@ -158,7 +162,7 @@ def main() -> None:
     table = pd.concat([table, monthly_shares(table)], ignore_index=True)
     table.to_csv(options.out / "forecasts.csv", index=False)
     scores(table).to_csv(options.out / "scores.csv")
-    figure(table).savefig(options.out / "hindcast.png", dpi=130)
+    figure(table, bands(fit.scenario, options.replicates)).savefig(options.out / "hindcast.png")
     print(fit, "\nRoot mean square errors", scores(table).round(1).to_string(), sep="\n")
     print(f"\nResults: {options.out}")
 
