@@ -30,12 +30,12 @@ def run_summary(result: RunTables) -> list[str]:
         *_replicates(result),
         _fishing(result),
         *_fleets(result),
+        *_buybacks(result),
         *_owners(result),
         *_drift(result),
         *_activities(result),
         *_stocks(result),
         *_markets(result),
-        *_buybacks(result),
         *_policies(result),
         *(reading_notes(result.table("inputs")) if result.has_table("inputs") else ()),
         *idle_settings(result.scenario),
@@ -123,7 +123,7 @@ def _buybacks(result: RunTables) -> list[str]:
     if "bought_back" not in years or not (count := years["bought_back"].sum()):
         return []
     each = money(years["buyback_payments"].sum() / count, result.scenario.units)
-    return [f"Buybacks retired {readable(count, 3)} vessels, at {each} each on average."]
+    return [f"Buybacks made {readable(count, 3)} of those exits, at {each} each on average."]
 
 
 def _count(number: float, one: str, many: str = "") -> str:

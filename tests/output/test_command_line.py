@@ -1,5 +1,6 @@
 """The promises that every command keeps."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -36,6 +37,18 @@ def test_run_says_what_happened_and_where_the_report_is(cli):
     out = cli("run", "oregon-base").out
     assert "27,720 trips" in out
     assert Path(out.rpartition("Report: ")[2].strip()).is_file()
+
+
+@pytest.mark.parametrize("buyback", [None, 1, 4, 6])
+def test_entries_and_exits_add_up_to_the_fleet_sizes_beside_them(buyback):
+    policies = [{"kind": "buyback", "budget": 2e6, "start": buyback}] if buyback else []
+    result = fleetsim.run(fleetsim.load("oregon", {"years": 6, "policies": policies}))
+    line = next(line for line in str(result).splitlines() if line.startswith("The specialist"))
+    first, last, entries, exits = map(int, re.findall(r"\d+", line))
+    events = result.events.query("fleet == 'specialist'")["event"].tolist()
+    assert (entries, exits) == (events.count("entry"), len(events) - events.count("entry"))
+    assert first == result.scenario.fleets["specialist"].vessels
+    assert last == first + entries - exits
 
 
 def test_settings_that_do_nothing_are_pointed_out(cli):
