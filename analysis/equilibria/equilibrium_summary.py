@@ -127,7 +127,8 @@ def _open_access(name: str, state: OpenAccess, several: bool) -> Iterator[str]:
     if not year.vessels[fishery.free].any() and not state.permit_values:
         parts.append("Even a first vessel would lose money.")
     elif absent.any():
-        parts.append(f"A {_named(fishery.fleet_names, absent)} vessel would lose money.")
+        names = " or ".join(fishery.fleet_names[place] for place in places(absent))
+        parts.append(f"No {names} vessel would cover its costs.")
     if lost := _named(fishery.stock_names, year.lost & (fishery.top > 0)):
         parts.append(f"The stock of {lost} is lost.")
     if surplus := year.consumer_surplus.sum():

@@ -26,6 +26,10 @@ class Chart:
     draw: Callable[["Axes"], object]
     size: tuple[float, float] = (8.0, 3.8)  # inches
 
+    def svg(self) -> str:
+        """The chart with its text kept as text, which a browser draws in any script."""
+        return render(self).decode()
+
 
 def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]

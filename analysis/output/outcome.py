@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.output.charts import Chart, draw, render
+from fleetsim.analysis.output.charts import Chart, draw
 from fleetsim.analysis.output.columns import COMMON, Column
 from fleetsim.analysis.output.contents import Contents, Report
 from fleetsim.analysis.output.folder import check_replaceable, write_folder
@@ -88,10 +88,6 @@ class Outcome(ABC):
             raise InputError(f"There is no figure '{name}'. {suggest(name, charts)}")
         return draw(charts[name], ax)
 
-    def _svg(self, name: str) -> str:
-        """One of `charts()`, with text that the browser draws, in any script."""
-        return render(self.charts()[name]).decode()
-
     def to_json(self) -> str:
         """One JSON object. Tables are lists of rows; a value that does not apply is null."""
         body = _plain(self._json())
@@ -130,7 +126,7 @@ class Outcome(ABC):
         return "\n".join([self.title, *self.summary()])
 
     def _repr_html_(self) -> str:
-        return notebook_html(self._opening())
+        return notebook_html(self._opening(), list(self.tables()), list(self.charts()))
 
 
 def _plain(value: Any) -> Any:

@@ -33,5 +33,7 @@ def report_html(report: Report) -> str:
     return _TEMPLATES.get_template("report.html").render(report=report, version=version("fleetsim"))
 
 
-def notebook_html(report: Report) -> str:
-    return _TEMPLATES.get_template("notebook.html").render(report=report)
+def notebook_html(report: Report, tables: list[str], charts: list[str]) -> str:
+    return _TEMPLATES.get_template("notebook.html").render(
+        report=report, tables=tables, charts=charts
+    )

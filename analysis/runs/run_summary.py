@@ -99,7 +99,7 @@ def _markets(result: RunTables) -> list[str]:
         priced = years[years.filter(like="_price").any(axis=1)]
         last = (priced if len(priced) else years).to_dict("records")[-1]
         when = f"In year {last['year']}"
-        when += ", the last with a price," * (last["year"] < years["year"].max())
+        when += ", the last with a price," * bool(last["year"] < years["year"].max())
         if last.get("permit_price"):
             lines.append(
                 f"{when} a permit of '{name}' was worth {money(last['permit_price'], units)}."

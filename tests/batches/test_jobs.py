@@ -146,9 +146,12 @@ def test_dask_gives_the_same_sweep_though_a_worker_is_killed(tmp_path):
 def test_a_cluster_that_cannot_finish_fails_and_keeps_what_was_done(tmp_path, monkeypatch, mishap):
     distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
     options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(
-        n_workers=1, threads_per_worker=1, processes=False, **options
-    ) as local:
+    with (
+        pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "3s"}),
+        distributed.LocalCluster(
+            n_workers=1, threads_per_worker=1, processes=False, **options
+        ) as local,
+    ):
         job = Job(scheduler=local.scheduler_address, checkpoint=tmp_path)
 
         def task(number):

@@ -1,11 +1,11 @@
 import runpy
+import shutil
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import fleetsim
-from fleetsim.analysis.calibration.misfit import simulate
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "oregon-hindcast" / "hindcast.py"
 
@@ -23,28 +23,23 @@ def test_prices_are_in_dollars_of_2000(hindcast, public_data):
     assert prices.by_year[1987 - prices.first_year] == pytest.approx(real[1987])
 
 
-def test_the_documented_fit_still_gives_the_documented_scores(hindcast, public_data):
+def test_the_documented_fit_still_gives_the_documented_scores(hindcast, public_data, tmp_path):
     """If this fails, the model has changed: run the example again and rewrite docs/hindcast.md."""
-    scenario = hindcast["fishery"](public_data)
-    (recruits,) = hindcast["SCALE"]
-    index = scenario.stocks["shrimp"].recruitment.recruits
-    values = dict(
-        zip(hindcast["FIT"], [6.546e-6, 3.647, 8532, 299_331, 0.01173, 0.09479], strict=True)
-    )
-    values[recruits] = {
-        "first_year": index.first_year,
-        "by_year": [2.854 * n for n in index.by_year],
-    }
-    yearly = simulate(fleetsim.load(scenario, values), range(32)).fleets.yearly
+    for name in ("oregon_recruit_index", "oregon_landings_annual", "us_cpi_annual"):
+        shutil.copy(public_data / f"{name}.csv", tmp_path)
+    fitted = shutil.copy(EXAMPLE.with_name("fitted.toml"), tmp_path)
+    years = fleetsim.run(fitted, replicates=32).fleet_years.set_index("year")
+    assert list(years.index) == list(range(1980, 2004))
     effort, landings, _ = (
         table.set_index("year") for table in hindcast["observations"](public_data)
     )
     for name, observed, error in (
-        ("trips", effort["trips"], 458),
-        ("landings", landings["landings_mt"], 5069),
+        ("trips", effort["trips"], 250),
+        ("landings", landings["landings_mt"], 2733),
+        ("vessels", effort["active_vessels"], 39.6),
     ):
-        model = pd.Series(yearly[name].mean(axis=0)[:, 0], range(1980, 2004))
-        assert ((model - observed).loc[1992:] ** 2).mean() ** 0.5 == pytest.approx(error, rel=0.01)
+        misses = (years[name] - observed).loc[1992:]
+        assert (misses**2).mean() ** 0.5 == pytest.approx(error, rel=0.01)
 
 
 def test_the_plan_and_the_monthly_shares_are_scored_as_by_hand(hindcast):

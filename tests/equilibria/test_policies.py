@@ -40,7 +40,7 @@ def test_binding_permits_leave_the_rent_of_a_fixed_fleet():
     assert 80 * state["permit_values"]["limited-entry"] == pytest.approx(
         fixed.fleet_years["rent"].iloc[-1]
     )
-    assert "With no permit limit, 127.55 vessels" in repr(result)
+    assert "With no permit limit, 127.5 vessels" in repr(result)
 
 
 def test_the_band_lies_between_the_annuities_of_sunk_cost_and_scrap_value():

@@ -76,7 +76,7 @@ def test_ward_1994(overrides, effort, landings):
     assert [stock["biomass"] for stock in state["stocks"].values()] == pytest.approx([4000, 1200])
     assert state["stocks"]["finfish"]["landings"] == pytest.approx(landings)
     assert list(result.closed_forms["effort"]) == pytest.approx([30_000, effort])
-    assert "Displaced or unprofitable: anglers" in repr(result)
+    assert "No anglers vessel would cover its costs" in repr(result)
 
 
 @pytest.mark.parametrize("paper", ["ward-1990", "ward-1994"])

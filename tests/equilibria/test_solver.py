@@ -225,7 +225,7 @@ def test_the_zero_profit_fleet_follows_changes_and_policies():
     table = zero_profit_vessels(fleetsim.load("ward-1994")).query("fleet == 'commercial'")
     assert table[["from_year", "to_year"]].to_numpy().tolist() == [[1, 21], [21, 201]]
     assert list(table["zero_profit_vessels"]) == pytest.approx([175, 250])
-    assert "without permits" in zero_profit_vessels(fleetsim.load("oregon"))["held"][0]
+    assert "without any limit on permits" in zero_profit_vessels(fleetsim.load("oregon"))["held"][0]
     assert zero_profit_vessels(schaefer(**{"fleets.directed.fixed_cost": 0})).empty
 
 

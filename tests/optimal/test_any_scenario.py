@@ -69,7 +69,7 @@ def free_npv():
 def test_a_policy_binds_the_plan_as_it_does_the_simulator(policy, free_npv):
     optimum = fleetsim.optimize(short(overrides={"policies": [policy]}))
     assert 0.3 * free_npv < optimum.objective_value < 0.999 * free_npv
-    assert f"Policies that plans keep to: {policy['kind']}." in optimum.summary()
+    assert f"Plans keep to '{policy['kind']}'." in optimum.summary()
     assert_replays(optimum)
 
 
@@ -93,7 +93,7 @@ def test_what_is_left_out_is_named():
     policies = [rule, {"kind": "landing-tax", "rate": 0.1}]
     summary = " ".join(fleetsim.optimize(short("oregon", {"policies": policies}, 2, 1)).summary())
     assert "cannot take policy 'sliding-rule'" in summary
-    assert "plans ignore: landing-tax" in summary
+    assert "Plans ignore 'landing-tax'" in summary
     assert "perfect foresight" in summary
 
 

@@ -111,7 +111,7 @@ def test_counting_consumer_surplus_undoes_the_monopolist():
         fleetsim.optimize(short("ward-1990-inelastic", full | {key: on})) for on in (False, True)
     )
     assert planner.totals["landings"] > 1.05 * monopolist.totals["landings"]
-    assert "Consumer surplus is not counted" in " ".join(monopolist.summary())
+    assert "does not count consumer surplus" in " ".join(monopolist.summary())
 
 
 @pytest.mark.parametrize(
