@@ -44,6 +44,22 @@ def test_known_values_come_back_from_runs_of_another_seed():
     assert all(found["range_low"][key] <= truth[key] <= found["range_high"][key] for key in truth)
 
 
+def test_the_spread_of_skill_and_the_rates_of_entry_and_exit_come_back():
+    truth = {
+        "every_fleet.variation.skill": 0.45,
+        "every_fleet.entry.entry_rate": 0.25,
+        "every_fleet.entry.exit_rate": 0.15,
+    }
+    data = yearly(fleetsim.load("oregon-history", truth), seed=99, replicates=400)
+    bounds = dict.fromkeys(truth, (0.03, 1))
+    result = fleetsim.calibrate("oregon-history", data, fit=bounds, trials=100, replicates=32)
+    found = result.parameters.set_index("key")
+    assert found["verdict"].iloc[0] == "pinned down"
+    for key, row in found.iterrows():
+        assert row["range_low"] <= truth[key] <= row["range_high"]
+        assert row["verdict"] == "loose" or row["estimate"] == pytest.approx(truth[key], rel=0.15)
+
+
 def test_a_multiplier_and_a_whole_number_come_back_from_monthly_data(fishery):
     recruits = "stocks.shrimp.recruitment.recruits"
     truth = {recruits: [7.5e9, 3e9, 10.5e9, 4.5e9, 9e9], "fleets.specialist.vessels": 77}

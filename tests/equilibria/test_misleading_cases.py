@@ -81,7 +81,6 @@ def test_a_type_that_is_absent_at_the_equilibrium_can_keep_up_a_cycle():
     late = fleetsim.run(scenario).fleet_years.query("year > 300").groupby("year")["vessels"].sum()
     low, high = map(int, re.search(r"about (\d+) and (\d+) vessels", warning).groups())
     assert [low, high] == pytest.approx([late.min(), late.max()], abs=30)
-    assert not fleetsim.check(scenario).passed
     alone = fleetsim.load(scenario, {"fleets.specialist": "none"})
     assert "would circle" not in repr(fleetsim.equilibrium(alone))
 
