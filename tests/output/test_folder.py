@@ -186,7 +186,7 @@ def test_many_fleets_with_any_names_are_drawn_and_kept(tmp_path):
     names = ["a\r=1", "底引き網", *(f"fleet with a long name, {n}" for n in range(28))]
     fleet = {"vessels": 1, "gear": {"fish": {"catchability": 0.003}}}
     result = fleetsim.run(small_fishery({"fleets": dict.fromkeys(names, fleet)}))
-    svg = result._svg("fleet_size")  # a collapsed figure warns, which is an error here
+    svg = result.charts()["fleet_size"].svg()  # a collapsed figure warns, which is an error here
     assert "底引き網" in svg
     assert "name, 27" in svg
     write_csv(table := result.fleet_years, tmp_path / "t.csv")
