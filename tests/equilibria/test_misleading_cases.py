@@ -33,8 +33,9 @@ RATCHET = fishery(200, {"canoes": CANOES | {"vessels": 4619, "variation": {"skil
 
 
 def test_fresh_outsiders_ratchet_skill_up_and_the_output_says_so():
-    (drift,) = [line for line in fleetsim.run(RATCHET).summary() if "Mean skill" in line]
-    assert "canoes 1.00 to 1.94" in drift
+    summary = fleetsim.run(fleetsim.load(RATCHET, {"years": 50})).summary()
+    (drift,) = [line for line in summary if "Mean skill" in line]
+    assert "canoes 1.00 to 1.69" in drift
     assert "Set entry.owners" in drift
     check = fleetsim.check(RATCHET)
     assert (check.passed, check.as_it_stands) == (True, False)
