@@ -21,30 +21,40 @@ PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("exam
 BLOCK = re.compile(r"(?:<!-- run by (\S+) -->\n)?^```(\w*)([^\n]*)\n(.*?)^```$", re.M | re.S)
 
 
+def wording(text):
+    """Without its figures, whose last digits vary with the machine."""
+    return re.sub(r"\d[\d,.e-]*\d|\d", "0", " ".join(text.split()))
+
+
 def page_id(page):
     return page.relative_to(ROOT).as_posix()
 
 
 @pytest.fixture
-def shell(cli):
-    """Runs a block. Plain fleetsim commands run in this process, which saves their start-up."""
+def shell(cli, tmp_path_factory):
+    """Runs a block and gives its output. Plain fleetsim commands run here, to save start-up."""
     groups = []
 
     def run(block):
         lines = block.replace("\\\n", " ").strip().splitlines()
         if all(line.startswith("fleetsim ") and not re.search(r"[|>&$`]", line) for line in lines):
-            for line in lines:
-                finished = cli(*shlex.split(line, comments=True)[1:])
-                assert finished.status == 0, f"{line}\n{finished.out}{finished.err}"
-            return
+            runs = [cli(*shlex.split(line, comments=True)[1:]) for line in lines]
+            assert all(each.status == 0 for each in runs), runs
+            return "".join(each.out for each in runs)
         if os.name != "posix":
             pytest.skip("this example needs bash")
         path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-        process = subprocess.Popen(
-            ["bash", "-ec", block], env=os.environ | {"PATH": path}, start_new_session=True
-        )
+        log = tmp_path_factory.mktemp("block") / "output"
+        with log.open("w") as output:
+            process = subprocess.Popen(
+                ["bash", "-ec", block],
+                env=os.environ | {"PATH": path},
+                stdout=output,
+                start_new_session=True,
+            )
         groups.append(process.pid)
         assert process.wait(timeout=400) == 0, block
+        return log.read_text("utf-8")
 
     yield run
     for group in groups:  # what an example left running in the background
@@ -55,11 +65,11 @@ def shell(cli):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=page_id
 )
-def test_the_examples_run(page, shell, tmp_path, request):
+def test_the_examples_run(page, shell, tmp_path, request, capsys):
     matplotlib.use("agg")
     request.addfinalizer(lambda: pyplot.close("all"))
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    names = {"__name__": "example"}
+    names, printed = {"__name__": "example"}, ""
     for runner, language, title, code in BLOCK.findall(page.read_text("utf-8")):
         file = re.match(r' title="(.+)"', title) or re.match(r"# (\S+\.toml)\n", code)
         if runner:  # it installs, tests or serves, so it cannot run inside a test
@@ -69,10 +79,13 @@ def test_the_examples_run(page, shell, tmp_path, request):
             (tmp_path / file[1]).write_text(code, encoding="utf-8")
         elif language == "python":
             exec(compile(code, page.name, "exec"), names)
+            printed = capsys.readouterr().out
         elif language == "sh":
             if "shared/data" in code:
                 code = re.sub(r"\S*shared/data", str(request.getfixturevalue("public_data")), code)
-            shell(code)
+            printed = shell(code)
+        elif title == " output":  # some lines of what the block before it prints
+            assert all(wording(line) in wording(printed) for line in code.splitlines()), printed
         elif language == "toml":
             tomllib.loads(code)
         else:

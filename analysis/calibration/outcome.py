@@ -13,7 +13,7 @@ from fleetsim.analysis.calibration.ranges import PINNED
 from fleetsim.analysis.calibration.scores import FITTED, HELD_OUT
 from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, legend, render, whole_ticks
 from fleetsim.analysis.output.columns import Column
-from fleetsim.analysis.output.numbers import brief, readable
+from fleetsim.analysis.output.numbers import brief, money, readable
 from fleetsim.analysis.output.outcome import Outcome
 from fleetsim.scenarios.schema.scenario import Scenario
 
@@ -69,8 +69,8 @@ class Calibration(Outcome):
     def summary(self) -> list[str]:
         return [
             f"The fit to {self._years(FITTED)} is off by {self.misfit:.1%} of each series' mean "
-            f"(root mean square), after {self.trials:,} trials of {self.replicates} replicates "
-            f"with seed {self.scenario.seed}.",
+            f"(root mean square), after {self.trials:,} trials of {self.replicates} "
+            f"replicate{'s' * (self.replicates > 1)} with seed {self.scenario.seed}.",
             *(_parameter_line(row) for row in self.parameters.to_dict("records")),
             *self._score_lines(),
             *self.notes,
@@ -94,10 +94,12 @@ class Calibration(Outcome):
                 for name, error in rivals.items()
                 if pd.notna(error)
             ]
+            amount = f"{brief(row['model_error'])} {row['unit']}"
+            if row["unit"] == self.scenario.units.money:
+                amount = money(row["model_error"], self.scenario.units)
             lines.append(
                 f"Held out, {self._years(HELD_OUT)}: the error in {series_name(row)} is "
-                f"{brief(row['model_error'])} {row['unit']}"
-                + (f", {' and '.join(verdicts)}." if verdicts else ".")
+                f"{amount}" + (f", {' and '.join(verdicts)}." if verdicts else ".")
             )
         return lines
 

@@ -164,7 +164,7 @@ class Equilibrium(Outcome):
     def _case(self, name: str) -> Case:
         solution = self._solution
         case = _case(solution.cases()[name], solution.inframarginal_rent(name))
-        if state := (solution.open_access | solution.unlimited).get(name):
+        if state := solution.with_free_entry.get(name):
             tied = [solution.fishery.fleet_names[fleet] for fleet in state.tied]
             case |= {"stable": state.stable, "permit_values": state.permit_values, "tied": tied}
         return case
@@ -230,6 +230,7 @@ class Equilibrium(Outcome):
             "mey_tax": self.mey_tax,
             "starting_fleet": solution.fixed_fleet and self._case("starting fleet"),
             "without_permit_limit": [self._case(name) for name in solution.unlimited],
+            "with_endless_mean_vessels": [self._case(name) for name in solution.with_outsiders],
             "marginal_vessels": self.marginal_vessels,
             "owners": self.owners,
             "run_settles": not self._warnings and any(case["stable"] for case in self.open_access),

@@ -32,6 +32,10 @@ def findings(solution: Solution, marginal: pd.DataFrame) -> list[str]:
         lines += _open_access(name, state, len(solution.open_access) > 1)
         lines += _margins(solution, marginal, name)
     lines += [f"With {name}, {_doing(state.year)}." for name, state in solution.unlimited.items()]
+    lines += [
+        f"If any number of average vessels could enter, then {_doing(state.year)}."
+        for state in solution.with_outsiders.values()
+    ]
     return [*lines, *_bands(solution), *_optima(solution, marginal)]
 
 
@@ -40,7 +44,7 @@ def caveats(solution: Solution) -> list[str]:
     fishery, lines = solution.fishery, solution.twin.notes()
     fleets = fishery.scenario.fleets
     if held := _named(fishery.fleet_names, ~fishery.free):
-        lines.append(f"Without entry, and so held at the starting size in every case: {held}.")
+        lines.append(f"These fleets have no entry or exit, so keep their starting size: {held}.")
     listed_only = [not fleet.owners for fleet in fleets.values()] & fishery.heterogeneous
     if names := _named(fishery.fleet_names, listed_only):
         drawn = any(fleets[fishery.fleet_names[f]].roster is None for f in places(listed_only))
@@ -49,17 +53,19 @@ def caveats(solution: Solution) -> list[str]:
             f"{names}. Set entry.owners for more."
         )
     if any(fleet.decision.rule != "informed" for fleet in fleets.values()):
-        lines.append("These vessels know the stock. A run's only learn of it from their landings.")
+        lines.append(
+            "Here the vessels know the true stock. In a run they estimate it from their landings."
+        )
     if fishery.caps:
-        lines.append("The most rent, MEY and MSY are not held to the limits on landings.")
+        lines.append("The maximum rent, MEY and MSY ignore the limits on landings.")
     if len(fishery.activities) > len(fleets):
         lines.append(
-            "Setting each vessel's activities too could yield more than MEY; `optimize` plans "
-            "them. For MSY, all take the activity that lands most of the stock."
+            "A manager who also set each vessel's activities could earn more than MEY, as "
+            "`optimize` does. For MSY, every vessel takes the activity that lands the most."
         )
     one_way = [bool(f.entry.entry_rate) != bool(f.entry.exit_rate) for f in fleets.values()]
     if names := _named(fishery.fleet_names, fishery.with_entry & one_way):
-        lines.append(f"Able to move one way only, and so perhaps never to get there: {names}.")
+        lines.append(f"These fleets can only grow or only shrink, so may never get there: {names}.")
     if names := _named(fishery.fleet_names, fishery.free & (fishery.overheads == 0)):
         lines.append(
             f"Without a fixed cost an idle vessel loses nothing, so any larger fleet breaks even "
@@ -142,8 +148,7 @@ def _open_access(name: str, state: OpenAccess, several: bool) -> Iterator[str]:
             "That fleet is at a step in the price: one a little smaller gains and one a little "
             "larger loses, so a run hovers about it."
         )
-    full = fishery.free & (year.vessels > fishery.most * (1 - 1e-9))
-    if names := _named(fishery.fleet_names, full):
+    if names := _named(fishery.fleet_names, year.all_owners_in):
         yield f"Every owner of these types is in, so it is their number that stops entry: {names}."
     if state.tied:
         names = listed([fishery.fleet_names[fleet] for fleet in state.tied])
@@ -166,10 +171,10 @@ def _margins(solution: Solution, marginal: pd.DataFrame, case: str) -> Iterator[
                 + loss * (row["yearly_profit"] < -0.5)
             )
     if parts:
-        where = {"starting fleet": "As it starts", "MEY": "At MEY"}.get(case, "There")
+        where = {"starting fleet": "At first", "MEY": "At MEY"}.get(case, "At that size")
         yield (
-            f"{where}, the better vessels earn an inframarginal rent, beyond that of the marginal "
-            f"one, of {listed(parts)} a year."
+            f"{where}, the better vessels earn more than the marginal one. Each year this "
+            f"inframarginal rent comes to {listed(parts)}."
         )
 
 
@@ -263,7 +268,9 @@ def _taxes(solution: Solution) -> Iterator[str]:
         values = {fleet: tax.by_fleet[fleet] for fleet in places(fishery.free)}
         if len(set(values.values())) == 1:
             return amount(tax, max(values.values()))
-        return listed([f"{amount(tax, v)} on {fishery.fleet_names[f]}" for f, v in values.items()])
+        return listed(
+            [f"{amount(tax, v)} for the {fishery.fleet_names[f]} fleet" for f, v in values.items()]
+        )
 
     # Heterogeneous owners come and go one at a time, so no tax need hit the effort exactly.
     one_vessel = fishery.most_in_a_month(fishery.year.activities["effort"]).sum(axis=0)

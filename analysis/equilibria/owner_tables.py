@@ -13,7 +13,7 @@ COLUMNS = {
     "owners": Column("owners", "All who could fish, in the fishery or out."),
     "share_in": Column("", "1 for an owner who is in, 0 for one who is out, between at a tie."),
     "yearly_profit": Column(
-        "money a year", "The owner's rent after taxes, fees and subsidies, or what it would be."
+        "money", "The owner's rent after taxes, fees and subsidies, or what it would be."
     ),
     "mean_skill": Column("", "The mean multiplier on catchability of those who are in."),
     "inframarginal_rent": Column(

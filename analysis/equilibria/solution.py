@@ -38,6 +38,7 @@ class Solution:
     fishery: SteadyFishery
     open_access: dict[str, OpenAccess]
     unlimited: dict[str, OpenAccess]  # without the permit limits, where they bind
+    with_outsiders: dict[str, OpenAccess]  # of mean vessels, where the starting ones are too few
     fixed_fleet: SteadyYear | None  # where no fleet has entry
     max_rent: SteadyYear
     mey: SteadyYear
@@ -45,10 +46,14 @@ class Solution:
     taxes: list[Tax]
     bands: list[Band]
 
+    @property
+    def with_free_entry(self) -> dict[str, OpenAccess]:
+        return self.open_access | self.unlimited | self.with_outsiders
+
     def cases(self) -> dict[str, SteadyYear]:
         return {
             **({"starting fleet": self.fixed_fleet} if self.fixed_fleet else {}),
-            **{name: state.year for name, state in (self.open_access | self.unlimited).items()},
+            **{name: state.year for name, state in self.with_free_entry.items()},
             "max rent": self.max_rent,
             "MEY": self.mey,
             **{self.msy_case(stock): year for stock, (year, _) in self.msy.items()},
@@ -60,7 +65,7 @@ class Solution:
         Under free entry that owner earns only its permits' value. In a fleet that is fixed or
         planned it is the least profitable one in, or one that breaks even if some lose money.
         """
-        year, state = self.cases()[case], (self.open_access | self.unlimited).get(case)
+        year, state = self.cases()[case], self.with_free_entry.get(case)
         fishery, inside = year.fishery, np.where(year.members > 1e-6, year.profit, np.inf)
         margin = np.maximum(fishery.by_fleet(inside, np.minimum), 0.0)
         margin = np.where(fishery.free, state.dues, margin) if state else margin
@@ -78,11 +83,15 @@ def solve(scenario: Scenario) -> Solution:
     max_rent = most_rent(fishery)
     mey = _mey(fishery, max_rent, list(states.values()))
     fished = mey.used("effort")[fishery.free].any()
+    limited = any(state.permit_values for state in states.values())
+    unlisted = [not fleet.owners for fleet in twin.scenario.fleets.values()]
+    short = any((state.year.all_owners_in & unlisted).any() for state in states.values())
     return Solution(
         twin=twin,
         fishery=fishery,
         open_access=states,
-        unlimited=_unlimited(fishery) if any(s.permit_values for s in states.values()) else {},
+        unlimited=_eased("no permit limit", fishery.varied(limits=[])) if limited else {},
+        with_outsiders=_eased("endless mean vessels", fishery.of_mean_vessels()) if short else {},
         fixed_fleet=None if fishery.with_entry.any() else starting_year(fishery),
         max_rent=max_rent,
         mey=mey,
@@ -147,10 +156,10 @@ def band_table(bands: list[Band]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["case", "fleet", "entry_stops", "exit_starts"])
 
 
-def _unlimited(fishery: SteadyFishery) -> dict[str, OpenAccess]:
+def _eased(name: str, fishery: SteadyFishery) -> dict[str, OpenAccess]:
     try:
-        return _numbered("no permit limit", open_access(fishery.varied(limits=[])))
-    except SolverError:  # a fleet without costs, which only the permits hold back
+        return _numbered(name, open_access(fishery))
+    except SolverError:  # a fleet without costs, which only the limit held back
         return {}
 
 

@@ -181,6 +181,11 @@ class SteadyYear:
         between = (np.abs(gaps).min(axis=3) > 1e-12) & self.fishery.graded[:, None]
         return bool((between & (self.fishing.activities["sailing"] > 0)[..., None]).any())
 
+    @property
+    def all_owners_in(self) -> Flags:
+        """By fleet: whether it is free to grow, but has no more owners."""
+        return self.fishery.free & (self.vessels > self.fishery.most * (1 - 1e-9))
+
     def caught(self, quantity: str) -> Floats:
         """(activities, stocks): landings, discards, revenue or tax."""
         skill = self.fishing.activities["skill"]

@@ -77,9 +77,9 @@ class Sensitivity(Experiment):
                 else f"it has a part in {top[index]:.0%} of the variance"
             )
             lines.append(
-                f"{label} answers most to {top['key']}: {effect}."
+                f"{label} is most sensitive to {top['key']}: {effect}."
                 if top[index]
-                else f"{label} does not answer to any of these keys."
+                else f"{label} does not change with any of these keys."
             )
         failures = self.trials.failure_lines()
         return [*lines, *failures, *["So are the samples that they belong to."] * bool(failures)]

@@ -93,14 +93,17 @@ class OptimaComparison(Outcome):
     headline: ClassVar[tuple[str, ...]] = ("side_by_side", "activities")
     columns: ClassVar[Mapping[str, Column]] = tables.COLUMNS | CV_COLUMNS | _COLUMNS
 
+    @property
+    def _welfare_is_rent(self) -> bool:
+        return bool(np.allclose(self.cases["welfare"], self.cases["npv_of_rent"]))
+
     def summary(self) -> list[str]:
         cases, units = self.cases.set_index("case").to_dict("index"), self.scenario.units
         best, key = (
             cases[PLANS["welfare"]],
             "npv_as_counted" if "npv_as_counted" in self.cases else "npv",
         )
-        same = all(np.isclose(case["welfare"], case["npv_of_rent"]) for case in cases.values())
-        gain = "rent" if same else "welfare"
+        gain = "rent" if self._welfare_is_rent else "welfare"
         lines = [
             f"The best plan yields {money(best['welfare'], units)} of {gain}, after all costs and "
             f"discounted over {self.scenario.years} years, with "
@@ -119,10 +122,11 @@ class OptimaComparison(Outcome):
                 f"{who} would yield {money(case['welfare'], units)} with "
                 f"{readable(case['trips_a_year'])} trips a year{share * bool(np.isfinite(lost))}."
             )
-        margins = [f"{who.lower()} {money(case[key], units)}" for case, who in own]
+        most = cases[PLANS["npv"]][key]
+        margins = [f"{money(case[key], units)} for {who.lower()}" for case, who in own]
         lines.append(
             "Before fixed costs, the net present value of margins is "
-            f"{money(cases[PLANS['npv']][key], units)} for the npv plan, and for {listed(margins)}."
+            f"{listed([f'{money(most, units)} for the npv plan', *margins])}."
         )
         return [*lines, *self.notes]
 
@@ -157,7 +161,9 @@ class OptimaComparison(Outcome):
 
     def _side_by_side(self) -> pd.DataFrame:
         """Most of `cases`, turned on its side and rounded, to fit a page."""
-        cases = self.cases.set_index("case").drop(columns=_NOT_SHOWN)
+        repeated = ["welfare", "welfare_lost"] * self._welfare_is_rent
+        sizeless = ["count"] * (not self.cases["count"].any())
+        cases = self.cases.set_index("case").drop(columns=[*_NOT_SHOWN, *repeated, *sizeless])
         labels = {
             "quantity": [name.replace("_", " ").replace("cv ", "CV of ") for name in cases.columns],
             "unit": [self.column(name).unit for name in cases.columns],

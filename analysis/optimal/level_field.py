@@ -106,7 +106,7 @@ def _notes(
     if (vessels.number > start.number).any():
         sizes = zip(vessels.number, fishery.scenario.fleets, strict=True)
         most = listed([f"{readable(size)} {name}" for size, name in sizes])
-        yield f"Plans may use the most vessels that the agents ever had: {most}."
+        yield f"Plans may use up to {most} vessels, the most that the agents ever had."
     if not np.allclose([vessels.skill, vessels.trip_cost], 1, rtol=1e-9):
         low, high = (readable(each, 3) for each in (vessels.skill.min(), vessels.skill.max()))
         yield (

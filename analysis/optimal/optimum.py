@@ -57,22 +57,27 @@ class Optimum(Outcome):
     def summary(self) -> list[str]:
         totals, units, years = self.totals, self.scenario.units, self.scenario.years
         amount = weight if self.objective == "yield" else money
+        rent, welfare = (money(totals[name], units) for name in ("npv_of_rent", "welfare"))
         lines = [
             f"The best plan found for {self.objective.replace('_', ' ')} over {years} "
             f"year{'s' * (years > 1)} gives {amount(self.objective_value, units)}.",
             f"It makes {readable(totals['trips'] / years)} trips a year and lands "
             f"{weight(totals['landings'], units)} in all, for revenue of "
-            f"{money(totals['revenue'], units)} and an npv of {money(totals['npv'], units)} "
-            f"({money(totals['npv_after_fixed_costs'], units)} after fixed costs). Discounted, "
-            f"its rent is worth {money(totals['npv_of_rent'], units)}, and its welfare "
-            f"{money(totals['welfare'], units)}.",
+            f"{money(totals['revenue'], units)}.",
+            f"Discounted, its margins (npv) come to {money(totals['npv'], units)}, or "
+            f"{money(totals['npv_after_fixed_costs'], units)} after fixed costs. Its rent, after "
+            f"all costs, is {rent}{f', and its welfare {welfare}' * (welfare != rent)}.",
         ]
         if "wholesale_revenue" in totals:
             lines.append(
                 f"Wholesale revenue is {money(totals['wholesale_revenue'], units)}, and npv with "
                 f"processors {money(totals['npv_with_processors'], units)}."
             )
-        return [*lines, self._search_line(), *self.notes]
+        summed = (
+            "Each shadow price under Constraints is the gain from easing that limit by one unit in "
+            "all the periods in which it binds, not in one."
+        )
+        return [*lines, self._search_line(), *self.notes, *[summed] * bool(len(self.shadow_prices))]
 
     def _search_line(self) -> str:
         shortfall, count = self.starts["shortfall"], len(self.starts)
@@ -85,7 +90,8 @@ class Optimum(Outcome):
         if count == 1:
             return f"{line} One start was tried, so better plans may exist."
         agreeing = (shortfall <= _AGREEING).sum()
-        line += f" Of {count} starts, {agreeing} came within {_AGREEING}% of the best"
+        which = f"All {count} starts" if agreeing == count else f"Of {count} starts, {agreeing}"
+        line += f" {which} came within {_AGREEING}% of the best"
         line += "." if agreeing == count else f", and the worst fell {self.spread:.3f}% short."
         failed = shortfall.isna().sum()
         return f"{line} No feasible plan came from {failed}." if failed else line

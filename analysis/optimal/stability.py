@@ -71,8 +71,13 @@ class Stability(Outcome):
             verb, change = "takes", f"from {before} to {after}"
             if before == after:
                 verb, change = "leaves", f"at {after}"
+            held = f"{limit.replace('_', ' ')} to a range of {last['level']}"
+            if limit == "vessels":
+                held = f"the fleet to {last['level']} vessels"
+            elif np.isnan(last["ceiling"]):
+                held = f"{limit.replace('_', ' ')} to {last['level']}"
             lines.append(
-                f"Holding {limit.replace('_', ' ')} at {last['level']} {verb} the coefficient of "
+                f"Holding {held} {verb} the coefficient of "
                 f"variation of {period} {name} {change}, and costs "
                 f"{round(last['npv_lost'], 1) + 0.0:.1f}% of npv."
             )
@@ -139,13 +144,19 @@ def stability(
     plans = [plan.best.values for _, plan in tried if isinstance(plan, Solution)]
     free = _improved(free, plans)
     rows = [_label(scenario, UNLIMITED, (None, None)) | _measures(free, free)]
+    unmet = []  # among the default levels, which the user cannot be asked to loosen
     for label, plan in tried:
         row = label | (
             {"note": plan} if isinstance(plan, str) else _measures(_improved(plan, plans), free)
         )
-        if row["note"]:
-            lines.append(f"With {row['limit'].replace('_', ' ')} of {row['level']}, {row['note']}")
+        level = f"{row['limit'].replace('_', ' ')} of {row['level']}"
+        if isinstance(plan, str) and not asked:
+            unmet.append(level)
+        elif row["note"]:
+            lines.append(f"With {level}, {row['note']}")
         rows.append(row)
+    if unmet:
+        lines.insert(0, f"No plan was found that keeps to these limits: {'; '.join(unmet)}.")
     return Stability(scenario, pd.DataFrame(rows), lines)
 
 

@@ -79,6 +79,7 @@ class Outcome(ABC):
         words, unit = name.replace("_", " "), self.column(name).unit
         text = re.sub(r"\b(npv|cv)\b", lambda word: word[0].upper(), words)
         text = text[0].upper() + text[1:]
+        unit = unit.removeprefix(f"{words} ")  # "Trips (a year)"
         return f"{text} ({unit})" if unit and unit not in words else text
 
     def plot(self, name: str, ax: "Axes | None" = None) -> "Axes":

@@ -106,7 +106,8 @@ class PerRecruit(Outcome):
         unit = self.column(name).unit
         amount = f"{unit}{readable(most)}" if unit in "$€£¥" else f"{readable(most)} {unit}"
         return (
-            f"{point} is {readable(f)} {self.subject.f_unit}, for a {goal} per recruit of {amount}."
+            f"{goal.capitalize()} per recruit is greatest, at {amount}, when F is {readable(f)} "
+            f"{self.subject.f_unit} ({point})."
         )
 
     def _best_lines(self) -> list[str]:

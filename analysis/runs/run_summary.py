@@ -86,8 +86,11 @@ def _welfare(result: RunTables) -> list[str]:
     if result.has_table("who_gains"):
         gains = result.table("who_gains").set_index("group")["value"]
         if len(gains := gains[gains != 0]) > 1:
-            parts = (f"{money(value, units)} goes to {group}" for group, value in gains.items())
-            lines.append(f"Of that, {listed(list(parts))}.")
+            parts = [
+                f"a {'gain' if value > 0 else 'loss'} of {money(abs(value), units)} to {group}"
+                for group, value in gains.items()
+            ]
+            lines.append(f"That is {listed(parts)}.")
     return lines
 
 
@@ -209,7 +212,8 @@ def _stocks(result: RunTables) -> list[str]:
             lowest = years["year"].iloc[int(biomass.argmin())]
             line += f", with a low of {weight(biomass.min(), units)} in year {lowest}"
         if (share := shares.get(name, 0)) > 0:
-            line += f". Its spawners ended at {share:.0%} of the unfished level"
+            what = "Its spawners" if result.scenario.stocks[str(name)].model == "cohort" else "It"
+            line += f". {what} ended at {share:.0%} of the unfished level"
         lines.append(f"{line}.")
     return lines
 

@@ -185,3 +185,16 @@ def test_check_fails_when_the_wrong_owners_fish():
             return choice.skill < 1.2
 
     assert not fleetsim.check(oregon(30, **STEADY), rules={"specialist": WorstFirst()}).passed
+
+
+def test_a_small_fixed_fleet_is_also_told_where_outsiders_would_take_it():
+    roster = {"names": ["a", "b"], "skill": [0.8, 1.2]}
+    fixed = {"fleets.specialist": {"vessels": 2, "roster": roster, "entry": {"enabled": False}}}
+    solved = fleetsim.equilibrium(fleetsim.load("oregon-open-access", fixed))
+    cases = solved.cases.set_index("case")["vessels"]
+    alike = fleetsim.equilibrium("oregon-open-access").cases.set_index("case")["vessels"]
+    assert cases["open access"] == 2
+    assert cases["endless mean vessels"] == pytest.approx(alike["open access"])
+    assert "If any number of average vessels could enter" in str(solved)
+    assert len(json.loads(solved.to_json())["with_endless_mean_vessels"]) == 1
+    assert "endless mean vessels" not in alike
