@@ -40,9 +40,8 @@ def displacement_lines(
     for name, rows in moved.groupby("scenario", sort=False):
         sizes = rows["months_moved"].abs()
         large = _clear(rows[sizes > max(_SMALL * sizes.max(), 0.05)])
-        parts = [f"{fleet}, {_moves(own)}" for fleet, own in large.groupby("fleet", sort=False)]
-        if parts:
-            yield f"Under {name}, time changes by these vessel-months a year: {'; '.join(parts)}."
+        for fleet, changes in large.groupby("fleet", sort=False):
+            yield f"Under '{name}', the {fleet} fleet {_moves(changes)}."
         own = _clear(measures[(measures["scenario"] == name) & (measures["of"] != "")])
         for measure, opening, amount in (
             ("mean_rent", "Rent a year changes by", money),
@@ -62,12 +61,16 @@ def _clear(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _moves(rows: pd.DataFrame) -> str:
-    return listed([
-        f"{readable(abs(change) / 12, 2)} {'fewer' if change > 0 else 'more'} vessels"
-        if name == OUT
-        else f"{'-+'[change > 0]}{readable(abs(change), 3)} in {name.removeprefix('in ')}"
-        for name, change in zip(rows["activity"], rows["months_moved"], strict=True)
-    ])  # fmt: skip
+    changes = dict(zip(rows["activity"], rows["months_moved"], strict=True))
+    parts = []
+    if out := changes.pop(OUT, 0):
+        parts.append(f"has {readable(abs(out) / 12, 2)} {'fewer' if out > 0 else 'more'} vessels")
+    times = [
+        f"{readable(abs(change), 3)} {'more' if change > 0 else 'fewer'} "
+        f"{'vessel-months a year ' * (not place)}in {name.removeprefix('in ')}"
+        for place, (name, change) in enumerate(changes.items())
+    ]
+    return ", and ".join([*parts, f"spends {listed(times)}"] if times else parts)
 
 
 def displacement_chart(moved: pd.DataFrame, first: str) -> dict[str, Chart]:

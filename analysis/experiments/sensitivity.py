@@ -11,7 +11,14 @@ import pandas as pd
 from fleetsim.analysis.experiments import figures
 from fleetsim.analysis.experiments.factors import Vary, listed, range_of
 from fleetsim.analysis.experiments.run_measures import chosen_measures
-from fleetsim.analysis.experiments.trials import COLUMNS, Experiment, Trials, check_size, run_trials
+from fleetsim.analysis.experiments.trials import (
+    COLUMNS,
+    Experiment,
+    Trials,
+    check_size,
+    npv_caution,
+    run_trials,
+)
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.numbers import brief
@@ -81,6 +88,7 @@ class Sensitivity(Experiment):
                 if top[index]
                 else f"{label} does not change with any of these keys."
             )
+        lines += npv_caution(set(self.indices["measure"]))
         failures = self.trials.failure_lines()
         return [*lines, *failures, *["So are the samples that they belong to."] * bool(failures)]
 

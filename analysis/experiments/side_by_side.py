@@ -17,7 +17,7 @@ from fleetsim.analysis.experiments.run_measures import OF_TIME
 from fleetsim.analysis.experiments.trials import COLUMNS
 from fleetsim.analysis.output.charts import Chart, colour, legend, whole_ticks
 from fleetsim.analysis.output.columns import Column
-from fleetsim.analysis.output.numbers import brief, money
+from fleetsim.analysis.output.numbers import brief, listed, money
 from fleetsim.analysis.output.outcome import Outcome
 from fleetsim.scenarios.idle_settings import idle_settings
 from fleetsim.scenarios.schema.scenario import Scenario
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 PATHS = {"fleets": ("vessels", "landings", "rent"), "stocks": ("biomass",)}
-_HEADLINES = {"welfare": "Welfare, after all costs", "npv": "NPV of margins, before fixed costs"}
+_HEADLINES = {"welfare": "Welfare, after all costs,", "npv": "The npv, before fixed costs,"}
 _COLUMNS = {
     "difference": Column("", "Mean difference from the first scenario, replicate by replicate."),
     "months_moved": Column("vessel-months a year", "Mean difference from the first scenario."),
@@ -52,7 +52,7 @@ class Comparison(Outcome):
 
     @property
     def title(self) -> str:
-        return f"{', '.join(self.scenarios)}: compare"
+        return f"{' against '.join(self.scenarios)}: compare"
 
     @cached_property
     def displacement(self) -> pd.DataFrame:
@@ -73,16 +73,16 @@ class Comparison(Outcome):
         lines = []
         for measure, label in _HEADLINES.items():
             rows = self.measures[self.measures["measure"] == measure].to_dict("records")
-            parts = [f"{first} has {money(rows[0]['value'], units)}"]
+            line = f"{label} is {money(rows[0]['value'], units)} under '{first}'."
             for row in rows[1:]:
                 interval = f"{money(row['low'], units)} to {money(row['high'], units)}"
-                parts.append(
-                    f"{row['scenario']} has {money(abs(row['difference']), units)} "
+                line += (
+                    f" Under '{row['scenario']}' it is {money(abs(row['difference']), units)} "
                     f"{'less' if row['difference'] < 0 else 'more'}"
-                    + f" (95% interval of the difference: {interval})"
-                    * (self.replicates > 1)
+                    f"{f' (95% interval of the difference: {interval})' * (self.replicates > 1)}."
                 )
-            lines.append(f"{label}: {'; '.join(parts)}.")
+            lines.append(line)
+        lines += _policy_differences(self.scenarios)
         lines.append(f"Each scenario ran {count} on the draws of seed {self.scenario.seed}.")
         if len(self.displacement):
             lines += displacement_lines(self.displacement, self.measures, self.scenario)
@@ -134,13 +134,9 @@ class Comparison(Outcome):
 
     def _side_by_side(self) -> pd.DataFrame:
         wide = self.measures.pivot_table("value", ["measure", "of", "unit"], "scenario", sort=False)
-        names = wide.index.get_level_values("measure")
-        wide = wide[
-            ~(
-                names.str.endswith("_as_counted")
-                | (names.str.startswith("gain_") & ~wide.any(axis=1))
-            )
-        ]
+        names, of_part = (wide.index.get_level_values(level) for level in ("measure", "of"))
+        in_displacement = names.isin(OF_TIME) & (of_part != "")
+        wide = wide[~names.str.endswith("_as_counted") & ~in_displacement & wide.any(axis=1)]
         parts = wide.groupby("measure", sort=False)[wide.columns[0]].transform("size")
         wide = wide[
             (wide.index.get_level_values("of") == "") | (parts > 2)
@@ -160,6 +156,20 @@ class Comparison(Outcome):
             **kept,
             "displacement": self.displacement,
         }
+
+
+def _policy_differences(scenarios: dict[str, Scenario]) -> Iterator[str]:
+    """A file's policies replace those of its base, which is easily missed."""
+    (first, yardstick), *others = scenarios.items()
+    for name, scenario in others:
+        had, has = yardstick.named_policies(), scenario.named_policies()
+        parts = [
+            f"{verb} the {'policies' if len(names) > 1 else 'policy'} {listed(names)}"
+            for verb, own, other in (("adds", has, had), ("drops", had, has))
+            if (names := [f"'{policy}'" for policy in own if policy not in other])
+        ]
+        if parts:
+            yield f"Against '{first}', '{name}' {', and '.join(parts)}."
 
 
 def _cautions(scenarios: dict[str, Scenario]) -> Iterator[str]:

@@ -19,6 +19,7 @@ from fleetsim.analysis.experiments.trials import (
     Point,
     Trials,
     check_size,
+    npv_caution,
     run_trials,
 )
 from fleetsim.analysis.output.charts import Chart
@@ -77,7 +78,7 @@ class Sweep(Experiment):
                 f"{self.label(name)} runs from {brief(points[name].min())} to {brief(best[name])}, "
                 f"and is highest at {values}."
             )
-        return [*lines, *self.trials.failure_lines()]
+        return [*lines, *npv_caution(self.measures), *self.trials.failure_lines()]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         points = self.points

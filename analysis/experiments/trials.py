@@ -1,6 +1,6 @@
 """Running a scenario at many points, each on the same random draws."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from hashlib import sha256
@@ -179,3 +179,9 @@ def _run_table(scored: list[tuple[dict[str, Any], list[Arrays]]], replicates: in
         values[row : row + rows, [names.index(name) for name in part["names"]]] = part["values"].T
         row += rows
     return pd.concat([labels, pd.DataFrame(values, columns=names)], axis=1)
+
+
+def npv_caution(measures: Collection[str]) -> list[str]:
+    """A higher fixed cost thins the fleet and so raises npv, which misleads when shown alone."""
+    line = "NPV is before fixed and opportunity costs. The measure welfare counts them."
+    return [line] * ("npv" in measures and "welfare" not in measures)

@@ -118,7 +118,7 @@ def _notes(
         names = listed(list(dict.fromkeys(widened))).replace(
             FLEET_SIZE, "the fleet's fishing power"
         )
-        yield f"In months when the agents went past {names}, plans may go as far."
+        yield f"In some months the agents went beyond {names}. Plans may do so in those months too."
     if broken:
         yield (
             f"The agents do not see {', '.join(dict.fromkeys(broken))} and do not keep to it, so "

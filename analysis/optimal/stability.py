@@ -103,6 +103,7 @@ class Stability(Outcome):
                 size=(8.0, 4.6),
             )
             for limit, rows in self._by_limit()
+            if rows["npv_lost"].abs().max() > 100 * TOLERANCE  # else there is no trade-off to draw
         }
 
     def _json(self) -> dict[str, Any]:

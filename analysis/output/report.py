@@ -20,7 +20,8 @@ _TEMPLATES.filters["svg"] = lambda chart: b64encode(render(chart)).decode()
 
 
 def shown_table(name: str, table: pd.DataFrame, label: Callable[[str], str]) -> dict[str, Any]:
-    """As text, for a page or a terminal."""
+    """As text, for a page or a terminal, without any column that is empty throughout."""
+    table = table.loc[:, (table.notna() & table.ne("")).any()]
     return {
         "name": name.replace("_", " ").capitalize(),
         "headings": [label(column) for column in table.columns],

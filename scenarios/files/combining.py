@@ -56,8 +56,8 @@ def combined(sheet: Sheet, groups: dict[_Key, list[Entry]], how: str) -> dict[_K
 def note_on(groups: Iterable[Sequence[Entry]], how: str) -> str:
     groups = list(groups)
     sizes = sorted({len(group) for group in groups})
-    if sizes == [1]:
-        return ""
+    if sizes in ([], [1]):
+        return "" if sizes else "It has no values."
     rows = f"{sizes[0]} to {sizes[-1]}" if sizes[1:] else sizes[0]
     note = f"Each value is the {how} of {rows} rows."
     dates = [len({entry.date for entry in group}) for group in groups]

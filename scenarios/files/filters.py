@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
+from unicodedata import normalize
 
 from fleetsim.scenarios.calendar import month_name
 from fleetsim.scenarios.errors import suggest
@@ -38,7 +39,12 @@ def _key(value: Any, is_month: bool) -> object:
     typed = typed_number(value)
     if typed and not typed.unit:
         return next(iter(typed.readings.values()))
-    return split_year(value) or str(value).strip().casefold()
+    return split_year(value) or _text_key(str(value))
+
+
+def _text_key(text: str) -> str:
+    """The same however it is typed: in any case or width, with stray spaces or a full stop."""
+    return " ".join(normalize("NFKC", text).casefold().split()).rstrip(".,;")
 
 
 def _in_range(column: Column, bounds: Mapping[str, Any], option: str) -> list[int]:

@@ -118,7 +118,7 @@ def _corner(headings: list[str], labels: list[Any]) -> str:
     """What the rows of a matrix stand for, where its corner is empty."""
     if all(map(year_named, labels)) and "year" not in map(str.lower, headings):
         return "year"
-    if not all(map(year_named, headings)):
+    if not all(map(year_named, _filled(headings))):
         return ""
     if all(str(label)[:3].title() in MONTHS for label in labels):
         return "month"
@@ -138,7 +138,8 @@ def _header(rows: list[Row], stated: int | None, names: Collection[str]) -> int:
         below = [each for _, row in rows[place + 1 : place + 2] for each in row]
         over_years = len(cells) == len(below) > 2 and all(map(year_named, cells[1:]))
         is_first = all(score[0] < 2 for score in scores)
-        if is_first and _is_run(cells[1:]) and (cells[0] == "" or (over_years and _values(below))):
+        labels = list(dropwhile(lambda cell: cell == "", reversed(cells[1:])))[::-1]
+        if is_first and _is_run(labels) and (cells[0] == "" or (over_years and _values(below))):
             return place  # of a matrix
         if len(filled) > 1 and _values(filled) == len(filled):
             break

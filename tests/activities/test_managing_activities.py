@@ -174,7 +174,10 @@ def test_compare_accounts_for_all_displaced_time():
     moved = result.displacement.set_index(["fleet", "activity"])["months_moved"]
     np.testing.assert_allclose(moved.groupby("fleet").sum(), 0, atol=1e-9)
     assert moved["specialist", "shrimp"] < -100
-    assert any(re.search(r"specialist, -\S+ in shrimp", line) for line in result.summary())
+    assert any(
+        re.search(r"specialist fleet .*spends \S+ fewer vessel-months a year in shrimp", line)
+        for line in result.summary()
+    )
 
 
 def test_calibration_recovers_a_catchability_from_trips_and_landings_by_activity():

@@ -207,3 +207,13 @@ def test_effort_catch_rates_and_biomass_are_observations(refusal):
     assert fit.forecasts["model"].tolist() == pytest.approx(fit.forecasts["observed"], rel=1e-3)
     by_day = tables[1].rename(columns={"CPUE (t/trip)": "CPUE (t/day)"})
     assert "goes by the day" in refusal(fleetsim.calibrate, fishery, by_day, **options)
+
+
+def test_a_column_without_values_is_refused_alone_and_noted_beside_another(fishery, observed):
+    empty = observed[["year"]].assign(trips=np.nan)
+    with pytest.raises(fleetsim.InputError, match="there are none"):
+        fleetsim.calibrate(fishery, empty, fit=BOUNDS, **QUICK)
+    both = empty.assign(landings=observed["landings"])
+    assert "'trips': It has no values" in str(
+        fleetsim.calibrate(fishery, both, fit=BOUNDS, **QUICK)
+    )

@@ -122,3 +122,10 @@ def test_bad_requests_get_one_message(cli, tmp_path, arguments, message):
     assert finished.status == 2
     assert message in finished.err
     assert not list(tmp_path.rglob("*.*"))
+
+
+def test_compare_names_the_policies_that_differ():
+    season = {"kind": "season", "opens": "Jun", "name": "late"}
+    one, other = oregon(policies=[season], title="a"), oregon(policies=[TAX], title="b")
+    expected = "Against 'a', 'b' adds the policy 'landing-tax', and drops the policy 'late'."
+    assert expected in fleetsim.compare(one, other).summary()

@@ -331,3 +331,14 @@ def test_what_was_read_is_shown_printed_and_kept(cli):
     assert fleetsim.load_results("out").table("inputs")["last"][0] == pytest.approx(4.4092452)
     assert len(fleetsim.inputs(fleetsim.load(scenario, {"years": 1})).inputs) == 1
     assert fleetsim.inputs(fleetsim.load(scenario, {PRICE: 3})).inputs.empty
+
+
+def test_a_matrix_with_a_separator_at_the_end_of_each_row(read):
+    matrix = ",2020,2021,\n1,0.2,0.4,\n2,0.6,0.8,\n3,1.2,1.4,\n"
+    assert read(f"{TABLE}.weight_g", matrix, unit="kg", years=2020) == pytest.approx(GRAMS)
+
+
+@pytest.mark.parametrize("typed", ["Cod.", " COD", "\uff23od"])
+def test_where_keeps_a_row_however_its_word_is_typed(read, typed):
+    table = f"year,species,price\n2020,cod,1.5\n2020,hake,9\n2021,{typed},1.6\n"
+    assert read(PRICE, table, where={"species": "cod"}) == (1.5, 1.6)
