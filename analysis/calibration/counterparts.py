@@ -1,4 +1,4 @@
-"""The figure of a run that answers to each observation."""
+"""The figure of a run that corresponds to each observation."""
 
 from collections.abc import Callable
 from typing import cast

@@ -101,9 +101,13 @@ def _supply_price(fishery: SteadyFishery, year: SteadyYear, stock: int, fleet: i
 
 
 def rent_curve(year: SteadyYear, fleet: int, most: float) -> pd.DataFrame:
-    """A row for each size of the fleet, whose vessels fish only the months that pay."""
+    """A row for each size of the fleet, whose vessels fish only the months that pay.
+
+    Limits on landings are left out: their lease prices and seasons hold at one size alone.
+    """
+    fishery = year.fishery.varied(caps=[])
     states = [
-        steady(year.fishery, with_size(year.vessels, fleet, size))
+        steady(fishery, with_size(year.vessels, fleet, size))
         for size in np.linspace(0, min(most, year.fishery.most[fleet]), 61)
     ]
     return pd.DataFrame({

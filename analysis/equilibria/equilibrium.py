@@ -181,7 +181,7 @@ class Equilibrium(Outcome):
         states = list(self._solution.open_access.values())
         year, names = states[0].year, self._solution.fishery.fleet_names
         leaders = curves.leading_fleets(year)
-        largest = self.fleets[self.fleets["case"].str.startswith(("open", "no", "start"))]
+        largest = self.fleets[~self.fleets["case"].str.startswith("MSY")]
         sizes = largest.groupby("fleet")["vessels"].max()
         tables = {
             "supply_curves": [curves.steady_curves(year, *pair) for pair in leaders.items()],

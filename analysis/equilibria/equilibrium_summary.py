@@ -279,7 +279,10 @@ def _taxes(solution: Solution) -> Iterator[str]:
     if exact:
         taxed = fishery.year.sales["tax_rate"].any() or fishery.year.sales["tax_per_weight"].any()
         forms = " or ".join(map(amounts, exact if fishery.free.sum() == 1 else exact[:1]))
-        instead = " in place of the present one" if taxed else ""
+        replaced = ["the present one"] * bool(taxed) + ["the limits on landings"] * bool(
+            fishery.caps
+        )
+        instead = f" in place of {listed(replaced)}" if replaced else ""
         start = ", if the stock starts near its level" if len(solution.open_access) > 1 else ""
         to = "to within a vessel of" if fishery.heterogeneous.any() else "to"
         yield f"A landing tax of {forms}{instead} brings open access {to} the effort of MEY{start}."

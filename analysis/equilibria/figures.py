@@ -13,6 +13,8 @@ from fleetsim.analysis.output.outcome import Outcome
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_CLOSED = "Open access closes it for the marginal vessel."
+
 
 def charts(outcome: Outcome, solution: Solution) -> dict[str, Chart]:
     tables, found = outcome.tables(), {}
@@ -28,11 +30,13 @@ def charts(outcome: Outcome, solution: Solution) -> dict[str, Chart]:
             partial(_vessel_supply, outcome, solution, tables["vessel_supply"]),
             (8.0, 4.4),
         )
+    capped = bool(solution.fishery.caps)
     for fleet, curve in tables["rent_curves"].groupby("fleet", sort=False):
         found[f"rent.{fleet}"] = Chart(
             f"Revenue and costs of {fleet} vessels",
             "A steady year at each size of this fleet, with the others as under open access. Rent "
-            "is the gap between revenue and costs. Open access closes it for the marginal vessel.",
+            "is the gap between revenue and costs. "
+            + ("The curves leave out the limits on landings." if capped else _CLOSED),
             partial(_rent, outcome, solution, curve),
         )
     for stock, curve in tables["supply_curves"].groupby("stock", sort=False):
@@ -40,10 +44,21 @@ def charts(outcome: Outcome, solution: Solution) -> dict[str, Chart]:
             found[f"supply.{stock}"] = Chart(
                 f"Supply and demand for {stock}",
                 "Supply is the price at which a fleet that fishes every open month breaks even. "
-                "It bends back once more effort lands less.",
+                "It bends back once more effort lands less."
+                + " A limit on landings can hold the fishery off that curve."
+                * capped,
                 partial(_supply, outcome, solution, curve),
+                in_report=not _is_bycatch(solution, curve),
             )
     return found
+
+
+def _is_bycatch(solution: Solution, curve: pd.DataFrame) -> bool:
+    """Whether the stock earns its fleet so little that its price hardly moves the supply."""
+    fishery, year = solution.fishery, next(iter(solution.open_access.values())).year
+    by_fleet = fishery.over_activities(year.caught("revenue"), axis=0)
+    revenue = by_fleet[fishery.fleet_names.index(curve["fleet"].iloc[0])]
+    return bool(revenue[fishery.stock_names.index(curve["stock"].iloc[0])] < 0.02 * revenue.sum())
 
 
 def _vessel_supply(outcome: Outcome, solution: Solution, table: pd.DataFrame, ax: "Axes") -> None:

@@ -107,7 +107,7 @@ class Sensitivity(Experiment):
             morris = self.method == "morris"
             label = f"Mean absolute effect{bracket}{unit}" if morris else "Share of variance"
             charts[str(name)] = Chart(
-                f"{title}: what it answers to",
+                f"{title}: what it is sensitive to",
                 "Lines are 95% bootstrap intervals.",
                 partial(figures.bars, rows["key"].tolist(), series, label),
                 figures.bars_size(len(rows)),

@@ -101,9 +101,9 @@ class Stability(Outcome):
                     self.label("npv"),
                 ),
                 size=(8.0, 4.6),
+                in_report=rows["npv_lost"].abs().max() > 100 * TOLERANCE,
             )
             for limit, rows in self._by_limit()
-            if rows["npv_lost"].abs().max() > 100 * TOLERANCE  # else there is no trade-off to draw
         }
 
     def _json(self) -> dict[str, Any]:

@@ -25,6 +25,7 @@ class Chart:
     caption: str  # how to read it
     draw: Callable[["Axes"], object]
     size: tuple[float, float] = (8.0, 3.8)  # inches
+    in_report: bool = True  # false where it says nothing about the case at hand
 
     def svg(self) -> str:
         """The chart with its text kept as text, which a browser draws in any script."""

@@ -120,7 +120,7 @@ class Outcome(ABC):
 
     def _report_figures(self) -> tuple[list[Chart], list[Chart]]:
         """Those that the report shows, and those that it folds away."""
-        charts = list(self.charts().values())
+        charts = [chart for chart in self.charts().values() if chart.in_report]
         return charts[:_FIRST_FIGURES], charts[_FIRST_FIGURES:]
 
     def __repr__(self) -> str:

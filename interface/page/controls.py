@@ -22,7 +22,7 @@ _LABELS = {
     "per_weight": "Tax on weight",
     "per_fuel": "Subsidy",
     "above": "Sea level above",
-    "demand": "The price answers to landings",
+    "demand": "The price responds to landings",
     "processing": "Count the processors",
     "observation_cv": "Survey error",
     "min_weight_g": "Least weight kept",

@@ -221,3 +221,13 @@ def test_tradable_permits_go_to_the_best_owners_at_the_solvers_value():
 def test_terms_that_cannot_apply_are_refused(keys, words):
     with pytest.raises(fleetsim.InputError, match=words):
         crab(**limited("quota", 7000, **keys))
+
+
+def test_the_rent_curve_passes_through_each_equilibrium():
+    """One equilibrium's lease price says nothing about a fleet of another size."""
+    solved = fleetsim.equilibrium(crab(policies=[{"kind": "quota", "limit": 7000}]))
+    curve, cases = solved.tables()["rent_curves"], solved.cases.query("case.str.contains('open')")
+    assert len(cases) == 3
+    on_curve = np.interp(cases["vessels"], curve["vessels"], curve["revenue"])
+    assert on_curve == pytest.approx(cases["revenue"], rel=0.01)
+    assert "in place of the limits on landings" in str(solved)
