@@ -184,7 +184,8 @@ class SteadyYear:
     @property
     def all_owners_in(self) -> Flags:
         """By fleet: whether it is free to grow, but has no more owners."""
-        return self.fishery.free & (self.vessels > self.fishery.most * (1 - 1e-9))
+        full: Flags = self.fishery.free & (self.vessels > self.fishery.most * (1 - 1e-9))
+        return full
 
     def caught(self, quantity: str) -> Floats:
         """(activities, stocks): landings, discards, revenue or tax."""

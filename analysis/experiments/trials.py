@@ -43,15 +43,20 @@ class Trials:
     keys: dict[str, Column]
 
     def means(self) -> pd.DataFrame:
-        return self._by_point("mean")
+        """Added in the order in which a run adds its replicates, so the two agree to the digit."""
+        labels, measured = self._labels_and_measures()
+        values = np.ascontiguousarray(measured.to_numpy().T).reshape(
+            measured.shape[1], len(labels), -1
+        )
+        return labels.join(pd.DataFrame(values.mean(axis=2).T, columns=measured.columns))
 
     def standard_errors(self) -> pd.DataFrame:
-        return self._by_point("sem")
+        labels, measured = self._labels_and_measures()
+        return labels.join(measured.groupby(self.runs["point"]).sem(), on="point")
 
-    def _by_point(self, statistic: str) -> pd.DataFrame:
-        labels = self.runs.drop_duplicates("point")[["point", *self.keys]]
-        values = self.runs.drop(columns=[*self.keys, "replicate"]).groupby("point").agg(statistic)
-        return labels.join(values, on="point").reset_index(drop=True)
+    def _labels_and_measures(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        labels = self.runs.drop_duplicates("point")[["point", *self.keys]].reset_index(drop=True)
+        return labels, self.runs.drop(columns=[*labels, "replicate"])
 
     def failure_lines(self) -> list[str]:
         if self.failures.empty:

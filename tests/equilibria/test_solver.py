@@ -160,7 +160,7 @@ def test_a_fleet_without_entry_is_held_beside_those_with_it():
     commercial = (0.6 * (1 - 1200 / 3000) - 2e-6 * 100 * 120) / 1e-5 / 120
     assert vessels(result.open_access[0]) == pytest.approx([100, commercial, 0])
     assert vessels(result.max_rent)[0] == 100
-    assert "held at the starting size in every case: shrimp" in repr(result)
+    assert "keep their starting size: shrimp" in repr(result)
 
 
 def test_a_price_step_can_hold_the_fleet():
