@@ -26,6 +26,12 @@ from fleetsim.environment.arrays import Floats
 from fleetsim.sim.results import Results
 from fleetsim.sim.timeline import Timeline
 
+_OVERSTEPS = {
+    FLEET_SIZE: "had more fishing power than the plans' fleet",
+    NO_LOSING_MONTH: "fished at a loss",
+    MIN_EFFORT: "fished less than optimization.min_effort",
+}
+
 
 @dataclass(frozen=True)
 class LevelField:
@@ -115,10 +121,8 @@ def _notes(
             "times their type's mean."
         )
     if widened:
-        names = listed(list(dict.fromkeys(widened))).replace(
-            FLEET_SIZE, "the fleet's fishing power"
-        )
-        yield f"In some months the agents went beyond {names}. Plans may do so in those months too."
+        deeds = [_OVERSTEPS.get(name, f"went beyond {name}") for name in dict.fromkeys(widened)]
+        yield f"In some months the agents {listed(deeds)}. Plans may do so in those months too."
     if broken:
         yield (
             f"The agents do not see {', '.join(dict.fromkeys(broken))} and do not keep to it, so "

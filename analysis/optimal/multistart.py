@@ -20,10 +20,12 @@ CONVERGED = ("Solve_Succeeded", "Solved_To_Acceptable_Level")
 GIVEN_PLAN = "Not_Improved"  # the status of a start that no solution could better
 
 _INFEASIBLE = "Infeasible_Problem_Detected"
+_STALLED = "Maximum_Iterations_Exceeded"
 _WIDE, _NARROW = 1.0, 0.1  # blurs
 _EVEN_STARTS = (0.5, 0.01)  # as shares of heavy fishing
 _WORK_OF_ALL_STARTS = 3000  # choices, each weighted by the square root of a quarter of the ages
 _FEW_STARTS = 6
+_STALLED_STARTS = 2  # each costs as much as dozens that converge
 _FAILURES_BEFORE_DIAGNOSIS = 2
 _SNAP = 1e-5  # a control this near a bound, as a share of its usual size, belongs on it
 
@@ -53,11 +55,13 @@ def solve(
     A search that keeps `near` them does the work of half the seeded ones in a large problem.
     """
     problem, usual = Problem(fishery, objective, limits), _affordable_starts(fishery)
+    starts = starts or fishery.scenario.optimization.starts
+    patience = _STALLED_STARTS if near and not starts else np.inf
     near = near and usual <= _FEW_STARTS and not fishery.network.corners.size
-    starts = starts or fishery.scenario.optimization.starts or (-(-usual // 2) if near else usual)
+    starts = starts or (-(-usual // 2) if near else usual)
     if chooses_fleet(fishery, objective) and not fishery.by_year:
         problem = _with_whole_vessels(problem, max(starts // 4, 1))
-    return _search(problem, starts, given, near)
+    return _search(problem, starts, given, near, patience)
 
 
 def _affordable_starts(fishery: PlannedFishery) -> int:
@@ -78,7 +82,14 @@ def stretches(problem: Problem) -> list[range]:
     return [*found, range(first, years)]
 
 
-def _search(problem: Problem, starts: int, given: Sequence[Floats], near: bool = False) -> Solution:
+def _search(
+    problem: Problem,
+    starts: int,
+    given: Sequence[Floats],
+    near: bool = False,
+    patience: float = np.inf,
+) -> Solution:
+    """With a plan in hand, it stops once `patience` starts have run out of iterations."""
     programmes = [Programme(problem, years) for years in stretches(problem)]
     found: list[Attempt] = []
     log: list[tuple[float, str, int]] = []
@@ -91,6 +102,8 @@ def _search(problem: Problem, starts: int, given: Sequence[Floats], near: bool =
         log.append((value, attempt.status, attempt.iterations))
         if not found and len(log) == min(_FAILURES_BEFORE_DIAGNOSIS, starts + len(given)):
             _raise_if_infeasible(problem)
+        if found and sum(status == _STALLED for _, status, _ in log) >= patience:
+            break
     for values in given:
         if problem.violation(values) <= TOLERANCE:
             found.append(Attempt(values, GIVEN_PLAN, 0, np.zeros(len(problem.bound))))

@@ -4,6 +4,7 @@ import pytest
 from optimal.helpers import short
 
 import fleetsim
+from fleetsim.analysis.optimal import programme
 from fleetsim.analysis.optimal.agents_against_plans import compare_with_optima
 from fleetsim.analysis.optimal.level_field import level_field
 from fleetsim.analysis.optimal.tables import totals
@@ -50,6 +51,15 @@ def test_no_agent_run_beats_the_optimum(name):
     for case, key in (("yield plan", "landings"), ("revenue plan", "revenue"), ("npv plan", "npv")):
         assert cases.loc[case, key] >= cases[key].max() * (1 - 1e-9)
     assert not any("may not be optimal" in line for line in comparison.summary())
+
+
+@pytest.mark.parametrize(("starts", "tried"), [(None, 2), (4, 5)])
+def test_stalled_starts_end_a_search_unless_their_number_is_set(monkeypatch, starts, tried):
+    monkeypatch.setitem(programme._OPTIONS, "max_iter", 1)
+    scenario = fleetsim.load("oregon-base", {"years": 2, "optimization.no_losing_month": False})
+    scenario = fleetsim.load(scenario, {"optimization.starts": starts} if starts else {})
+    field = level_field(simulate_batch(scenario, range(1), Extensions()))
+    assert len(field.solve("npv").starts) == tried
 
 
 def test_npv_lost_counts_processors_where_the_plan_does():
