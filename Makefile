@@ -9,8 +9,9 @@ LAYERS := scenarios environment agents sim analysis
 demo: $(VENV)/.product
 	$(BIN)/fleetsim run oregon
 
+# Each core has a worker, so more threads would only wait on one another.
 test: $(VENV)/.tools
-	$(BIN)/python -m pytest -n auto --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist worksteal
 
 # mypy cannot follow setuptools' mapping of folders, so it reads a copy laid out as the package.
 lint: $(VENV)/.tools
