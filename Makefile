@@ -4,14 +4,17 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LAYERS := scenarios environment agents sim analysis
 
-.PHONY: demo test lint docs bench
+.PHONY: demo test test-all lint docs bench
 
 demo: $(VENV)/.product
 	$(BIN)/fleetsim run oregon
 
 # Each core has a worker, so more threads would only wait on one another.
 test: $(VENV)/.tools
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist worksteal $(TESTS)
+
+test-all: TESTS = --slow
+test-all: test
 
 # mypy cannot follow setuptools' mapping of folders, so it reads a copy laid out as the package.
 lint: $(VENV)/.tools

@@ -18,6 +18,20 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="run the tests marked slow as well")
+
+
+def pytest_collection_modifyitems(config, items):
+    def is_slow(item):
+        marks = item.iter_markers("slow")
+        return any(all(item.callspec.params[k] == v for k, v in m.kwargs.items()) for m in marks)
+
+    if not config.getoption("slow"):
+        config.hook.pytest_deselected(items=[item for item in items if is_slow(item)])
+        items[:] = [item for item in items if not is_slow(item)]
+
+
 @dataclass
 class Finished:
     status: int

@@ -28,6 +28,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow(case="few shrimp")
 def test_the_solver_gives_the_reference_values(case):
     overrides, vessels, months, landings = CASES[case]
     (found,) = fleetsim.equilibrium(two_fisheries(**overrides)).open_access
@@ -45,6 +46,7 @@ def test_the_solver_gives_the_reference_values(case):
 
 @pytest.mark.parametrize(("rule", "gap", "share"), [("informed", 2, 0.05), ("adaptive", 3, 0.1)])
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow(case="few shrimp")
 def test_vessels_find_those_values(case, rule, gap, share):
     overrides, vessels, months, _ = CASES[case]
     scenario = two_fisheries(**overrides, **{"every_fleet.decision": {"rule": rule}})
@@ -184,6 +186,7 @@ def test_logit_shares_follow_the_multinomial_formula():
     np.testing.assert_allclose(shares, odds / (1 + odds.sum()), atol=0.007)
 
 
+@pytest.mark.slow
 def test_oken_and_others_at_hard_access(monkeypatch):
     monkeypatch.setattr(oken_2021, "CORRELATIONS", (0.0,))
     ours, published = oken_2021.simulated("hard"), oken_2021.PUBLISHED["hard"]

@@ -180,6 +180,7 @@ def test_compare_accounts_for_all_displaced_time():
     )
 
 
+@pytest.mark.slow
 def test_calibration_recovers_a_catchability_from_trips_and_landings_by_activity():
     key = "fleets.generalist.activities.groundfish.gear.groundfish.catchability"
     seen = fleetsim.run(two_fisheries(**FIXED)).activity_years[

@@ -103,6 +103,7 @@ def test_a_task_that_kills_its_worker_does_not_sink_the_rest(threads, monkeypatc
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it kills a process group")
+@pytest.mark.slow
 def test_dask_gives_the_same_sweep_though_a_worker_is_killed(tmp_path):
     distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
     card = tmp_path / "scheduler.json"

@@ -44,6 +44,7 @@ def test_known_values_come_back_from_runs_of_another_seed():
     assert all(found["range_low"][key] <= truth[key] <= found["range_high"][key] for key in truth)
 
 
+@pytest.mark.slow
 def test_the_spread_of_skill_and_the_rates_of_entry_and_exit_come_back():
     truth = {
         "every_fleet.variation.skill": 0.45,

@@ -91,6 +91,7 @@ def test_recruits_can_join_in_the_year_of_spawning(recruit_month):
 
 
 @pytest.mark.parametrize("model", CURVES)
+@pytest.mark.slow(model="hockey-stick")
 def test_the_agents_settle_where_the_solver_says(model):
     stock_weights = {f"{TABLE}.stock_weight_g": [0.8 * each for each in WEIGHTS]}
     checked = fleetsim.check(cod(model, **SAME_YEAR, **stock_weights))
@@ -147,6 +148,7 @@ def test_fishing_mortality_is_half_of_r_at_a_logistic_stocks_msy():
 
 
 @pytest.mark.parametrize("kind", ["sliding-rule", "quota"])
+@pytest.mark.slow(kind="quota")
 def test_a_rule_can_follow_spawners_and_aim_at_a_fishing_mortality(kind):
     rule = {"fishing_mortality": 0.1, "follows": "spawners", "trigger_biomass": 3e5}
     policy = {"kind": kind, **(rule if kind == "sliding-rule" else {"harvest_rule": rule})}

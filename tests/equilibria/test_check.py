@@ -17,6 +17,7 @@ class Reckless(fleetsim.Vessel):
 
 
 @pytest.mark.parametrize("name", builtin_names())
+@pytest.mark.slow(name="oregon-coast")
 def test_every_built_in_passes(cli, name):
     finished = cli("check", name, "--json")
     assert (finished.status, finished.json["passed"]) == (0, True)

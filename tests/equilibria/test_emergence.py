@@ -48,6 +48,7 @@ def test_the_oregon_fleet_settles_at_zero_profit(row, rule, start):
     recruits=st.floats(1e9, 1e10),
     start=st.sampled_from([20, 400]),
 )
+@pytest.mark.slow
 def test_it_does_so_over_prices_costs_and_recruits(intercept, slope, recruits, start, **costs):
     overrides = {f"fleets.specialist.{key}": value for key, value in costs.items()} | {
         "stocks.shrimp.price": {"intercept": intercept, "slope": slope},

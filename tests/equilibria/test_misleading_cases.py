@@ -37,6 +37,10 @@ def test_fresh_outsiders_ratchet_skill_up_and_the_output_says_so():
     (drift,) = [line for line in summary if "Mean skill" in line]
     assert "canoes 1.00 to 1.69" in drift
     assert "Set entry.owners" in drift
+
+
+@pytest.mark.slow
+def test_check_does_not_pass_the_ratchet_as_it_stands():
     check = fleetsim.check(RATCHET)
     assert (check.passed, check.as_it_stands) == (True, False)
     assert re.match(r"Passed only on a twin.*41% below", check.summary()[0])
@@ -58,6 +62,7 @@ def test_min_pool_does_not_set_oregons_fleet():
     assert "min_pool of fleet 'generalist' does nothing" in repr(runs[1])
 
 
+@pytest.mark.slow
 def test_the_mix_of_types_under_permits_is_the_solvers_own():
     cheap = CANOES | {"vessels": 0, "fixed_cost": 100}
     fleets = {"canoes": CANOES | {"vessels": 2000}, "cheap": cheap}

@@ -57,6 +57,7 @@ def test_each_type_settles_at_them(scenario, vessels, rule, everyone):
 
 
 @pytest.mark.parametrize("rule", ["informed", "adaptive"])
+@pytest.mark.slow(rule="informed")
 def test_mean_skill_stops_drifting(rule):
     years = fleetsim.run(oregon(1000, **STEADY, **{"every_fleet.decision.rule": rule})).vessel_years
     skill = years.groupby("year")["skill"].mean()
@@ -173,6 +174,7 @@ def test_check_oregon_changes_only_the_recruitment(cli):
     assert (steady["passed"], steady["as_it_stands"]) == (True, True)
 
 
+@pytest.mark.slow
 def test_nine_in_ten_random_fisheries_hold_as_they_stand():
     checks = [fleetsim.check(heterogeneous_fishery(seed)) for seed in range(20)]
     assert sum(check.passed and check.as_it_stands for check in checks) >= 18

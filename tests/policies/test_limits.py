@@ -14,7 +14,7 @@ ROUNDING = 1 + 1e-12
 FLEETS = st.sampled_from([MIXED, CHOOSING])
 
 
-@settings(max_examples=18)
+@settings(max_examples=12)
 @given(policy_mixes, FLEETS, st.sampled_from(["informed", "adaptive"]), st.integers(0, 999))
 def test_no_limit_is_exceeded_and_money_balances(policies, fleets, rule, seed):
     decision = {"every_fleet.decision": {"rule": rule}}

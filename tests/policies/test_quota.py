@@ -33,6 +33,7 @@ def test_the_solver_gives_the_least_fleet_that_takes_the_quota_and_the_price_tha
 
 @pytest.mark.parametrize("rule", RULES[:2])
 @pytest.mark.parametrize("start", [500, 3000])
+@pytest.mark.slow(start=3000)
 def test_identical_boats_settle_there_and_stay(rule, start):
     values = {"years": 40, "fleets.canoes.vessels": start, "stocks.reef.initial_biomass": 40_000}
     result = fleetsim.run(reef(**values, **limited("quota", 9000, rule)))
@@ -42,6 +43,7 @@ def test_identical_boats_settle_there_and_stay(rule, start):
 
 @pytest.mark.parametrize("rule", RULES[:2])
 @pytest.mark.parametrize("start", [3, 110])
+@pytest.mark.slow(start=110)
 def test_heterogeneous_owners_settle_there_and_stay(rule, start):
     values = {"every_fleet.vessels": 2, "fleets.specialist.vessels": start}
     result = fleetsim.run(oregon(110, **STEADY, **values, **limited("quota", 7000, rule)))
@@ -106,6 +108,7 @@ def test_no_year_ends_with_a_price_paid_and_quota_unused(rule, entry, fishery, s
 
 
 @pytest.mark.parametrize("rule", RULES)
+@pytest.mark.slow(rule="informed")
 def test_quota_gives_no_less_welfare_than_a_race(rule):
     for fishery in (crab(years=15), oregon(15, seed=3), oregon(15, "oregon-base")):
         quota, race = (
@@ -132,6 +135,7 @@ def test_a_race_has_the_fleet_and_season_of_theory(rule):
 
 @pytest.mark.parametrize("kind", ["quota", "catch-limit"])
 @pytest.mark.parametrize("entry", [True, False])
+@pytest.mark.slow(kind="quota", entry=True)
 def test_check_keeps_the_limit(kind, entry):
     values = {"fleets.crabbers.vessels": 40, "every_fleet.entry.enabled": entry}
     result = fleetsim.check(crab(**values, **limited(kind, 7000)))
