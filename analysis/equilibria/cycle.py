@@ -7,6 +7,8 @@ if it has cohorts. `renewal` is how a level would change: above 0 it grows.
 from math import exp, inf, log
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from fleetsim.analysis.equilibria.month import Fishing, start_month
 from fleetsim.analysis.equilibria.sailing import fish, narrowed
 from fleetsim.analysis.equilibria.year import BEVERTON_HOLT, GIVEN, LOGISTIC, RICKER, Year
@@ -91,7 +93,7 @@ def _step_towards(year: Year, stocks: Stocks, pace: float, attempt: int, leaping
     return pace
 
 
-@subroutine
+@compiled
 def _repeat(year: Year, fishing: Fishing, stocks: Stocks, vessels: Floats, sought: int) -> bool:
     """Settle the cohorts with every level held. Says whether they did settle.
 
@@ -137,24 +139,23 @@ def _repeat(year: Year, fishing: Fishing, stocks: Stocks, vessels: Floats, sough
     return chosen and change < 1e-8
 
 
-@subroutine
 def _highest_level(
     year: Year, fishing: Fishing, stocks: Stocks, vessels: Floats, index: int
 ) -> None:
     """Lower one stock's level from its top to where it first renews itself."""
     stock, levels, renewal = year.stocks[0, index], stocks.levels, stocks.renewal
     # Where catch rates outlast the stock, it may grow only within a narrow range of levels.
-    stride = 0.93 if stock.exponent > 0 else 0.3
-    old = new = stock.top
+    stride = 0.93 if stock["exponent"] > 0 else 0.3
+    old = new = top = stock["top"]
     at_old = at_new = -1.0
     while True:
         levels[index] = new
         _repeat(year, fishing, stocks, vessels, index)
         at_new = renewal[index]
-        if at_new >= 0 or new <= TRACE * stock.top:
+        if at_new >= 0 or new <= TRACE * top:
             break
         old, at_old = new, at_new
-        new = new * stride if new > 0.01 * stock.top else max(new / 100, TRACE * stock.top)
+        new = new * stride if new > 0.01 * top else max(new / 100, TRACE * top)
     if at_new <= 0 or old == new:
         return
     for _ in range(200):
@@ -165,13 +166,11 @@ def _highest_level(
             return
 
 
-@compiled
+# The search for levels is left in Python: each loop that calls `_repeat` would compile it again.
 def settle(year: Year, fishing: Fishing, stocks: Stocks, vessels: Floats, sought: Flags) -> bool:
     """Find each level that is `sought` in turn, the others held. Says whether the year repeats."""
-    levels, renewal, numbers = stocks.levels, stocks.renewal, stocks.numbers
-    for month in range(12):
-        for age in range(len(numbers)):
-            fishing.ages[month, age].survival = exp(-year.ages[month, age].mortality)
+    levels, renewal = stocks.levels, stocks.renewal
+    fishing.ages["survival"] = np.exp(-year.ages["mortality"])
     for index in range(len(levels)):
         if sought[index]:
             _repeat(year, fishing, stocks, vessels, index)
