@@ -11,7 +11,15 @@ import pandas as pd
 from fleetsim.analysis.calibration.observations import ALL, FLOWS, SERIES, UNITS
 from fleetsim.analysis.calibration.ranges import PINNED
 from fleetsim.analysis.calibration.scores import FITTED, HELD_OUT
-from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, legend, render, whole_ticks
+from fleetsim.analysis.output.charts import (
+    REFERENCE,
+    Chart,
+    colour,
+    from_zero,
+    legend,
+    render,
+    whole_ticks,
+)
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.numbers import brief, money, readable
 from fleetsim.analysis.output.outcome import Outcome
@@ -145,7 +153,7 @@ class Calibration(Outcome):
         rate = f" a {rows['period'].iloc[0]}" * (quantity in FLOWS)
         shown = rate if unit in ("vessels", "trips") else f" ({unit}{rate})"
         ax.set(xlabel="Fishing year", ylabel=f"{words.capitalize()}{shown}")
-        ax.set_ylim(bottom=0)
+        from_zero(ax)
         whole_ticks(ax.xaxis)
         legend(ax)
 

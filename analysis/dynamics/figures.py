@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from fleetsim.analysis.dynamics.quadrants import four_quadrants
-from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, legend, whole_ticks
+from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, from_zero, legend, whole_ticks
 from fleetsim.scenarios.schema.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -82,7 +82,7 @@ def _fleet_paths(scenario: Scenario, tables: Tables, ax: "Axes") -> None:
                 label=f"{band['fleet']}, nobody moves",
             )
     ax.set(xlabel="Year", ylabel="Vessels")
-    ax.set_ylim(bottom=0)
+    from_zero(ax)
     whole_ticks(ax.xaxis)
     legend(ax)
 

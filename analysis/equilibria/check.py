@@ -15,7 +15,7 @@ from fleetsim.analysis.equilibria.check_summary import verdict
 from fleetsim.analysis.equilibria.check_twins import prolonged, twin_of, with_permits_leased
 from fleetsim.analysis.equilibria.steady_twin import steady_twin, stretches
 from fleetsim.analysis.equilibria.trial import REPLICATES, Trial, run_trial
-from fleetsim.analysis.output.charts import Chart, colour, legend, whole_ticks
+from fleetsim.analysis.output.charts import Chart, colour, from_zero, legend, whole_ticks
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.outcome import Outcome
 from fleetsim.scenarios.loading import ScenarioLike, load
@@ -155,6 +155,6 @@ def _effort(outcome: Check, ax: "Axes") -> None:
     years = outcome.paths["year"].unique()
     ax.axvspan(years[-(len(years) // 4)], years[-1], color=colour(6), alpha=0.15, linewidth=0)
     ax.set(xlabel="Year", ylabel=f"{outcome.label('effort')} a year")
-    ax.set_ylim(bottom=0)
+    from_zero(ax)
     whole_ticks(ax.xaxis)
     legend(ax)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.analysis.equilibria.solution import Solution
-from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, legend
+from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, from_zero, legend
 from fleetsim.analysis.output.outcome import Outcome
 
 if TYPE_CHECKING:
@@ -96,7 +96,7 @@ def _rent(outcome: Outcome, solution: Solution, curve: pd.DataFrame, ax: "Axes")
         ax.axvline(year.vessels[fleet], color=colour(place + 2), linestyle=style, label=case)
     ax.set(xlabel=f"Vessels ({name})", ylabel=f"{outcome.column('rent').unit} a year")
     ax.set_xlim(left=0)
-    ax.set_ylim(bottom=0)
+    from_zero(ax)
     legend(ax)
 
 

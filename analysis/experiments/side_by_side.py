@@ -15,7 +15,7 @@ from fleetsim.analysis.experiments.displacement import (
 )
 from fleetsim.analysis.experiments.run_measures import OF_TIME
 from fleetsim.analysis.experiments.trials import COLUMNS
-from fleetsim.analysis.output.charts import Chart, colour, legend, whole_ticks
+from fleetsim.analysis.output.charts import Chart, colour, from_zero, legend, whole_ticks
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.numbers import brief, listed, money
 from fleetsim.analysis.output.outcome import Outcome
@@ -128,7 +128,7 @@ class Comparison(Outcome):
         for index, (name, rows) in enumerate(self.years.groupby("scenario", sort=False)):
             ax.plot(rows["year"], rows[quantity], color=colour(index), label=name)
         ax.set(xlabel="Year", ylabel=super().label(quantity))
-        ax.set_ylim(bottom=min(0.0, ax.get_ylim()[0]))
+        from_zero(ax)
         whole_ticks(ax.xaxis)
         legend(ax)
 

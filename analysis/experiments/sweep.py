@@ -71,7 +71,7 @@ class Sweep(Experiment):
         for name in self.measures:
             best = points.iloc[[int(points[name].argmax())]].to_dict("records")[0]
             values = ", ".join(f"{key} = {cell(best[key])}" for key in self.trials.keys)
-            if brief(points[name].min()) == brief(best[name]):
+            if not _varies(points[name]):
                 lines.append(f"{self.label(name)} is {brief(best[name])} at every point.")
                 continue
             lines.append(
@@ -98,23 +98,24 @@ class Sweep(Experiment):
         band = " Bands are 95% intervals of the mean." * (len(self.runs) > len(points))
         for name in self.measures:
             title = self.label(name).partition(" (")[0]
+            chart = partial(Chart, in_report=_varies(points[name]))
             if not self.is_grid:
                 for key in keys:
                     draw = partial(figures.scatter, self, name, key)
                     caption = "Each dot is a point. The other keys vary too."
-                    charts[f"{name} by {key}"] = Chart(f"{title} by {key}", caption, draw)
+                    charts[f"{name} by {key}"] = chart(f"{title} by {key}", caption, draw)
                 continue
             by = keys[1] if len(keys) == 2 and points[keys[1]].nunique() <= _MOST_LINES else None
             for key in keys[:1] if by else keys:
                 others = "Means over the other keys." * (len(keys) > 1 and not by)
                 draw = partial(figures.lines, self, name, key, by)
-                charts[f"{name} by {key}"] = Chart(
+                charts[f"{name} by {key}"] = chart(
                     f"{title} by {key}", f"{others}{band}".strip(), draw
                 )
             if len(keys) > 1:
                 caption = "Means over any other keys. A blank cell is a point that failed."
                 draw = partial(figures.heat_map, self, name, keys[0], keys[1])
-                charts[f"{name} heat map"] = Chart(f"{title} by two keys", caption, draw)
+                charts[f"{name} heat map"] = chart(f"{title} by two keys", caption, draw)
         return charts
 
     def _json(self) -> dict[str, Any]:
@@ -164,3 +165,7 @@ def _hypercube(scenario: Scenario, bounds: Vary, samples: int) -> list[Point]:
         span.at(column) for span, column in zip(ranges, positions.random(samples).T, strict=True)
     ]
     return [dict(zip(bounds, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def _varies(values: "pd.Series[float]") -> bool:
+    return brief(values.min()) != brief(values.max())

@@ -13,7 +13,7 @@ from fleetsim.analysis.optimal.level_field import level_field
 from fleetsim.analysis.optimal.multistart import CONVERGED
 from fleetsim.analysis.optimal.plan_file import read_plan
 from fleetsim.analysis.optimal.plan_measures import CV_COLUMNS, OPENING_SHARE, Months, opening_month
-from fleetsim.analysis.optimal.plan_summary import notes
+from fleetsim.analysis.optimal.plan_summary import notes, why_stopped
 from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
@@ -197,7 +197,10 @@ def compare_with_optima(
         cases[label] = _case_of_plan(fishery, values, solutions["npv"].problem.value(values))
         plans.append(tables.plan_table(fishery, values).assign(case=label))
         if status not in CONVERGED:
-            lines.append(f"The {label} is feasible, but may not be optimal ({status}).")
+            lines.append(
+                f"The {label} is feasible, but may not be optimal: the optimizer stopped early "
+                f"({why_stopped(status)})."
+            )
     if own:
         cases[OWN_PLAN] = _case_of_run(own)
     lines += [*level.notes, *notes(fishery, list(PLANS), level.limits)]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.output.charts import Chart, colour, legend, whole_ticks
+from fleetsim.analysis.output.charts import Chart, colour, from_zero, legend, whole_ticks
 from fleetsim.analysis.output.outcome import Outcome
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def lines_by_year(table: pd.DataFrame, by: str, name: str, label: str, ax: "Axes
         style = _DASHES[place % len(_DASHES)]
         ax.plot(yearly, style, marker=marker, markersize=4, color=colour(place), label=str(group))
     ax.set(xlabel="Year", ylabel=label)
-    _from_zero(ax)
+    from_zero(ax)
     whole_ticks(ax.xaxis)
     legend(ax)
 
@@ -67,7 +67,7 @@ def trade_off(table: pd.DataFrame, prefix: str, npv_label: str, ax: "Axes") -> N
         style = f"{'os^'[place]}{_DASHES[place]}"
         ax.plot(table["npv"], table[f"{prefix}_{name}"], style, color=colour(place), label=name)
     ax.set(xlabel=npv_label, ylabel="Coefficient of variation (%)")
-    _from_zero(ax)
+    from_zero(ax)
     # Levels with all but the same npv share a label, as two would overlap.
     apart = table["npv"].diff() > 0.03 * (table["npv"].max() - table["npv"].min())
     groups = table.groupby(apart.cumsum()).agg({"npv": "mean", "level": ";\n".join})
@@ -86,7 +86,7 @@ def _season(plan: pd.DataFrame, ax: "Axes") -> None:
         stacked = stacked + means.to_numpy()
     ax.set(xlabel="Month", ylabel="Trips a month")
     ax.grid(False, axis="x")
-    _from_zero(ax)
+    from_zero(ax)
     legend(ax)
 
 
@@ -101,7 +101,3 @@ def _calendar(plan: pd.DataFrame, ax: "Axes") -> None:
     ax.set(xlabel="Year", ylabel="Month")
     ax.grid(False)
     whole_ticks(ax.xaxis)
-
-
-def _from_zero(ax: "Axes") -> None:
-    ax.set_ylim(0, 1.05 * ax.dataLim.ymax if ax.dataLim.ymax > 0 else 1)

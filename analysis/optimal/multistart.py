@@ -18,14 +18,14 @@ from fleetsim.scenarios.errors import SolverError
 
 CONVERGED = ("Solve_Succeeded", "Solved_To_Acceptable_Level")
 GIVEN_PLAN = "Not_Improved"  # the status of a start that no solution could better
+STALLED = "Maximum_Iterations_Exceeded"
 
 _INFEASIBLE = "Infeasible_Problem_Detected"
-_STALLED = "Maximum_Iterations_Exceeded"
 _WIDE, _NARROW = 1.0, 0.1  # blurs
 _EVEN_STARTS = (0.5, 0.01)  # as shares of heavy fishing
 _WORK_OF_ALL_STARTS = 3000  # choices, each weighted by the square root of a quarter of the ages
 _FEW_STARTS = 6
-_STALLED_STARTS = 2  # each costs as much as dozens that converge
+STALLED_STARTS = 2  # each costs as much as dozens that converge
 _FAILURES_BEFORE_DIAGNOSIS = 2
 _SNAP = 1e-5  # a control this near a bound, as a share of its usual size, belongs on it
 
@@ -56,7 +56,7 @@ def solve(
     """
     problem, usual = Problem(fishery, objective, limits), _affordable_starts(fishery)
     starts = starts or fishery.scenario.optimization.starts
-    patience = _STALLED_STARTS if near and not starts else np.inf
+    patience = STALLED_STARTS if near and not starts else np.inf
     near = near and usual <= _FEW_STARTS and not fishery.network.corners.size
     starts = starts or (-(-usual // 2) if near else usual)
     if chooses_fleet(fishery, objective) and not fishery.by_year:
@@ -102,7 +102,7 @@ def _search(
         log.append((value, attempt.status, attempt.iterations))
         if not found and len(log) == min(_FAILURES_BEFORE_DIAGNOSIS, starts + len(given)):
             _raise_if_infeasible(problem)
-        if found and sum(status == _STALLED for _, status, _ in log) >= patience:
+        if found and sum(status == STALLED for _, status, _ in log) >= patience:
             break
     for values in given:
         if problem.violation(values) <= TOLERANCE:

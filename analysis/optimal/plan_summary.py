@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from fleetsim.analysis.optimal.limits import MIN_EFFORT, Limit
+from fleetsim.analysis.optimal.multistart import GIVEN_PLAN, STALLED
 from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.analysis.optimal.policy_limits import TRANSFERS, left_out
 from fleetsim.analysis.output.numbers import listed
@@ -11,6 +12,12 @@ from fleetsim.scenarios.changes import scenarios_in_force
 from fleetsim.scenarios.idle_settings import idle_settings
 from fleetsim.scenarios.schema.policies import LimitedEntry, TripLimit
 from fleetsim.scenarios.schema.scenario import Scenario
+
+
+def why_stopped(status: str) -> str:
+    """IPOPT's status in words, for a search that did not converge."""
+    known = {STALLED: "it ran out of iterations", GIVEN_PLAN: "it could not better its start"}
+    return known.get(status, f"IPOPT reported: {status.replace('_', ' ').lower()}")
 
 
 def notes(fishery: PlannedFishery, objectives: Sequence[str], limits: Sequence[Limit]) -> list[str]:

@@ -71,6 +71,12 @@ def _make_room_for_legend(ax: Any) -> None:
         figure.set_size_inches(width + max(taken[0] - width / 3, 0), max(height, taken[1] + 0.6))
 
 
+def from_zero(ax: "Axes") -> None:
+    """Take in zero, with room above the highest value so that a level line is not cut."""
+    low, high = min(ax.dataLim.ymin, 0.0), max(ax.dataLim.ymax, 0.0)
+    ax.set_ylim(1.05 * low, high + 0.05 * (high - low) or 1.0)
+
+
 def whole_ticks(axis: Any) -> None:
     """Ticks for years or counts: whole numbers without separators."""
     from matplotlib.ticker import MaxNLocator, StrMethodFormatter

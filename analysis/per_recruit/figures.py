@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, legend
+from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, from_zero, legend
 from fleetsim.analysis.output.numbers import readable
 from fleetsim.analysis.output.outcome import Outcome
 
@@ -50,7 +50,7 @@ def _draw_curve(result: Outcome, name: str, ax: "Axes") -> None:
             point = row["point"]
             ax.plot(row["f"], row[name], _MARKERS[point], c=REFERENCE, mfc="white", label=point)
     ax.set(xlabel=result.label("f"), ylabel=result.label(name))
-    ax.set_ylim(bottom=0)
+    from_zero(ax)
     legend(ax)
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, legend, whole_ticks
+from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, from_zero, legend, whole_ticks
 from fleetsim.analysis.output.numbers import listed
 from fleetsim.analysis.runs.activity_figures import activity_charts
 from fleetsim.analysis.runs.run_tables import RunTables
@@ -96,11 +96,11 @@ def _reference_note(result: RunTables) -> str:
     )
 
 
-def _by_year(ax: "Axes", label: str, *, from_zero: bool = True) -> None:
+def _by_year(ax: "Axes", label: str, *, signed: bool = False) -> None:
     ax.set(xlabel="Year", ylabel=label)
     whole_ticks(ax.xaxis)
-    if from_zero:
-        ax.set_ylim(0, ax.get_ylim()[1] + 0.04 * ax.dataLim.y1)
+    if not signed:
+        from_zero(ax)
 
 
 def _line(ax: "Axes", years: Any, values: Any, **style: Any) -> None:
@@ -164,7 +164,7 @@ def _entries_and_exits(result: RunTables, ax: "Axes") -> None:
     ax.axhline(0, color=REFERENCE, linewidth=0.8)
     reach = 1.08 * max(1.0, *np.abs(ax.get_ylim()))
     ax.set_ylim(-reach, reach)
-    _by_year(ax, "Exits and entries (vessels a year)", from_zero=False)
+    _by_year(ax, "Exits and entries (vessels a year)", signed=True)
     if result.replicates == 1:
         whole_ticks(ax.yaxis)
     legend(ax)
@@ -249,7 +249,7 @@ def _vessel_rent(result: RunTables, ax: "Axes") -> None:
         ax.fill_between(years, low, high, color=colour(index), alpha=0.2, linewidth=0)
         _line(ax, years, middle, color=colour(index), label=name)
     ax.axhline(0, color=REFERENCE, linewidth=0.8)
-    _by_year(ax, f"Rent of a vessel ({result.scenario.units.money} a year)", from_zero=False)
+    _by_year(ax, f"Rent of a vessel ({result.scenario.units.money} a year)", signed=True)
     legend(ax)
 
 

@@ -38,6 +38,14 @@ def test_inequality_is_the_gini_coefficient():
     assert rows["value"].tolist() == pytest.approx([gini, 0], abs=1e-12)
 
 
+def test_a_sweeps_report_draws_only_the_measures_that_move():
+    # Fixed costs move no trip of a fixed fleet, only its rent.
+    base = fleetsim.load("oregon-base", {"years": 2})
+    swept = fleetsim.sweep(base, {FIXED: [1e4, 2e4]}, measures=["mean_landings", "mean_rent"])
+    drawn = [name for name, chart in swept.charts().items() if chart.in_report]
+    assert drawn == [f"mean_rent by {FIXED}"]
+
+
 def test_a_grid_runs_every_combination_and_reports_what_fails(cli):
     found = cli(
         "sweep", "oregon", "--set", "years=3", "--vary", f"{FUEL}=0.4:0.8:3",

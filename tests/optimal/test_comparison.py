@@ -62,6 +62,14 @@ def test_stalled_starts_end_a_search_unless_their_number_is_set(monkeypatch, sta
     assert len(field.solve("npv").starts) == tried
 
 
+def test_a_search_that_stops_early_says_why_in_words(monkeypatch):
+    monkeypatch.setitem(programme._OPTIONS, "max_iter", 1)
+    scenario = fleetsim.load("oregon-base", {"years": 2, "optimization.no_losing_month": False})
+    doubts = [line for line in compare_with_optima(scenario).summary() if "stopped early" in line]
+    assert doubts
+    assert all("(it " in line and "_" not in line for line in doubts)
+
+
 def test_npv_lost_counts_processors_where_the_plan_does():
     scenario = short("oregon-integrated", years=2, starts=1)
     agents = compare_with_optima(scenario).cases.iloc[0]
