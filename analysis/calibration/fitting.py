@@ -69,8 +69,8 @@ def calibrate(
         table = parameter_table(misfit)
     last = int(fitting["year"].max())
     description = (
-        f"{scenario.description} Since fitted to observations of {fitting['year'].min()} to "
-        f"{last}: {', '.join(table['key'])}."
+        f"{scenario.description} These keys were then fitted to the observations of years "
+        f"{fitting['year'].min()} to {last}: {', '.join(table['key'])}."
     )
     changes = {**misfit.overrides(misfit.values(misfit.best())), "description": description.strip()}
     fitted = load(scenario, changes)
