@@ -13,7 +13,7 @@ from fleetsim.analysis.optimal.level_field import level_field
 from fleetsim.analysis.optimal.multistart import CONVERGED
 from fleetsim.analysis.optimal.plan_file import read_plan
 from fleetsim.analysis.optimal.plan_measures import CV_COLUMNS, OPENING_SHARE, Months, opening_month
-from fleetsim.analysis.optimal.plan_summary import notes, why_stopped
+from fleetsim.analysis.optimal.plan_summary import notes, stopped_early
 from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
@@ -198,8 +198,7 @@ def compare_with_optima(
         plans.append(tables.plan_table(fishery, values).assign(case=label))
         if status not in CONVERGED:
             lines.append(
-                f"The {label} is feasible, but may not be optimal: the optimizer stopped early "
-                f"({why_stopped(status)})."
+                f"The {label} is feasible, but may not be optimal: the {stopped_early(status)}."
             )
     if own:
         cases[OWN_PLAN] = _case_of_run(own)

@@ -25,7 +25,7 @@ _WIDE, _NARROW = 1.0, 0.1  # blurs
 _EVEN_STARTS = (0.5, 0.01)  # as shares of heavy fishing
 _WORK_OF_ALL_STARTS = 3000  # choices, each weighted by the square root of a quarter of the ages
 _FEW_STARTS = 6
-STALLED_STARTS = 2  # each costs as much as dozens that converge
+_STALLED_STARTS = 2  # each costs as much as dozens that converge
 _FAILURES_BEFORE_DIAGNOSIS = 2
 _SNAP = 1e-5  # a control this near a bound, as a share of its usual size, belongs on it
 
@@ -56,7 +56,7 @@ def solve(
     """
     problem, usual = Problem(fishery, objective, limits), _affordable_starts(fishery)
     starts = starts or fishery.scenario.optimization.starts
-    patience = STALLED_STARTS if near and not starts else np.inf
+    patience = _STALLED_STARTS if near and not starts else np.inf
     near = near and usual <= _FEW_STARTS and not fishery.network.corners.size
     starts = starts or (-(-usual // 2) if near else usual)
     if chooses_fleet(fishery, objective) and not fishery.by_year:

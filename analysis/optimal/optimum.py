@@ -9,7 +9,7 @@ import pandas as pd
 from fleetsim.analysis.optimal import figures, tables
 from fleetsim.analysis.optimal.multistart import CONVERGED, Solution, solve
 from fleetsim.analysis.optimal.objectives import chooses_fleet, objective_name
-from fleetsim.analysis.optimal.plan_summary import notes, starting_fleet_notes, why_stopped
+from fleetsim.analysis.optimal.plan_summary import notes, starting_fleet_notes, stopped_early
 from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.analysis.optimal.problem import limits_of
 from fleetsim.analysis.optimal.vessels import Vessels
@@ -84,8 +84,8 @@ class Optimum(Outcome):
         line = "The optimizer converged."
         if self.status not in CONVERGED:
             line = (
-                f"The optimizer stopped early ({why_stopped(self.status)}). The plan is feasible "
-                "but may not be optimal, and shadow prices are unsure."
+                f"The {stopped_early(self.status)}. The plan is feasible but may not "
+                "be optimal, and shadow prices are unsure."
             )
         if count == 1:
             return f"{line} One start was tried, so better plans may exist."

@@ -14,10 +14,11 @@ from fleetsim.scenarios.schema.policies import LimitedEntry, TripLimit
 from fleetsim.scenarios.schema.scenario import Scenario
 
 
-def why_stopped(status: str) -> str:
+def stopped_early(status: str) -> str:
     """IPOPT's status in words, for a search that did not converge."""
     known = {STALLED: "it ran out of iterations", GIVEN_PLAN: "it could not better its start"}
-    return known.get(status, f"IPOPT reported: {status.replace('_', ' ').lower()}")
+    why = known.get(status, f"IPOPT reported: {status.replace('_', ' ').lower()}")
+    return f"optimizer stopped early ({why})"
 
 
 def notes(fishery: PlannedFishery, objectives: Sequence[str], limits: Sequence[Limit]) -> list[str]:

@@ -11,7 +11,7 @@ import pandas as pd
 from fleetsim.analysis.optimal import figures, tables
 from fleetsim.analysis.optimal.multistart import CONVERGED, Solution, solve
 from fleetsim.analysis.optimal.plan_measures import CV_COLUMNS, Months
-from fleetsim.analysis.optimal.plan_summary import notes, starting_fleet_notes, why_stopped
+from fleetsim.analysis.optimal.plan_summary import notes, starting_fleet_notes, stopped_early
 from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.analysis.optimal.problem import TOLERANCE, limits_of
 from fleetsim.analysis.optimal.vessels import Vessels
@@ -258,10 +258,12 @@ def _label(scenario: Scenario, limit: str, band: Band) -> dict[str, Any]:
 def _measures(solution: Solution, free: Solution) -> dict[str, Any]:
     fishery, values, status = solution.problem.fishery, solution.best.values, solution.best.status
     totals, best = tables.totals(fishery, values), _value(free)
-    doubt = f"The optimizer stopped early ({why_stopped(status)})."
+    note = (
+        "" if status in CONVERGED else f"the plan may not be optimal. The {stopped_early(status)}."
+    )
     return {
         **{name: totals[name] for name in ("trips", "landings", "revenue", "npv")},
         "npv_lost": 100 * (best - free.problem.value(values)) / (abs(best) or 1.0),
         **Months.of_plan(fishery, values).variation(fishery.any_open),
-        "note": "" if status in CONVERGED else f"the plan may not be optimal. {doubt}",
+        "note": note,
     }
