@@ -1,10 +1,12 @@
 """A range of values for a dotted key, as calibration and experiments take one."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
+from fleetsim.scenarios.assignments import look_up, split_key
 from fleetsim.scenarios.errors import InputError
+from fleetsim.scenarios.files.yearly_biology import yearly_columns
 from fleetsim.scenarios.loading import load
 from fleetsim.scenarios.schema.scenario import Scenario
 
@@ -34,3 +36,24 @@ def takes_only_wholes(
     except InputError:
         return True
     return False
+
+
+def replaced_later(scenario: Scenario, keys: Iterable[str]) -> Iterator[str]:
+    """A note for each key whose values hold only until a dated change sets it again."""
+    changes = scenario.changes[len(yearly_columns(scenario).changes) :]
+    for key in keys:
+        first, *rest = [part for part in split_key(key) if part != "per_year"]
+        starts = (
+            [["fleets", name] for name in scenario.fleets] if first == "every_fleet" else [[first]]
+        )
+        years = [
+            change.year
+            for change in changes
+            for start in starts
+            if start[0] in ("stocks", "fleets") and look_up(change, [*start, *rest]) is not None
+        ]
+        if years and min(years) < scenario.start_year + scenario.years:
+            yield (
+                f"A dated change sets {key} again in year {min(years)}, so the values that were "
+                "tried hold only until then."
+            )

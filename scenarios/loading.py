@@ -14,12 +14,13 @@ from fleetsim.scenarios.files.folder import Folder, anchor
 from fleetsim.scenarios.files.readings import recording
 from fleetsim.scenarios.files.references import inline_tables
 from fleetsim.scenarios.files.toml import read_toml
+from fleetsim.scenarios.files.yearly_biology import values_as_given
 from fleetsim.scenarios.layers import Layer, add_layer, finished, nest
 from fleetsim.scenarios.limits import MAX_BASE_DEPTH
 from fleetsim.scenarios.messages import validated
-from fleetsim.scenarios.schema.readings import Provenance, Reading
+from fleetsim.scenarios.schema.readings import Provenance, Reading, YearlyColumns
 from fleetsim.scenarios.schema.scenario import FORMAT_VERSION, Scenario
-from fleetsim.scenarios.stock_checks import counted_twice
+from fleetsim.scenarios.stock_checks import cohort_stocks, counted_twice
 
 ScenarioLike = str | os.PathLike[str] | Scenario
 
@@ -55,7 +56,7 @@ def load(
     root = None if confine_to is None else Path(confine_to).resolve()
     here = Folder(root or Path(), root)
     if isinstance(scenario, Scenario):
-        source, values = scenario.title, scenario.model_dump(mode="json", exclude_none=True)
+        source, values = scenario.title, values_as_given(scenario)
     elif isinstance(scenario, Mapping):
         source, layer = "scenario", {"title": "scenario", **nest(scenario, {})}
         values = _over_base(layer, here, ())
@@ -78,7 +79,8 @@ def load(
 
 def _validated(values: Layer, earlier: list[Reading]) -> Scenario:
     with recording() as readings:
-        scenario = validated(Scenario, inline_tables(finished(values)))
+        values, by_year, count = inline_tables(finished(values))
+        scenario = validated(Scenario, values)
     check_consistency(scenario)
     for place, reading in enumerate(readings):
         for name, animals, recruits in counted_twice(scenario):
@@ -86,7 +88,9 @@ def _validated(values: Layer, earlier: list[Reading]) -> Scenario:
                 scenario = _without_first_age(scenario, name, reading, animals / recruits)
                 note = f"{reading.note} The first age is the first day's recruits, counted once."
                 readings[place] = replace(reading, note=note)
-    scenario._provenance = Provenance((*earlier, *readings))
+    tables = {name: cohort_stocks(scenario)[name].life_table for name in by_year}
+    yearly = YearlyColumns(by_year, tables, scenario.changes[:count])
+    scenario._provenance = Provenance((*earlier, *readings), yearly)
     return scenario
 
 

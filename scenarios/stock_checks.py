@@ -11,12 +11,14 @@ from fleetsim.scenarios.schema.series import numbers_in, value_at
 from fleetsim.scenarios.schema.stocks import CohortStock
 from fleetsim.scenarios.unfished import (
     plus_group_survival,
+    recruits_of_the_start,
     spawners_per_recruit,
     unfished_recruits,
     with_curves,
 )
 
 _FEWEST_SURVIVORS = 1e-6  # share of recruits that reach the oldest age, in any real life table
+_RECRUITS_APART = 0.1  # share by which the first years' recruits may pass the curve's unremarked
 _YEARLY = "If natural_mortality is a yearly rate, write it as { per_year = ... }."
 
 
@@ -98,6 +100,25 @@ def stock_warnings(scenario: Scenario) -> Iterator[str]:
             yield (
                 f"Even unfished, fewer than one in a million {name} recruits reach the oldest "
                 f"age, as natural_mortality is read per month. {_YEARLY}"
+            )
+        else:
+            yield from _unearned_recruits(name, stock, scenario)
+
+
+def _unearned_recruits(name: str, stock: CohortStock, scenario: Scenario) -> Iterator[str]:
+    """The spawners of the years before the run are unknown, and are taken as unfished."""
+    model = stock.recruitment
+    if not (isinstance(model, SpawnerRecruitment) and model.lag and stock.initial_numbers):
+        return
+    if model.initial_recruits is None:
+        usual, own = unfished_recruits(stock, scenario), recruits_of_the_start(stock, scenario)
+        if abs(usual - own) > _RECRUITS_APART * own:
+            years = f"each of its first {model.lag} years" if model.lag > 1 else "its first year"
+            yield (
+                f"The {name} stock gets its unfished {usual:,.0f} recruits in {years}, though at "
+                f"the spawners of its initial_numbers its curve gives {own:,.0f}. Set "
+                f"stocks.{name}.recruitment.initial_recruits to that, or to the recruits that you "
+                "expect in those years."
             )
 
 

@@ -1,6 +1,7 @@
 """A stock without fishing: its spawners, and the stock-recruit curve that a steepness implies."""
 
 import math
+from collections.abc import Sequence
 from statistics import fmean
 from typing import Any
 
@@ -24,19 +25,20 @@ def plus_group_survival(stock: CohortStock) -> float:
     return math.exp(-sum(_at(table.natural_mortality, table.ages - 1, m) for m in range(12)))
 
 
+def _spawning(stock: CohortStock, scenario: Scenario, age: int, month: int) -> float:
+    """What one animal adds to the spawners."""
+    table, units = stock.life_table, scenario.units
+    weight = _at(table.stock_weights, age, month) / units.grams(units.weight)
+    return _at(table.maturity, age, month) * (weight if stock.spawner_measure == "biomass" else 1)
+
+
 def spawners_per_recruit(stock: CohortStock, scenario: Scenario) -> float:
     """Over a recruit's life. Months count from the stock's recruit month."""
-    table, units = stock.life_table, scenario.units
+    table = stock.life_table
     birthday = stock.recruit_month or scenario.first_month
 
     def since_birthday(month: str) -> int:
         return (MONTHS.index(month) - MONTHS.index(birthday)) % 12
-
-    def spawning(age: int, month: int) -> float:
-        weight = _at(table.stock_weights, age, month) / units.grams(units.weight)
-        return _at(table.maturity, age, month) * (
-            weight if stock.spawner_measure == "biomass" else 1
-        )
 
     counted, total = since_birthday(stock.spawning_month or scenario.first_month), 0.0
     months_an_age, oldest = 12 if stock.age_unit == "year" else 1, table.ages - 1
@@ -46,7 +48,7 @@ def spawners_per_recruit(stock: CohortStock, scenario: Scenario) -> float:
             if month % 12 == counted:
                 repeats = stock.plus_group and age == oldest  # in every later year too
                 dying = max(1 - plus_group_survival(stock), 1e-12) if repeats else 1.0
-                total += alive * spawning(age, month) / dying
+                total += alive * _spawning(stock, scenario, age, month) / dying
             alive *= math.exp(-_at(table.natural_mortality, age, month))
     return total
 
@@ -86,6 +88,49 @@ def unfished_recruits(stock: CohortStock, scenario: Scenario) -> float:
         return 0.0
     crowding = {"ricker": math.log(offspring), "beverton-holt": offspring - 1}
     return crowding.get(model.model, offspring) / (beta * per_recruit)
+
+
+def recruits_of_the_start(stock: CohortStock, scenario: Scenario) -> float:
+    """What the curve gives at the first year's spawners, before any fishing.
+
+    Recruits that spawn in that year count too, so this is a fixed point.
+    """
+    model = stock.recruitment
+    assert isinstance(model, SpawnerRecruitment)
+    alpha, beta = _curve(model, spawners_per_recruit(stock, scenario))
+    given = stock.initial_numbers or ()
+    older = _first_spawners(stock, scenario, given, 0.0)
+    each = _first_spawners(stock, scenario, [0.0] * len(given), 1.0)
+    recruits = unfished_recruits(stock, scenario)
+    for _ in range(200):  # by half steps, as Ricker's curve can overshoot
+        spawners = older + each * recruits
+        uncrowded = {
+            "beverton-holt": 1 / (1 + beta * spawners),
+            "ricker": math.exp(-beta * spawners),
+            "hockey-stick": 1 / max(beta * spawners, 1),
+        }
+        recruits = (recruits + alpha * spawners * uncrowded[model.model]) / 2
+    return recruits
+
+
+def _first_spawners(
+    stock: CohortStock, scenario: Scenario, numbers: Sequence[float], recruits: float
+) -> float:
+    """Of the first day's `numbers` and the first year's `recruits`."""
+    table, months, alive = stock.life_table, scenario.calendar.months, list(numbers)
+    birthday = stock.recruit_month or months[0]
+    for step in range(months.index(stock.spawning_month or months[0]) + 1):
+        month = (step - months.index(birthday)) % 12
+        if step:
+            alive = [
+                n * math.exp(-_at(table.natural_mortality, age, month - 1))
+                for age, n in enumerate(alive)
+            ]
+        if step and (month == 0 or stock.age_unit == "month"):
+            *alive, oldest = 0.0, *alive
+            alive[-1] += oldest * stock.plus_group
+        alive[0] += recruits * (stock.recruit_shares or {birthday: 1.0}).get(months[step], 0.0)
+    return sum(n * _spawning(stock, scenario, age, month) for age, n in enumerate(alive))
 
 
 def unfished_spawners(stock: Stock, scenario: Scenario) -> float:

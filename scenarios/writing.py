@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
+from fleetsim.scenarios.files.yearly_biology import yearly_columns
 from fleetsim.scenarios.schema.fields import Table
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.series import Schedule
@@ -15,6 +16,12 @@ from fleetsim.scenarios.schema.units import Units
 
 def to_toml(scenario: Scenario, *, comments: bool = False) -> str:
     """Every value, defaults too, so that a later release's defaults cannot alter a result."""
+    yearly, stocks = yearly_columns(scenario), dict(scenario.stocks)
+    for name, columns in yearly.columns.items():  # whole, for a later override to replace
+        table = yearly.tables[name].model_copy(update=columns)
+        stocks[name] = stocks[name].model_copy(update={"life_table": table})
+    changes = scenario.changes[len(yearly.changes) :]
+    scenario = scenario.model_copy(update={"stocks": stocks, "changes": changes})
     return "\n".join(_table_lines(scenario, "", scenario.units if comments else None)) + "\n"
 
 

@@ -1,9 +1,11 @@
 """A scenario's cohort stock as one recruit meets it, in the conditions of the last year."""
 
+from functools import partial
+
 import numpy as np
 
 from fleetsim.analysis.output.numbers import brief
-from fleetsim.analysis.per_recruit.life import Life, Valuation
+from fleetsim.analysis.per_recruit.life import Life
 from fleetsim.analysis.per_recruit.subject import Fishery, Subject
 from fleetsim.environment.arrays import TINY, Flags, Floats
 from fleetsim.environment.conditions import StockConditions
@@ -14,6 +16,7 @@ from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.series import value_at
 from fleetsim.scenarios.schema.stocks import CohortStock
+from fleetsim.scenarios.schema.units import Units
 from fleetsim.sim.timeline import Timeline
 
 _SHAPE_THE_CATCH = (kinds.Season, kinds.Closure, kinds.Mesh, kinds.BycatchDevice, kinds.DiscardBan)
@@ -141,29 +144,24 @@ def _life(
         recruit_shares=np.array([populations[-1].recruit_share(month) for month in range(12)]),
         periods_per_age=12 if yearly else 1,
         plus_group=stock.plus_group if plus_group is None else plus_group,
-        valuation=_valuation(scenario, met, biology("count"), recruits),
+        valuation=partial(_revenue, scenario.units, met, biology("count"), recruits),
     )
 
 
-def _valuation(
-    scenario: Scenario, met: list[StockConditions], counts: Floats, recruits: float
-) -> Valuation:
+def _revenue(
+    units: Units, met: list[StockConditions], counts: Floats, recruits: float, landed: Floats
+) -> Floats:
     """As at the dock: each fleet's price follows from the mean count of its month's landings."""
-    units = scenario.units
-
-    def revenue(landed: Floats) -> Floats:
-        total = np.zeros(len(landed))
-        for place, month in enumerate(met):
-            grams = landed[:, place].sum(axis=2)
-            price = month.market.size_price(landed[:, place] @ counts[place] / (grams + TINY))
-            if month.market.demand:
-                sold = 12 * recruits * (grams @ month.sold) / units.grams(units.weight)
-                price = price * month.market.demand(sold)[:, None]
-            price = (price * month.sold + month.own_value) * month.price_multiplier
-            total += (grams * price).sum(axis=1)
-        return total / units.grams(units.priced_per)
-
-    return revenue
+    total = np.zeros(len(landed))
+    for place, month in enumerate(met):
+        grams = landed[:, place].sum(axis=2)
+        price = month.market.size_price(landed[:, place] @ counts[place] / (grams + TINY))
+        if month.market.demand:
+            sold = 12 * recruits * (grams @ month.sold) / units.grams(units.weight)
+            price = price * month.market.demand(sold)[:, None]
+        price = (price * month.sold + month.own_value) * month.price_multiplier
+        total += (grams * price).sum(axis=1)
+    return total / units.grams(units.priced_per)
 
 
 def _notes(

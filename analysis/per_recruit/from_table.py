@@ -1,6 +1,7 @@
 """A user's plain table by age: weight and natural mortality, and optionally more."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -147,7 +148,11 @@ def _valuation(price: Column, weight: Column) -> Valuation:
         units = Units(weight="kg", money=price.measure.currency or "$")
         per_kg = np.array(price.numbers("money per price weight", units, ge=0))
         prices = per_kg / 1000 * _grams_in_unit(weight, price)
-    return lambda landed: np.asarray((landed * prices).sum(axis=(1, 2, 3)))
+    return partial(_revenue, prices)
+
+
+def _revenue(prices: Floats, landed: Floats) -> Floats:
+    return np.asarray((landed * prices).sum(axis=(1, 2, 3)))
 
 
 def _notes(sheet: Sheet, given: dict[str, Column | None], age: str, rate: str) -> list[str]:

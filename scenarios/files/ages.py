@@ -3,16 +3,15 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Any
 
-from fleetsim.scenarios.calendar import month_name
 from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.files.columns import Column
 from fleetsim.scenarios.files.filters import matching_rows
 from fleetsim.scenarios.files.layout import is_named_any
+from fleetsim.scenarios.files.months import months_meant, not_one_month
 from fleetsim.scenarios.files.periods import years_in
 from fleetsim.scenarios.files.sources import (
     FILL_IT,
@@ -22,12 +21,14 @@ from fleetsim.scenarios.files.sources import (
     year_columns,
 )
 from fleetsim.scenarios.files.tables import Sheet
+from fleetsim.scenarios.files.wide import refuse_strays
 from fleetsim.scenarios.limits import MAX_AGES
 from fleetsim.scenarios.schema.files import LifeTableFile
 from fleetsim.scenarios.schema.units import Units
 
 EACH = "each"
 _AGE = re.compile(r"(?:age|a|x)?[ _.]?([0-9]{1,3})(?:\.0+)? ?(\+?)", re.IGNORECASE)
+_OLDEST = re.compile(r"[+>≥\d]|plus|pg$", re.IGNORECASE)  # as other columns after the ages are not
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ class AgeTable:
         return [
             heading
             for heading in self.sheet.headings
-            if heading in stems or any(rest in stems for rest, _ in _split_month(heading))
+            if heading in stems or _split_month(heading)[0] in stems
         ]
 
     def read(self, quantity: Quantity, units: Units, age_unit: str | None) -> AgeRows:
@@ -152,19 +153,23 @@ class AgeTable:
         sheet, headings = self.sheet, self.sheet.layout.headings
         if column := sheet.find(*quantity.names):
             return sheet, [_Strip(column)]
-        strips = [
-            _Strip(replace(sheet.at(place, quantity.name), heading=rest), month=month)
-            for place, heading in enumerate(headings)
-            for rest, month in _split_month(heading)
-            if is_named_any(rest, quantity.names)
-        ]
-        if strips:
-            sheet.log.used.update(
-                heading
-                for heading in headings
-                if any(is_named_any(rest, quantity.names) for rest, _ in _split_month(heading))
-            )
-            return sheet, strips
+        split = {
+            place: parts
+            for place, parts in enumerate(map(_split_month, headings))
+            if is_named_any(parts[0], quantity.names)
+        }
+        months = months_meant(last for _, last in split.values())
+        if len(months) > 1:
+            if len(months) == 12:  # any other, such as weight_mean, is no month
+                split = {place: parts for place, parts in split.items() if parts[1] in months}
+            for place, (_, last) in split.items():
+                if len(meanings := months.get(last, [])) != 1:
+                    raise sheet.at(place, "").error(None, not_one_month(last, meanings))
+            sheet.log.used.update(headings[place] for place in split)
+            return sheet, [
+                _Strip(replace(sheet.at(place, quantity.name), heading=rest), month=months[last][0])
+                for place, (rest, last) in split.items()
+            ]
         for place in range(min(3, len(headings))):  # a column that says what each row holds
             labels = [str(cell) for cell in sheet.at(place, "").cells]
             named = {label for label in set(labels) if is_named_any(label, quantity.names)}
@@ -195,6 +200,10 @@ class AgeTable:
         strips = [_Strip(c, age=age) for c, age in zip(columns, headed.values(), strict=True)]
         if not strips:
             sheet.column("age")  # says how to name it
+        keys = {*sheet.key_headings, *sheet.layout.headings[: min(headed)]}
+        keys.update(t for t in sheet.layout.headings[max(headed) :] if not _OLDEST.match(t))
+        with sheet.naming_faults():
+            refuse_strays(sheet.layout, headed, keys, "an age, such as 3 or 8+")
         if self.options.ages is not None:
             ages = replace(strips[0].column, cells=[str(s.age).rstrip("+") for s in strips])
             ages = replace(
@@ -268,14 +277,10 @@ def _plain_ages(column: Column) -> Column:
     return replace(column, cells=cells)
 
 
-def _split_month(heading: str) -> Iterator[tuple[str, str]]:
-    """The rest and the month of a heading such as weight_g_Mar."""
-    parts = re.fullmatch(r"(.+)[ _.-]([^\W\d_]{3,9})", heading)
-    try:
-        if parts:
-            yield parts[1], month_name(parts[2])
-    except ValueError:
-        return
+def _split_month(heading: str) -> tuple[str, str]:
+    """The rest and the last word of a heading such as weight_g_Mar."""
+    parts = re.fullmatch(r"(.+)[ _.-]([^\W\d_]{3,12})\.?", heading)
+    return (parts[1], parts[2]) if parts else ("", "")
 
 
 def _check_unit(column: Column, quantity: Quantity, is_monthly: bool) -> None:

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,13 +10,17 @@ from typing import Any
 
 from fleetsim.scenarios.calendar import month_name
 from fleetsim.scenarios.errors import InputError
+from fleetsim.scenarios.files.cell_formats import SCALE_WORDS, Formatted
+from fleetsim.scenarios.files.cells import is_error
 from fleetsim.scenarios.files.column_units import OPTION, ColumnUnit, Statement
-from fleetsim.scenarios.files.dates import date_readings
+from fleetsim.scenarios.files.dates import date_readings, date_words, year_named
 from fleetsim.scenarios.files.measures import Measure
+from fleetsim.scenarios.files.months import months_meant, not_one_month
 from fleetsim.scenarios.files.numbers import Typed, is_gap, typed_number
 from fleetsim.scenarios.files.readings import TableLog
 from fleetsim.scenarios.files.stated_units import unit_in
 from fleetsim.scenarios.files.text import is_undecoded, printable
+from fleetsim.scenarios.files.unit_words import is_unit
 from fleetsim.scenarios.limits import MAX_MAGNITUDE
 from fleetsim.scenarios.schema.files import TableFile
 from fleetsim.scenarios.schema.readings import Reading
@@ -73,7 +78,7 @@ class Column:
             first=known[0],
             last=known[-1],
         )
-        self.log.add(printable(self.heading), self.rows, reading)
+        self.log.add(printable(self.heading), self.rows, reading, self._flags)
         return values
 
     def converted(
@@ -92,7 +97,8 @@ class Column:
         """
         values = self._values(gaps, whole=False)
         factor = self._factor(unit, units or Units())
-        values = [value * factor for value in values]
+        scales = self._scales(unit)
+        values = [value * (factor / scales.get(row, 1.0)) for row, value in enumerate(values)]
         for row, value in enumerate(values):
             if abs(value) > MAX_MAGNITUDE:
                 raise self.error(row, f"is past the limit of {MAX_MAGNITUDE:g}. Check its unit.")
@@ -103,6 +109,38 @@ class Column:
             if le is not None and value > le:
                 raise self._out_of_range(row, f"at most {le / factor:g}")
         return values
+
+    def _scales(self, target: str) -> dict[int, float]:
+        """By row: the part of the column's unit that a cell's format has already allowed for.
+
+        Under "(%)", a cell that shows 5% holds 0.05. Under "(thousands)", 6,200 may hold 6,200,000.
+        """
+        scaled = {row: cell for row, cell in self._formatted.items() if cell.scale != 1}
+        stated = self.measure_as(target) if scaled else Measure()
+        if stated.scale == 1 and (stated == Measure() or self.name in self.options.units):
+            return {}
+        for row, cell in scaled.items():
+            fits = stated.scale in (1, cell.scale) if cell.shows_scale else stated.scale > 1
+            if not fits:
+                raise self.error(
+                    row,
+                    f"holds {cell.value:,} but is shown as {cell.value / cell.scale:,g}, and "
+                    "the column's unit may be meant for either. Give the cells a plain number "
+                    "format, and state the unit of what they then show.",
+                )
+        for row, typed in enumerate(self._typed) if stated.scale < 1 and scaled else ():
+            if (
+                typed
+                and row not in scaled
+                and not typed.unit
+                and 0 < min(typed.readings.values()) < 1
+            ):
+                raise self.error(
+                    row,
+                    f"{self.shown(row)} may be a share or a percentage, as it lacks the percent "
+                    "format of other cells. Enter it as they are entered.",
+                )
+        return {row: cell.scale for row, cell in scaled.items() if stated.scale != 1}
 
     def wholes(self) -> list[int]:
         values = self._values(gaps=False, whole=True)
@@ -115,23 +153,31 @@ class Column:
         """Three-letter names, from 4, 04, Apr, April or a date."""
         if self.holds_dates:
             return [month_name(date.month) for date in self.dates()]
-        names = []
-        for row, text in enumerate(self.texts()):
-            try:
-                typed = typed_number(text)
-                names.append(
-                    month_name(_whole_if_so(min(typed.readings.values()) if typed else text))
-                )
-            except ValueError as error:
-                raise self.error(row, f"{error} A date needs a year of four digits.") from None
-        return names
+        texts = [
+            str(_whole_if_so(min(typed.readings.values()))) if typed else text
+            for text, typed in zip(self.texts(), self._typed, strict=True)
+        ]
+        meant = months_meant(texts)
+        for row, text in enumerate(texts):
+            if len(meanings := meant.get(text, [])) != 1:
+                hint = " A date needs a year of four digits." * (not meanings)
+                raise self.error(row, not_one_month(printable(text), meanings) + hint)
+        return [meant[text][0] for text in texts]
 
     @property
     def holds_dates(self) -> bool:
         return bool(self.cells and date_readings(self.cells[0]))
 
     def dates(self) -> list[datetime.date]:
-        readings = [date_readings(cell, self.from_1904) for cell in self.cells]
+        names = [
+            [word for word in date_words(cell) if len(word) < 4 or word.isalpha()]
+            for cell in self.cells
+        ]
+        months = months_meant(word for own in names for word in own)
+        for row, own in enumerate(names):
+            for word in (word for word in own if len(months.get(word, ())) > 1):
+                raise self.error(row, not_one_month(word, months[word]))
+        readings = [date_readings(cell, self.from_1904, months) for cell in self.cells]
         orders = {self.options.dates} if self.options.dates else {"day-first", "month-first"}
         for row, reading in enumerate(readings):
             if not orders & set(reading):
@@ -164,12 +210,14 @@ class Column:
 
     def _factor(self, target: str, units: Units) -> float:
         unit, flags = self._unit(target), {typed.flag for typed in self._typed if typed}
+        in_pence = units.money in ("£", "GBP") or re.search(r"\dp", str(self.cells[0]))
         if self.name not in self.options.units and (
-            flags == {"b"} or ("p" in flags and units.money in ("£", "GBP") and "money" in target)
+            flags in ({"b"}, {"B"}) or ("p" in flags and in_pence and "money" in target)
         ):
+            flag = "p" if "p" in flags else max(flags)
             raise self.error(
                 None,
-                f"the '{max(flags)}' after its numbers may be a flag or a unit. Set the file "
+                f"the '{flag}' after its numbers may be a flag or a unit. Set the file "
                 f"option units.{self.name}.",
             )
         try:
@@ -183,8 +231,11 @@ class Column:
                 Measure.of(stated)
                 return ColumnUnit(self.name, (Statement(OPTION, stated),), target=target)
             statements = (
-                Statement("the heading", self.heading, "heading"),
+                Statement(
+                    "the heading", "" if year_named(self.heading) else self.heading, "heading"
+                ),
                 Statement("the cells", self._typed_unit),
+                *(Statement("the cells' format", text) for text in self._format_texts),
                 *self.statements(),
             )
         except InputError:
@@ -200,6 +251,23 @@ class Column:
     @cached_property
     def _typed(self) -> list[Typed | None]:
         return [typed_number(cell) for cell in self.cells]
+
+    @property
+    def _flags(self) -> set[str]:
+        return {typed.flag for typed in self._typed if typed and typed.flag}
+
+    @cached_property
+    def _formatted(self) -> dict[int, Formatted]:
+        return {row: cell for row, cell in enumerate(self.cells) if isinstance(cell, Formatted)}
+
+    @cached_property
+    def _format_texts(self) -> list[str]:
+        """A scale that every number shows, and any words beside them that are no known unit."""
+        cells = self._formatted.values()
+        scales = [cell.scale for cell in cells if cell.shows_scale]
+        in_all = len(set(scales)) == 1 and len(scales) == sum(map(bool, self._typed))
+        others = {cell.text for cell in cells if not is_unit(cell.text)}
+        return sorted(others) + ([SCALE_WORDS[scales[0]]] if in_all else [])
 
     @cached_property
     def _typed_unit(self) -> str:
@@ -261,6 +329,16 @@ class Column:
             return "is empty. Give a number, or remove the row."
         if str(self.cells[row]).startswith("="):
             return "is a formula with no saved value. Open and save the file in a spreadsheet."
+        if is_error(self.cells[row]):
+            return (
+                f"{self.shown(row)} is a spreadsheet's error. Mend the formula, or give a number."
+            )
+        if re.match(r"# ?\d", str(self.cells[row])):
+            return f"{self.shown(row)} may start a comment. Remove the row, or its #."
+        if isinstance(self.cells[row], datetime.date):
+            return "is shown as a date. Give it a number format, and check its value."
+        if is_gap(self.cells[row]):
+            return f"{self.shown(row)} marks a gap, and is not a number. Give a number."
         if is_undecoded(str(self.cells[row])):
             return f"{self.shown(row)} {CODE_PAGE}"
         return f"{self.shown(row)} is not a number. Give a number."

@@ -25,10 +25,13 @@ class Entry:
     date: Hashable = None  # tells the rows of one period apart in time
 
 
-def grouped(entries: Iterable[tuple[_Key, Entry]]) -> dict[_Key, list[Entry]]:
+def grouped(sheet: Sheet, entries: Iterable[tuple[_Key, Entry]]) -> dict[_Key, list[Entry]]:
     groups = defaultdict(list)
     for key, entry in entries:
         groups[key].append(entry)
+    for group in groups.values() if sheet.grid.hidden_rows else ():
+        if not all(sheet.is_hidden(entry.row) for entry in group):
+            sheet.refuse_hidden((each.row for each in group), "shares a period with a visible row")
     return groups
 
 
@@ -38,9 +41,11 @@ def repeated(entries: Sequence[Entry]) -> Entry | None:
     return next((each for each in entries if dates.setdefault(each.date, each) is not each), None)
 
 
-def combined(sheet: Sheet, groups: dict[_Key, list[Entry]], how: str) -> dict[_Key, Entry]:
-    """`how` is "sum" or "mean". The log notes what was done."""
-    weights = [1.0] * len(sheet)
+def combined(
+    sheet: Sheet, groups: dict[_Key, list[Entry]], how: str, weights: list[float] | None = None
+) -> dict[_Key, Entry]:
+    """`how` is "sum" or "mean"."""
+    weights = weights or [1.0] * len(sheet)
     if sheet.options.weight_by is not None:
         column = sheet.headed(sheet.options.weight_by, "weight_by")
         weights = column.converted(gaps=True, ge=0)
@@ -81,7 +86,7 @@ def _mean(entries: Sequence[Entry], weights: Sequence[float]) -> float:
     known = [entry for entry in entries if not math.isnan(entry.value)]
     for entry in known:
         if math.isnan(weights[entry.row]):
-            raise entry.column.error(entry.row, "its row has no value for weight_by. Give one.")
+            raise entry.column.error(entry.row, "its row has no value to weight it by. Give one.")
     shares = [weights[entry.row] for entry in known]
     return fmean([entry.value for entry in known], shares) if any(shares) else math.nan
 

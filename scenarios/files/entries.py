@@ -26,6 +26,7 @@ from fleetsim.scenarios.files.periods import (
 )
 from fleetsim.scenarios.files.sources import month_columns, value_column, year_columns
 from fleetsim.scenarios.files.tables import Sheet
+from fleetsim.scenarios.files.wide import date_columns
 from fleetsim.scenarios.schema.units import Units
 
 
@@ -49,6 +50,8 @@ def entries_in(
     sheet: Sheet, wanted: Wanted, first_month: str, units: Units, first_year: int | None
 ) -> tuple[dict[Period, Entry], str]:
     """With a note on any rows that were combined."""
+    if not (sheet.find(wanted.name) or sheet.find("year")) and date_columns(sheet.layout):
+        sheet = sheet.lengthened()
     columns, periods = _layout(sheet, wanted, first_month)
     periods, options = _dated(sheet, periods, first_year), sheet.options
     by_year = options.into == "year" or (wanted.yearly and options.into is None)
@@ -60,7 +63,7 @@ def entries_in(
     if options.into and not (periods.years if by_year else periods.months):
         raise sheet.error(f"has no {options.into}s to combine its rows into. Remove into.")
     cells = _cells(sheet, columns, periods, wanted, units, None if by_year else first_month)
-    groups = grouped(cells)
+    groups = grouped(sheet, cells)
     for period, group in groups.items():
         extra = repeated(group) or (group[1] if group[1:] and not wanted.is_level else None)
         if extra and not options.combine:

@@ -9,7 +9,7 @@ from typing import Any
 
 from fleetsim.scenarios.errors import InputError
 
-_EXTENSION = re.compile(r"[^\W\d]\.[^\W\d]\w{0,4}$|[\w)\] ]\.(csv|tsv|txt|dat|xls\w?)$", re.I)
+_EXTENSION = re.compile(r"[^\W\d]\.[^\W\d]\w{0,4}$|[\w)\] ]\.([a-z]{3}\w?|ss)$", re.I)
 # In double quotes, TOML reads the \t of data\trips.csv as a tab.
 _BACKSLASHES = str.maketrans(
     {"\\": "/", "\b": "/b", "\t": "/t", "\n": "/n", "\f": "/f", "\r": "/r"}

@@ -8,11 +8,17 @@ from itertools import islice
 from typing import Any
 
 from fleetsim.scenarios.errors import InputError
-from fleetsim.scenarios.files.cells import Grid, Row, check_cells, tidy_rows
+from fleetsim.scenarios.files.cells import COMMENT, ERROR, Grid, Row, check_cells, tidy_rows
 from fleetsim.scenarios.files.text import decode
 from fleetsim.scenarios.files.workbooks import XLS, ZIP, workbook_grids
 
 _SPACES = bytes(ord(" " if byte in b" \t" else "x") for byte in range(256))
+# After a line of numbers, or set off by spaces. "Boat #3" and #DIV/0! are no comments.
+_CLOSING_COMMENT = re.compile(
+    rf"^([-+\d.,;|eE \t]*\d[ \t]+|(?:[^#\n]*\d|[^#,;|\t\n]*\w) +(?=# [^,;|\t\n]*$))"
+    rf"(?!{ERROR})#(?! ?\d+$)(.*)",
+    re.MULTILINE,
+)
 
 
 def grids_in(data: bytes, encoding: str | None) -> list[Grid]:
@@ -24,6 +30,10 @@ def grids_in(data: bytes, encoding: str | None) -> list[Grid]:
 
 
 def _delimited(text: str) -> Grid:
+    comments = []
+    if "#" in text:
+        comments = [found[2].strip() for found in _CLOSING_COMMENT.finditer(text)]
+        text = _CLOSING_COMMENT.sub(lambda found: found[1].rstrip(), text)
     if stated := re.match(r'"?sep=(.)"?[ ,;\t]*(?=\n)', text, re.IGNORECASE):
         separator, text = stated[1], text[stated.end() :]
     else:
@@ -41,7 +51,7 @@ def _delimited(text: str) -> Grid:
         ) from None
     if text.count('"') % 2 and rows:
         _check_quotes(text, separator)
-    return Grid(rows, separator=separator)
+    return Grid(rows, separator=separator, comments=tuple(dict.fromkeys(comments)))
 
 
 def _reader(text: str, separator: str) -> Any:
@@ -72,9 +82,14 @@ def _separator(text: str) -> str:
             return 0
         rows = [row for row in rows if len(row) > 1]
         named = {len(row) for row in rows if re.match(r"\W*[^\W\d]", "".join(row))}
+        if rows and re.fullmatch(r"\d{4}", rows[0][0]) and rows[0][-1][:1].isalpha():
+            named.add(len(rows[0]))  # years, and then the names of the rows' labels
         if rows and re.fullmatch("[0-9+]+", "".join(rows[0])) and not rows[0][0]:
             named.add(len(rows[0]))  # a matrix, with years or ages for names
-        widths = Counter(len(row) for row in rows)
+        widths = Counter(len(row) for row in rows if not COMMENT.match(row[0]))
+        for width in {len(row) - (row[0] == "#") for row in rows if COMMENT.match(row[0])}:
+            named.add(width)  # the names may be in a comment
+            widths[width] += width in widths
         if rows and separator in "\t " and widths[len(rows[0]) + 1] == len(rows) - 1:
             return len(rows)  # R gives its column of row names no name
         return max((widths[width] for width in named), default=0)

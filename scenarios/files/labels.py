@@ -14,12 +14,16 @@ _NAMES = {"unit", "units", "uom", "currency", "scale", "scalar", "einheit", "uni
 _FILLERS = {"of", "measure", "measurement", "factor", "mult", "multiplier", "name", "code", "label"}
 
 
+def is_unit_heading(heading: str) -> bool:
+    return bool(_NAMES.intersection(words(heading)))
+
+
 def unit_columns(layout: Layout, place: int, name: str) -> Iterator[tuple[str, Statement]]:
     """Each column that holds the unit of the one at `place`, by heading, and what it says."""
     stems = [_stems(heading) for heading in layout.headings]
     own = _stems(name) | stems[place]
     for other, heading in enumerate(layout.headings):
-        is_named = bool(_NAMES.intersection(words(heading)))
+        is_named = is_unit_heading(heading)
         if other == place or not (is_named or _is_strong_unit(layout.rows[0][1][other])):
             continue
         texts = _texts(layout, other, place)
@@ -49,7 +53,7 @@ def row_labels(layout: Layout) -> list[str]:
         label
         for place, label in enumerate(rows[0])
         if isinstance(label, str) and label and not typed_number(label)
-        if not _NAMES.intersection(words(layout.headings[place]))
+        if not is_unit_heading(layout.headings[place])
         if all(cells[place] == label for cells in rows)
     ]
 

@@ -1,15 +1,16 @@
 """Finding the table in a grid: its names, its units and its rows, without titles and totals."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import dropwhile, pairwise
 from typing import Any
 
-from fleetsim.scenarios.calendar import MONTHS
 from fleetsim.scenarios.errors import InputError, suggest
-from fleetsim.scenarios.files.cells import Grid, Row
+from fleetsim.scenarios.files.cells import COMMENT, Grid, Row
 from fleetsim.scenarios.files.dates import date_readings, year_named
+from fleetsim.scenarios.files.months import months_meant
 from fleetsim.scenarios.files.numbers import is_gap, typed_number
 from fleetsim.scenarios.files.stated_units import unit_in
 from fleetsim.scenarios.files.unit_words import is_unit, words
@@ -17,6 +18,7 @@ from fleetsim.scenarios.files.unit_words import is_unit, words
 _SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|mean|average):?( ?\(.*\))?", re.IGNORECASE)
 _RATIO = re.compile(r"\bper (trip|vessel|hour|h|kw|hp|gt)s?\b")
 _NOTE = re.compile(r"[#*]|(sources?|notes?)( ?[0-9]?:|$)", re.IGNORECASE)
+_END = "-9999"  # Stock Synthesis closes a table with a row that starts so
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Layout:
     units: list[str]
     rows: list[Row]  # each as wide as the headings
     remarks: tuple[str, ...]  # the titles, notes and comments around the table
+    places: list[tuple[int, ...]] | None = None  # if rearranged: each cell's column in the file
 
 
 def is_named(heading: str, name: str) -> bool:
@@ -68,7 +71,7 @@ def choose_grid(grids: list[Grid], sheet: str | None, names: Collection[str]) ->
 
 
 def layout_of(grid: Grid, header_row: int | None, names: Collection[str]) -> Layout:
-    rows = _without_comments(grid.rows)
+    rows = _without_comments(grid, header_row, names)
     if not rows:
         raise InputError("is empty. Save it again, with column names and rows of values.")
     if grid.separator in (" ", "\t"):
@@ -76,6 +79,8 @@ def layout_of(grid: Grid, header_row: int | None, names: Collection[str]) -> Lay
     top = _header(rows, header_row, names)
     number, header = rows[top]
     body = rows[top + 1 :]
+    if grid.sheet:  # a stray cell beside or far below the table makes no row of it
+        body = [row for row in body if _filled(row[1][: len(header)])]
     units: list[Any] = []
     if len(body) > 1 and _is_units(body[0][1], body[1][1]):
         units, body = body[0][1], body[1:]
@@ -88,6 +93,7 @@ def layout_of(grid: Grid, header_row: int | None, names: Collection[str]) -> Lay
     width = len(header)
     in_table = {number, body[0][0] - bool(units), *(line for line, _ in body)}
     around = [str(cell) for line, cells in grid.rows if line not in in_table for cell in cells]
+    around += grid.comments
     headings = [f"{cell:g}" if isinstance(cell, float) else str(cell) for cell in header]
     headings[0] = headings[0] or _corner(headings[1:], [cells[0] for _, cells in body])
     return Layout(
@@ -120,9 +126,13 @@ def _corner(headings: list[str], labels: list[Any]) -> str:
         return "year"
     if not all(map(year_named, _filled(headings))):
         return ""
-    if all(str(label)[:3].title() in MONTHS for label in labels):
-        return "month"
-    return "age" if _is_run(labels) else ""
+    return "age" if _is_run(labels) else "month" if _are_months(labels) else ""
+
+
+def _are_months(cells: list[Any]) -> bool:
+    """Whether all are names of months. Numbers may be anything."""
+    texts = set(map(str, cells))
+    return not any(map(typed_number, texts)) and len(months_meant(texts)) == len(texts)
 
 
 def _header(rows: list[Row], stated: int | None, names: Collection[str]) -> int:
@@ -141,13 +151,36 @@ def _header(rows: list[Row], stated: int | None, names: Collection[str]) -> int:
         labels = list(dropwhile(lambda cell: cell == "", reversed(cells[1:])))[::-1]
         if is_first and _is_run(labels) and (cells[0] == "" or (over_years and _values(below))):
             return place  # of a matrix
+        if (first := _first_period(cells)) is not None and not any(
+            len(_filled(above[first:])) >= len(_filled(cells[first:])) for _, above in rows[:place]
+        ):
+            beneath = below[first:]
+            if beneath and (
+                _values(beneath) or all(map(is_gap, beneath)) or is_unit(str(beneath[0]))
+            ):
+                return place  # with periods across the top, and no names above them
         if len(filled) > 1 and _values(filled) == len(filled):
             break
         texts = {cell for cell in filled if not _values([cell])}
-        scores.append((min(len(filled), 2), _known(cells, names), len(texts)))
+        # Below a full row, one with values holds labels such as "Landings", and not names.
+        values = [cell for cell in filled if cell not in texts]
+        is_below = any(len(_filled(above)) >= len(filled) for _, above in rows[:place])
+        is_labelled = is_below and values and not (values[1:] and _is_run(values))
+        known = 0 if is_labelled else _known(cells, names)
+        scores.append((min(len(filled), 2), known, len(texts)))
     if not any(texts for _, _, texts in scores):
         raise InputError("has no column names above its values. Add a row of them.")
     return scores.index(max(scores))
+
+
+def _first_period(cells: list[Any]) -> int | None:
+    """Its place, in a row whose only values are years or dates, and that has several."""
+    years = {at: year for at, cell in enumerate(cells) if (year := year_named(cell))}
+    steps = [abs(b - a) for a, b in pairwise(years.values())]
+    dates = [at for at, cell in enumerate(cells) if not typed_number(cell) and date_readings(cell)]
+    places = list(years) if 1 in steps and 0 not in steps else dates if dates[2:] else []
+    rest = [cell for at, cell in enumerate(cells) if at not in places]
+    return places[0] if places and not _values(rest) else None
 
 
 def _filled(cells: list[Any]) -> list[Any]:
@@ -167,10 +200,33 @@ def _known(cells: list[Any], names: Collection[str]) -> int:
     return sum(any(is_named(text, name) for text in texts) for name in names)
 
 
-def _without_comments(rows: list[Row]) -> list[Row]:
-    """Below the opening lines, "# 1" beside other cells may be a vessel's name."""
-    body = dropwhile(lambda row: str(row[1][0]).startswith("# "), rows)
-    return [row for row in body if not (len(row[1]) == 1 and str(row[1][0]).startswith("# "))]
+def _without_comments(grid: Grid, header_row: int | None, names: Collection[str]) -> list[Row]:
+    """A comment may hold the names of columns that have none, as "#_year fleet 1 2 3" does."""
+
+    def is_comment(cells: list[Any], is_opening: bool) -> bool:
+        first = str(cells[0])
+        if grid.separator == " " or (len(cells) == 1 and grid.separator and first != "#"):
+            return bool(COMMENT.match(first))
+        # Below the opening lines, "# 1" beside other cells may be a vessel's name.
+        return first.startswith("# ") and (is_opening or len(cells) == 1)
+
+    below = dropwhile(lambda row: is_comment(row[1], True), grid.rows)
+    rows = [row for row in below if not is_comment(row[1], False)]
+    if len(rows) in (0, len(grid.rows)):
+        return rows
+    ((width, _),) = Counter(len(cells) for _, cells in reversed(rows)).most_common(1)
+    top = next(place for place, (_, cells) in enumerate(rows) if len(cells) == width)
+    comments = []
+    for number, cells in grid.rows[: grid.rows.index(rows[top])]:
+        first = str(cells[0]).lstrip("#_ ")
+        bare = [first] * bool(first or grid.separator != " ") + cells[1:]
+        if len(bare) == width and is_comment(cells, True) and header_row in (None, number):
+            comments.append((_known(bare, names) or bool(header_row), number, bare))
+    known, number, header = max(comments, default=(0, 0, []))
+    has_names = any(_known(cells, names) for _, cells in rows[: top + 1]) or _is_run(rows[top][1])
+    if known and (header_row or (_values(rows[top][1]) and not has_names)):
+        return [(number, header), *rows[top:]]
+    return rows
 
 
 def _is_units(cells: list[Any], below: list[Any]) -> bool:
@@ -187,7 +243,7 @@ def _is_footer(cells: list[Any], width: int) -> bool:
     filled = _filled(cells)
     first = str(filled[0])
     is_note = width > 1 and not _values(filled) and _NOTE.match(first)
-    return bool(_SUMMARY.fullmatch(first) or is_note)
+    return bool(_SUMMARY.fullmatch(first) or is_note or first == _END)
 
 
 def _check_widths(body: list[Row], width: int, separator: str) -> None:

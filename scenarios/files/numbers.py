@@ -6,10 +6,21 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
+from fleetsim.scenarios.files.cell_formats import Formatted
 from fleetsim.scenarios.files.unit_words import is_unit, words
 
-_FLAG = r" \(?(?:[bdefprsuz]{1,3})\)?"  # Eurostat's, as in "1.5 p" for provisional
-_GAP = re.compile(r"|na|#?n/a|nan|null|none|--?|\.{1,3}|:(?: ?[a-z]{1,3})?")
+# As in "1.5 p", "395 F", "12 (r)", "7 [e]" or "40*". Other capitals are units, such as K, M and T.
+_LETTERS = "[bdefinprsuz]{1,3}|[A-FINPRSUVXZ](?:, ?[A-FINPRSUVXZ])?"
+_FLAG = re.compile(
+    rf" (?:{_LETTERS})|[efprEFPR]| ?[(\[](?:{_LETTERS}|[acx]|prov|prel|est|rev)\.?[)\]]| ?[*†‡]+"
+    r"| (?:prov|prel|est|rev)\.?| ?\[\d\d?\]| \(\d\)"
+)
+_GAP = re.compile(
+    r"|[(\[]?(?:n[./]? ?[ad]\.?|[cfx]|conf\.?|confidential)[)\]]?|[(\[][dsuwz][)\]]|#n/?[adv]"
+    r"|nan|null|none|-{1,3}|\.{1,3}(?: ?[a-z])?|:(?: ?[(\[]?[a-z]{1,3}[)\]]?)?"
+)
+_WITHHELD = re.compile(r"0 [(\[]?[cCMOQ][)\]]?")  # ICES and FAO write 0 for what they do not give
+_NEGLIGIBLE = re.compile("0 0|0 ?s")  # more than nothing, but under half a unit
 _DASHES = str.maketrans("\u2212\u2013\u2014\u2019", "---'")
 _PARTS = re.compile(
     r"(?P<before>[^\d.,]*)(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.,]?)"
@@ -46,22 +57,34 @@ class Typed:
 
 def is_gap(cell: Any) -> bool:
     if isinstance(cell, str):
-        return bool(_GAP.fullmatch(cell.translate(_DASHES).lower()))
+        text = unicodedata.normalize("NFKC", cell).translate(_DASHES)
+        return bool(_GAP.fullmatch(text.lower()) or _WITHHELD.fullmatch(text))
     return isinstance(cell, float) and math.isnan(cell)
+
+
+def flag_in(text: str) -> str:
+    """The mark that an agency has put after a number, if that is all the text."""
+    flag = text.strip(" ()[]") if _FLAG.fullmatch(text) else ""
+    return "" if is_unit(flag) and flag not in "aAnNxX1" else flag
 
 
 def typed_number(cell: Any) -> Typed | None:
     """None if the cell is no finite number."""
+    if isinstance(cell, Formatted):
+        unit = " ".join(words(cell.text)) if is_unit(cell.text) else ""
+        return Typed(dict.fromkeys(".,", float(cell.value)), unit)
     if not isinstance(cell, str):
         is_number = type(cell) in (int, float) and abs(cell) < 1e308
         return Typed(dict.fromkeys(".,", float(cell))) if is_number else None
     if len(cell) > 80 or re.search(r"\d[²³¹⁰-⁹]", cell):  # a footnote's mark would become a digit
         return None
     parts = _PARTS.fullmatch(unicodedata.normalize("NFKC", cell).translate(_DASHES))
-    if not parts:
+    if not parts or _WITHHELD.fullmatch(cell):
         return None
+    if _NEGLIGIBLE.fullmatch(cell):
+        return Typed(dict.fromkeys(".,", 0.0), flag=cell)
     before, after, sign = parts["before"], parts["after"], 1
-    flag = after.strip(" ()") if re.fullmatch(_FLAG, after) and not is_unit(after) else ""
+    flag = flag_in(after)
     after = "" if flag else after
     if "(" in before and after.endswith(")"):
         before, after, sign = before.replace("(", "", 1), after[:-1], -1

@@ -5,7 +5,7 @@ final units, fishing year and ages.
 """
 
 from collections.abc import Iterator, Mapping
-from typing import Any, get_args, get_origin
+from typing import Any, NamedTuple, get_args, get_origin
 
 from pydantic import AfterValidator, ConfigDict
 from pydantic.fields import FieldInfo
@@ -19,7 +19,7 @@ from fleetsim.scenarios.files.readings import recording
 from fleetsim.scenarios.files.rosters import with_roster
 from fleetsim.scenarios.files.series import read_series
 from fleetsim.scenarios.files.yearly_biology import is_by_year, over_the_run
-from fleetsim.scenarios.layers import INHERITED, Layer, merge
+from fleetsim.scenarios.layers import INHERITED, Layer, merge, nest
 from fleetsim.scenarios.messages import is_by_name, tables_in, tagged, validated
 from fleetsim.scenarios.schema.fields import Month, Table, Whole, setting
 from fleetsim.scenarios.schema.fleets import Fleet
@@ -42,7 +42,13 @@ class _Setting(Table):
     units: Units = setting(Units(), help="")
 
 
-def inline_tables(values: Layer) -> Layer:
+class Inlined(NamedTuple):
+    values: Layer
+    by_year: dict[str, Layer]  # each stock's life-table columns that go by year
+    yearly_changes: int  # how many of the first changes stand for those
+
+
+def inline_tables(values: Layer) -> Inlined:
     """A scenario's merged values, with files and growth curves turned into numbers."""
     if values.get("years") == "all":
         with recording():  # this first reading is not the scenario's
@@ -50,7 +56,8 @@ def inline_tables(values: Layer) -> Layer:
         if not first.last_years:
             raise InputError('years: "all" needs a series by year from a file. Give a number.')
         values = {**values, "years": max(min(first.last_years) - first.start_year + 1, 1)}
-    return _inlined(values)[0]
+    values, reader = _inlined(values)
+    return Inlined(values, reader.by_year, len(reader.later))
 
 
 def _inlined(values: Layer) -> tuple[Layer, "_Reader"]:
@@ -79,6 +86,7 @@ class _Reader:
         self._stocks: dict[str, StockAges] = {}
         self.start_year, self.last_years = calendar.start_year, list[int]()  # of the series read
         self.later: dict[int, Layer] = {}  # by year: the changes that life tables by year make
+        self.by_year: dict[str, Layer] = {}
 
     def fishery(self, layer: Layer, merged: Layer) -> Layer:
         """The stocks and fleets of a scenario or a change. `merged` tells each table's model."""
@@ -113,8 +121,11 @@ class _Reader:
         ages = self._stocks[name]
         if "life_table" in stock:
             with under_key("life_table"):
-                stock["life_table"] = ages.life_table(stock["life_table"])
-                self._spread_over_years(name, stock["life_table"], ages.open)
+                given, stock["life_table"] = (
+                    stock["life_table"],
+                    ages.life_table(stock["life_table"]),
+                )
+                self._spread_over_years(name, stock["life_table"], given, ages.open)
         ages.open = False
         recruitment, whole = stock.get("recruitment"), merged.get("recruitment")
         model = whole.get("model") if isinstance(whole, Mapping) and "lag" not in whole else None
@@ -124,7 +135,7 @@ class _Reader:
         kinds = list(tables_in(Scenario.model_fields["stocks"].annotation))
         return dict(self._table(stock, kinds, merged, name))
 
-    def _spread_over_years(self, name: str, table: Any, is_first: bool) -> None:
+    def _spread_over_years(self, name: str, table: Any, given: Any, is_first: bool) -> None:
         """Leave the first year's rows in the table, and keep the others for `later`."""
         for key, column in table.items() if isinstance(table, dict) else ():
             if is_by_year(column):
@@ -132,6 +143,9 @@ class _Reader:
                     if not is_first:
                         raise InputError("a change holds from one date. Give it one year's values.")
                     (_, table[key]), *others = over_the_run(column, self._calendar).items()
+                written = given.get(key) if isinstance(given, Mapping) else None
+                kept = written if isinstance(written, Mapping) and "per_year" in written else column
+                self.by_year.setdefault(name, {})[key] = nest({key: kept}, {})[key]  # a plain copy
                 for year, rows in others:
                     own = self.later.setdefault(year, {}).setdefault(name, {"life_table": {}})
                     own["life_table"][key] = rows

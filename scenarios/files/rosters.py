@@ -37,12 +37,15 @@ def with_roster(fleet: dict[str, Any], inherited: Collection[str], units: Units)
         if isinstance(reference.get(trait), str):  # short for a column's name
             kind = "multiplier" if trait == "skill" else "money"
             reference[trait] = {kind: reference[trait]}
-    options, sheet = open_reference(reference, RosterFile, ["name", *TRAITS])
+    options, sheet = open_reference(reference, RosterFile, ["name", *TRAITS, "quota_share"])
     if len(sheet) > MAX_VESSELS:
         raise sheet.error(f"is past the limit of {MAX_VESSELS:,} vessels. Pick some with where.")
     sources = {trait: _source(sheet, trait, getattr(options, trait)) for trait in TRAITS}
+    shares = sheet.find("quota_share", "quota_shares")
     used = [source[1].heading for source in sources.values() if source]
+    used += [shares.heading] if shares else []
     roster: dict[str, Any] = {"names": _names(sheet, has_headings=bool(used or options.where))}
+    sheet.refuse_hidden(range(len(sheet)), "would make a vessel")
     _refuse_repeats(sheet)
     for trait, source in sources.items():
         if source is None:
@@ -53,8 +56,8 @@ def with_roster(fleet: dict[str, Any], inherited: Collection[str], units: Units)
             roster[trait] = _multipliers(how, column)
         else:
             roster[trait] = _as_money(fleet, inherited, trait, _numbers(how, column, trait, units))
-    if shares := sheet.find("quota_share"):
-        roster["quota_share"] = shares.numbers(ge=0)
+    if shares or "quota_share" in options.units:
+        roster["quota_share"] = (shares or sheet.column("quota_share")).numbers(ge=0)
     return {**fleet, "roster": roster}
 
 

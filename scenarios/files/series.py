@@ -97,7 +97,9 @@ def _check_gaps(
         entry, year = entries.get(period), period[0] or 0
         if entry and not math.isnan(entry.value):
             continue
-        if fill is None:
+        if fill is None and entry and entry.column.cells[entry.row] in ("-", "\u2013", "\u2014"):
+            mend = f"If its dash means none, set fill to 0. If not: {FILL_IT}"
+        elif fill is None:
             mend = FILL_IT
         elif isinstance(fill, str) and (year < first or (year > last and fill == "interpolate")):
             mend = 'It has values on one side only. Give a value, or set beyond to "hold".'

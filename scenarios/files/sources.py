@@ -5,13 +5,12 @@ from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from typing import Any, TypeVar
 
-from fleetsim.scenarios.calendar import month_name
 from fleetsim.scenarios.errors import InputError
+from fleetsim.scenarios.files import wide
 from fleetsim.scenarios.files.columns import Column
-from fleetsim.scenarios.files.dates import year_named
 from fleetsim.scenarios.files.folder import FileName
 from fleetsim.scenarios.files.numbers import is_gap, typed_number
-from fleetsim.scenarios.files.tables import TIME_NAMES, Sheet, read_table
+from fleetsim.scenarios.files.tables import Sheet, read_table
 from fleetsim.scenarios.files.text import printable
 from fleetsim.scenarios.files.unit_words import words
 from fleetsim.scenarios.messages import validated
@@ -54,15 +53,14 @@ def value_column(sheet: Sheet, name: str, *aliases: str) -> Column:
             raise sheet.error("has a column for each age. Set column to the age that you want.")
         sheet.log.used.update(sheet.headings)
         return sheet.at(1, name)
-    weights = filter(None, [sheet.options.weight_by])
-    keys = filter(None, map(sheet.find, [*TIME_NAMES, "age", *sheet.options.where, *weights]))
-    used = {column.heading for column in keys}
+    used = sheet.key_headings
     headings = enumerate(sheet.layout.headings)
     others = [sheet.at(place, name) for place, text in headings if text and text not in used]
     numeric = [
         column
         for column in others
-        if any(map(typed_number, column.cells)) or all(map(is_gap, column.cells))
+        if any(map(typed_number, column.cells))
+        or all(is_gap(cell) and str(cell).upper() not in ("C", "F", "X") for cell in column.cells)
     ]
     found = (
         [column for column in numeric if _mentions(column.heading, name)]
@@ -96,19 +94,16 @@ def _mentions(heading: str, name: str) -> bool:
 
 def month_columns(sheet: Sheet) -> dict[int, str]:
     """The places of the headings that name months, as a wide table has them."""
-    months = {}
-    for place, heading in enumerate(sheet.layout.headings):
-        try:
-            months[place] = month_name(heading)
-        except ValueError:
-            continue
-    return months if len(months) > 1 and sheet.grid.lowestoft is None else {}
+    keys = sheet.key_headings
+    with sheet.naming_faults():
+        return wide.month_columns(sheet.layout, keys) if sheet.grid.lowestoft is None else {}
 
 
 def year_columns(sheet: Sheet) -> dict[int, int]:
     """The places of the headings that are years."""
-    headings = enumerate(sheet.layout.headings)
-    return {place: year for place, heading in headings if (year := year_named(heading))}
+    keys = sheet.key_headings
+    with sheet.naming_faults():
+        return wide.year_columns(sheet.layout, keys)
 
 
 def filled(values: list[float], fill: str | float) -> list[float]:

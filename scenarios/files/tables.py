@@ -1,7 +1,8 @@
 """The one reader behind every table that a user gives us."""
 
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from pathlib import Path
@@ -22,6 +23,7 @@ from fleetsim.scenarios.files.periods import Periods, periods
 from fleetsim.scenarios.files.readings import TableLog
 from fleetsim.scenarios.files.text import is_undecoded, printable, read_bytes
 from fleetsim.scenarios.files.unit_words import words
+from fleetsim.scenarios.files.wide import lengthened, month_headings
 from fleetsim.scenarios.messages import validated
 from fleetsim.scenarios.schema.files import TableFile
 
@@ -37,6 +39,14 @@ TIME_NAMES = {
     "quarter": ("quarter", "qtr"),
     "week": ("week", "week number"),
 }
+# Where months are named in another language, these columns will be too.
+_FOREIGN_TIMES = {
+    "year": "aasta an anno année ano any año ejercicio gads godina jaar jahr metai rok vuosi "
+    "y\u0131l ár år év έτος год 年",
+    "month": "ay hónap kuu kuukausi maand mes mese miesiąc mjesec mois monat mánuður månad måned "
+    "mês měsíc μήνας месяц 月",
+}
+LEFT_OUT = "none"  # in `columns`
 _KEYS = (*TIME_NAMES, "age")  # columns that place a row, and take no unit from other columns
 
 
@@ -46,13 +56,19 @@ def table_file(name: str | os.PathLike[str], assignments: Iterable[str] | None =
 
 
 def read_table(
-    source: TableLike, names: Collection[str], *, path: Path | None = None, combines: bool = False
+    source: TableLike,
+    names: Collection[str],
+    *,
+    path: Path | None = None,
+    combines: bool = False,
+    reshape: "Callable[[Sheet], Sheet] | None" = None,
 ) -> "Sheet":
     """The rows of a file, of a mapping of `TableFile` options, or of a data frame.
 
     `names` are our names for the columns that the caller may ask for, besides year, month and
     date. `path` is where the file is, if not where its name says. A caller that `combines` rows
-    acts on the options for that.
+    acts on the options for that. `reshape` sees the table before any rows are picked; a caller
+    that gives it acts on `names`, and checks `columns` itself.
     """
     if isinstance(source, str | os.PathLike):
         source = {"file": source}
@@ -62,6 +78,8 @@ def read_table(
     try:
         if options.combine and not combines:
             raise InputError("combine: only a series or observations can be combined. Remove it.")
+        if options.names and not reshape:
+            raise InputError("names: only observations have codes to name. Remove it.")
         for option, keys in (("columns", options.columns), ("units", options.units)):
             for key in keys:
                 if key not in (known := [*names, *TIME_NAMES]):
@@ -73,15 +91,18 @@ def read_table(
         else:
             grids = [_frame_grid(source)]
         grid = choose_grid(grids, options.sheet, expected)
+        grid = grid.visible() if options.hidden == "skip" else grid
         layout = layout_of(grid, options.header_row, expected)
     except InputError as error:
         raise InputError(f"{options.file}: {error}") from None
     headings = [printable(heading) for heading in layout.headings if heading]
-    sheet = Sheet(
-        options, grid, layout, TableLog(printable(options.file), grid.sheet or "", headings)
-    )
-    for name in options.columns:
-        sheet.column(name)
+    log = TableLog(printable(options.file), grid.sheet or "", headings)
+    log.hidden_rows = grid.hidden_rows
+    log.hidden_columns = [t for at, t in enumerate(layout.headings) if at in grid.hidden_columns]
+    sheet = Sheet(options, grid, layout, log)
+    sheet = reshape(sheet) if reshape else sheet
+    for name in () if reshape else options.columns:
+        sheet.find_mapped(name)
     for name, wanted in options.where.items():
         sheet = sheet.only(matching_rows(sheet.column(name), wanted))
         if not len(sheet):
@@ -132,19 +153,63 @@ class Sheet:
 
     def only(self, rows: Iterable[int]) -> "Sheet":
         """The same table with these rows only."""
-        kept = [self.layout.rows[row] for row in rows]
-        return replace(self, layout=replace(self.layout, rows=kept))
+        rows, layout = list(rows), self.layout
+        places = layout.places and [layout.places[row] for row in rows]
+        kept = [layout.rows[row] for row in rows]
+        return replace(self, layout=replace(layout, rows=kept, places=places))
+
+    @contextmanager
+    def naming_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise self.error(str(error)) from None
+
+    @property
+    def key_headings(self) -> set[str]:
+        """Those of the columns that place, pick or weigh the rows."""
+        weights = filter(None, [self.options.weight_by])
+        found = map(self.find, [*_KEYS, *self.options.where, *weights])
+        return {column.heading for column in found if column}
+
+    def lengthened(self) -> "Sheet":
+        """With a row for each value, if it has periods across the top."""
+        keys = self.key_headings
+        with self.naming_faults():
+            layout = lengthened(self.layout, keys)
+        if layout.places:
+            self.log.used.update(map(printable, set(self.headings) - set(layout.headings)))
+        return replace(self, layout=layout)
+
+    def is_hidden(self, row: int) -> bool:
+        return self.layout.rows[row][0] in self.grid.hidden_rows
+
+    def refuse_hidden(self, rows: Iterable[int], effect: str) -> None:
+        """Some of a spreadsheet's own sums count hidden rows and some do not."""
+        for row in filter(self.is_hidden, rows) if self.options.hidden is None else ():
+            raise self.error(
+                f'is hidden or filtered out, but {effect}. Set the file option hidden to "skip" '
+                'to leave such rows out, or to "read" to count them.',
+                row,
+            )
+
+    def find_mapped(self, name: str) -> Column | None:
+        """The column that `columns` names, which must be there unless it is left out."""
+        return self.find(name) if self.options.columns[name] == LEFT_OUT else self.column(name)
 
     def find(self, name: str, *aliases: str) -> Column | None:
         """The column that the user mapped to `name`, or else the one headed by it or an alias."""
         mapped = self.options.columns.get(name)
         headings = self.layout.headings
         taken = {words(own) for ours, own in self.options.columns.items() if ours != name}
+        if mapped or (name in self.options.where and name not in TIME_NAMES):
+            taken = set()
+        # A column that was given to one quantity serves no other.
+        free = [
+            (place, text) for place, text in enumerate(headings)
+            if not {words(text), words(text.partition("(")[0])} & taken
+        ]  # fmt: skip
         for wanted in [mapped] if mapped else [name, *aliases, *TIME_NAMES.get(name, ())]:
-            free = [
-                (place, text) for place, text in enumerate(headings)
-                if mapped or wanted not in TIME_NAMES or words(text) not in taken
-            ]  # fmt: skip
             places = (
                 [place for place, text in free if text == wanted]
                 or [place for place, text in free if text and words(text) == words(wanted)]
@@ -158,7 +223,23 @@ class Sheet:
             if places:
                 self.log.used.add(printable(headings[places[0]]))
                 return self.at(places[0], name)
-        return self._unnamed_times.get(name)
+        if mapped or name not in TIME_NAMES:
+            return None
+        found = self._foreign_times.get(name) or self._unnamed_times.get(name)
+        self.log.used.update([printable(found.heading)] if found else [])
+        return found
+
+    @cached_property
+    def _foreign_times(self) -> dict[str, Column]:
+        """The columns of years and months, in a table by month that is in another language."""
+        found = {
+            name: self.at(place, name)
+            for name, spellings in _FOREIGN_TIMES.items()
+            for place, heading in enumerate(self.layout.headings)
+            if " ".join(words(heading)) in spellings.split()
+        }
+        by_month = "month" in found or "month" in map(str.lower, self.headings)
+        return found if found and (by_month or month_headings(self.layout)) else {}
 
     @cached_property
     def _unnamed_times(self) -> dict[str, Column]:
@@ -209,9 +290,10 @@ class Sheet:
                 return f"{self.label}, {column}"
             if self.grid.lowestoft is not None:
                 return f"{self.label}, line {rows[row][0]}, age {heading}"
-            return (
-                f"{self.label}, cell {_letters(place)}{rows[row][0]} (row {rows[row][0]}, {column})"
-            )
+            number, hidden = rows[row][0], "hidden " * self.is_hidden(row)
+            if self.layout.places:
+                return f"{self.label}, cell {_letters(self.layout.places[row][place])}{number}"
+            return f"{self.label}, cell {_letters(place)}{number} ({hidden}row {number}, {column})"
 
         return Column(
             name, heading, [cells[place] for _, cells in rows], self.options, where,

@@ -97,7 +97,7 @@ _RESPELT = [
             r"\1 \2 \3",
         ),
         (rf"\b[kt]({_CODES}|kr)\b|\bk(lbs?|tonnes|tons)\b", r" thousand \1\2 "),
-        (rf"\b(?:m|mn|mio)({_CODES}|kr)\b", r" million \1 "),
+        (rf"\b(?!mars)(?:m|mn|mio)({_CODES}|kr)\b", r" million \1 "),  # mars is March
         (rf"\bbn?({_CODES})\b", r" billion \1 "),
         (r"x?10 ?(?:\^|\*\*) ?\(?[-\u2212]|\b1e-", " 10^-"),
         (r"(?:\bx|\b)(?:10 ?\^ ?|10\*\*|1e\+?|10e\+?|ne)0?(\d\d?)\b", r" e\1 "),

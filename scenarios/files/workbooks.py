@@ -4,30 +4,31 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from fleetsim.scenarios.errors import InputError
-from fleetsim.scenarios.files.cells import Grid, Row, tidy_rows
+from fleetsim.scenarios.files.cell_formats import as_shown
+from fleetsim.scenarios.files.cells import UNSAVED, Grid, put, tidy_rows, unmerged
+from fleetsim.scenarios.files.ods import ods_sheets
 from fleetsim.scenarios.limits import MAX_FILE_BYTES
 
 ZIP, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
-_Corners = tuple[int, int, int, int]  # the first column and row, then the last, counted from 1
 _FORMULA = rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f(?:[^<]*</f>|[^<>]*/>)(?:<v ?/>|<v>%s</v>)?</c>'
-_FROM_1904 = re.compile(rb'\x22\x00\x02\x00\x01\x00\x0e\x00|null-date [^>]*value="1904')
+_LAST_DAY = 2_950_000  # a larger number is no date, whatever its format
 
 
 def workbook_grids(data: bytes) -> list[Grid]:
     try:
         if data.startswith(XLS):
-            return list(_other_sheets(data, data))
+            return list(_xls_sheets(data))
         archive = zipfile.ZipFile(io.BytesIO(data))
         if sum(part.file_size for part in archive.infolist()) > 10 * MAX_FILE_BYTES:
             raise InputError("is past the limit on size once unpacked. Save the one sheet as CSV.")
         if "content.xml" in archive.namelist():
-            return list(_other_sheets(data, archive.read("content.xml")))
-        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+            return list(ods_sheets(archive))
+        with warnings.catch_warnings(action="ignore"):  # about features that are not read
             return list(_xlsx_sheets(data, archive))
     except InputError:
         raise
@@ -49,76 +50,61 @@ def _xlsx_sheets(data: bytes, archive: zipfile.ZipFile) -> Iterator[Grid]:
     unsaved = re.compile(_FORMULA % (b"0?" if is_stale else b""))
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # some programs misstate them
-        rows = dict(tidy_rows(enumerate(sheet.iter_rows(values_only=True), start=1)))
+        shown = (map(_xlsx_value, row) for row in sheet.iter_rows())
+        rows = dict(tidy_rows(enumerate(shown, start=1)))
         source = archive.read(sheet._worksheet_path)
         for cell in unsaved.findall(source):
-            _put(rows, *coordinate_to_tuple(cell.decode()), "=formula")
+            put(rows, *coordinate_to_tuple(cell.decode()), UNSAVED)
         merged = re.findall(rb'<(?:\w+:)?mergeCell ref="([\w:]+)"', source)
         corners: Any = (range_boundaries(cells.decode()) for cells in merged)
-        is_hidden = sheet.sheet_state != "visible"
+        spans = (
+            range(int(c[b"min"]) - 1, min(int(c[b"max"]), 16_384)) for c in _hidden(source, b"col")
+        )
         yield Grid(
-            _unmerged(rows, corners), sheet.title, is_hidden=is_hidden,
-            from_1904=book.epoch.year == 1904,
+            unmerged(rows, corners), sheet.title, is_hidden=sheet.sheet_state != "visible",
+            from_1904=book.epoch.year == 1904, hidden_columns=frozenset().union(*spans),
+            hidden_rows=frozenset(int(row.get(b"r", 0)) for row in _hidden(source, b"row")),
         )  # fmt: skip
 
 
-def _other_sheets(data: bytes, source: bytes) -> Iterator[Grid]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    for about in book.sheets_metadata:
-        if about.typ == SheetTypeEnum.WorkSheet:
-            sheet = book.get_sheet_by_name(about.name)
-            rows = dict(tidy_rows(enumerate(sheet.to_python(skip_empty_area=False), start=1)))
-            for cells in rows.values():  # as the other formats give them
-                cells[:] = [int(c) if type(c) is float and c.is_integer() else c for c in cells]
-            corners = [
-                (left + 1, top + 1, right + 1, bottom + 1)
-                for (top, left), (bottom, right) in sheet.merged_cell_ranges or ()
-            ]
-            yield Grid(
-                _unmerged(rows, corners or _spans(source, about.name)), about.name,
-                is_hidden=about.visible != SheetVisibleEnum.Visible,
-                from_1904=bool(_FROM_1904.search(source)),
-            )  # fmt: skip
+def _xlsx_value(cell: Any) -> Any:
+    try:
+        return as_shown(cell.value, cell.number_format or "")
+    except IndexError:  # some programs leave the styles out
+        return cell.value
 
 
-def _spans(source: bytes, sheet: str) -> Iterator[_Corners]:
-    """An ods sheet's merged cells, which its reader does not give."""
-    from xml.etree.ElementTree import fromstring
-
-    if not re.search(rb'-spanned="(?!1")', source) or source.startswith(XLS):
-        return
-    space = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-    tables = fromstring(source).iter(f"{space}table")
-    top = 1
-    for row in next(t for t in tables if t.get(f"{space}name") == sheet).iter(f"{space}table-row"):
-        left = 1
-        for cell in row:
-            wide, tall, repeats = (
-                int(cell.get(f"{space}number-{what}", 1))
-                for what in ("columns-spanned", "rows-spanned", "columns-repeated")
-            )
-            if wide * tall > 1:
-                yield left, top, left + wide - 1, top + tall - 1
-            left += repeats
-        top += int(row.get(f"{space}number-rows-repeated", 1))
+def _hidden(source: bytes, tag: bytes) -> list[dict[bytes, bytes]]:
+    """The attributes of each row or column that is hidden."""
+    tags = re.findall(rb'<(?:\w+:)?%s ([^>]*\bhidden="(?:1|true)"[^>]*)' % tag, source)
+    return [dict(re.findall(rb'(\w+)="([^"]*)"', each)) for each in tags]
 
 
-def _unmerged(rows: dict[int, list[Any]], merged: Iterable[_Corners]) -> list[Row]:
-    """A merged value stands in each of its rows that has others, and a number in each column."""
-    width = max(map(len, rows.values()), default=0)
-    for left, top, right, bottom in merged:
-        value = [*rows.get(top, [])[left - 1 : left], ""][0]
-        columns = range(left, (left if isinstance(value, str) else min(right, width)) + 1)
-        numbers = range(top, bottom + 1) if bottom - top < len(rows) else list(rows)
-        for number in (each for each in numbers if each in rows and top <= each <= bottom):
-            for column in columns:
-                _put(rows, number, column, value)
-    return sorted(rows.items())
+def _xls_sheets(data: bytes) -> Iterator[Grid]:
+    import xlrd
 
+    book = xlrd.open_workbook(
+        file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO(),
+        ignore_workbook_corruption=True,  # of a harmless kind, which some web exports have
+    )  # fmt: skip
 
-def _put(rows: dict[int, list[Any]], number: int, column: int, value: Any) -> None:
-    cells = rows.setdefault(number, [])
-    cells += [""] * (column - len(cells))
-    cells[column - 1] = value
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return bool(cell.value)
+        held = cell.value
+        if cell.ctype == xlrd.XL_CELL_DATE and 0 <= held < _LAST_DAY:
+            held = xlrd.xldate_as_datetime(held, book.datemode)
+        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        return as_shown(held, (style and style.format_str) or "")
+
+    for sheet in book.sheets():
+        rows = tidy_rows(enumerate((map(value, row) for row in sheet.get_rows()), start=1))
+        corners = ((left + 1, top + 1, right, end) for top, end, left, right in sheet.merged_cells)
+        yield Grid(
+            unmerged(dict(rows), corners), sheet.name, is_hidden=bool(sheet.visibility),
+            from_1904=bool(book.datemode),
+            hidden_rows=frozenset(at + 1 for at, row in sheet.rowinfo_map.items() if row.hidden),
+            hidden_columns=frozenset(at for at, each in sheet.colinfo_map.items() if each.hidden),
+        )  # fmt: skip

@@ -52,6 +52,13 @@ class TableFile(Table):
         None, help="The period that rows are combined into; months, if the file and key have them."
     )
     weight_by: Heading | None = setting(None, help="A column, such as landings, to weight a mean.")
+    hidden: Literal["read", "skip"] | None = setting(
+        None, help="What to do with a workbook's hidden or filtered rows, and hidden columns."
+    )
+    names: dict[str, str] = setting(
+        {},
+        help='For observations: the stock, fleet or activity of a code, as in { OTB = "trawl" }.',
+    )
 
     @model_validator(mode="after")
     def _combined(self) -> Self:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,17 @@ class Reading:
 
 
 @dataclass(frozen=True)
+class YearlyColumns:
+    """Life-table columns as they were given by year, and what the loader made of them."""
+
+    columns: dict[str, dict[str, Any]]  # by stock and key
+    tables: dict[str, Any]  # by stock: the life table of the first year
+    changes: tuple[Any, ...]  # those for later years, which come before the scenario's own
+
+
+@dataclass(frozen=True)
 class Provenance:
     """Scenarios with the same values are equal, wherever those came from."""
 
     readings: tuple[Reading, ...] = field(default=(), compare=False)
+    yearly: YearlyColumns | None = field(default=None, compare=False)

@@ -103,7 +103,7 @@ def test_each_way_of_saving_gives_the_clean_result(write, way):
         (CLEAN.replace("0.5", "0,5"), "row 3 has 5 cells"),
         (CLEAN.replace("\n", ",\n").replace("0.5", "0,5"), "row 3 has 6 cells"),
         (CLEAN.replace("otter", '"otter'), "line 3: a quote"),
-        (CLEAN.replace("May", "Mai"), "cell B3"),
+        (CLEAN.replace("May", "Spring"), "cell B3"),
         (CLEAN.replace("1982", "1982.5"), "whole number"),
         (
             CLEAN.replace("landings", "catch"),
