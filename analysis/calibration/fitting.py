@@ -21,6 +21,7 @@ from fleetsim.environment.recruitment import is_random
 from fleetsim.scenarios.errors import InputError, SolverError, suggest
 from fleetsim.scenarios.files.tables import TableLike
 from fleetsim.scenarios.idle_settings import idle_settings
+from fleetsim.scenarios.key_ranges import replaced_later
 from fleetsim.scenarios.loading import ScenarioLike, load
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.stocks import CohortStock
@@ -83,7 +84,7 @@ def calibrate(
         misfit=math.sqrt(misfit(misfit.best())),
         trials=len(misfit.trials),
         replicates=replicates,
-        notes=[*notes, *_cautions(fitted, misfit)],
+        notes=[*notes, *replaced_later(scenario, table["key"]), *_cautions(fitted, misfit)],
     )
 
 

@@ -7,7 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from fleetsim.scenarios.errors import InputError, suggest
+from fleetsim.analysis.calibration.quantities import (
+    SUBJECTS,
+    UNITS,
+    Found,
+    long_form,
+    quantities_in,
+)
+from fleetsim.analysis.calibration.subjects import ALL, subjects_in
+from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.files.columns import Column
 from fleetsim.scenarios.files.combining import (
     COMBINE_THEM,
@@ -18,40 +26,17 @@ from fleetsim.scenarios.files.combining import (
     repeated,
 )
 from fleetsim.scenarios.files.periods import Periods, months_covered, unclear_span
-from fleetsim.scenarios.files.sources import value_column
-from fleetsim.scenarios.files.tables import Sheet, TableLike, read_table
+from fleetsim.scenarios.files.tables import LEFT_OUT, Sheet, TableLike, read_table
 from fleetsim.scenarios.files.unit_words import words
 from fleetsim.scenarios.schema.scenario import Scenario
 
-UNITS = {
-    "vessels": "vessels",
-    "active_vessels": "vessels",
-    "trips": "trips",
-    "effort": "effort",
-    "landings": "weight",
-    "revenue": "money",
-    "catch_rate": "weight per effort",
-    "catch_per_trip": "weight a trip",
-    "biomass": "weight",
-    "spawners": "the stock's spawner measure",
-}
 FLOWS = ("trips", "effort", "landings", "revenue")  # the quantities that add up over time
 RATES = {"catch_rate": "effort", "catch_per_trip": "trips"}  # what landings are divided by
 OF_STOCKS = ("biomass", "spawners")
 SERIES = ["quantity", "period", "fleet", "stock", "activity"]  # rows alike in these make one series
-ALL = "(all)"  # the fleet, stock, activity or month of a total
 
-_ALIASES = {
-    "revenue": ("value", "dollars"),
-    "landings": ("landed", "metric tons", "tonnes"),
-    "vessels": ("boats",),
-    "effort": ("fishing effort", "hours fished", "days fished"),
-    "catch_rate": ("cpue", "lpue"),
-    "catch_per_trip": ("landings per trip",),
-    "biomass": ("total biomass", "stock biomass", "tsb"),
-    "spawners": ("ssb", "spawning biomass", "spawning stock biomass"),
-}
-_BY_STOCK = ("landings", "revenue", *RATES, *OF_STOCKS)
+_OF_CATCH = ("landings", "revenue", *RATES, *OF_STOCKS)
+_PARTS_OF_YEAR = {"half", "semester", "season", "trimester", "period"}
 _TWICE = (
     "{} for this period is given twice. Give it once, add a month, fleet, stock or activity "
     f"column if the rows differ in that, {COMBINE_THEM}."
@@ -66,22 +51,15 @@ def read_observations(
     rows: dict[tuple[Any, ...], float] = {}
     notes = []
     for table in tables:
-        sheet = read_table(table, [*UNITS, "fleet", "stock", "activity"], combines=True)
-        columns = [c for name in UNITS if (c := sheet.find(name, *_ALIASES.get(name, ())))]
-        if not columns and sheet.grid.lowestoft is not None:  # its one yearly series
-            columns = [value_column(sheet, "landings")]
-        if not columns:
-            raise sheet.error(
-                f"has none of the columns {', '.join(UNITS)}. Rename one, or set a file option "
-                "such as columns.trips."
-            )
-        for column in columns:
+        whole = read_table(table, [*UNITS, *SUBJECTS], combines=True, reshape=long_form)
+        found, left_out = quantities_in(whole)
+        for sheet, column in found:
             if column.name == "catch_rate" and "trip" in column.measure.per:
                 stated = sheet.options.units.get("catch_rate", "")
                 units = {"units": {"catch_per_trip": stated} if stated else {}}
                 options = sheet.options.model_copy(update=units)
                 column = replace(column, name="catch_per_trip", options=options)
-            values, note = _values(sheet, column, scenario)
+            values, note = _values(sheet, column, scenario, found)
             for key, entry in values.items():
                 if key in rows:
                     raise column.error(entry.row, _TWICE.format(column.name))
@@ -91,10 +69,11 @@ def read_observations(
                 note = (
                     f"It is in {reading.file_unit}, so is multiplied by {reading.factor:g}. {note}"
                 )
-            if note:
-                notes.append(f"{sheet.label}, column '{column.heading}': {note.strip()}")
-        if unused := next(sheet.log.finished()).unused:
-            notes.append(f"Columns of {sheet.label} that are not used: {unused}.")
+            if note := f"{note.strip()} {sheet.log.remarks(column.name)}".strip():
+                notes.append(f"{sheet.label}, column '{column.heading}': {note}")
+        notes += left_out
+        if unused := whole.log.unused:
+            notes.append(f"Columns of {whole.label} that are not used: {unused}.")
     if not rows:
         raise InputError("observations: there are none. Give a table with at least one value.")
     frame = pd.DataFrame(list(rows), columns=[*SERIES, "year", "month", "step"])
@@ -102,7 +81,9 @@ def read_observations(
     return frame.sort_values([*SERIES, "step"], ignore_index=True), notes
 
 
-def _values(sheet: Sheet, column: Column, scenario: Scenario) -> tuple[dict[Any, Entry], str]:
+def _values(
+    sheet: Sheet, column: Column, scenario: Scenario, others: list[Found]
+) -> tuple[dict[Any, Entry], str]:
     """By series and period, with a note on any rows that were added up."""
     periods, options = sheet.periods(scenario.first_month), sheet.options
     if periods.years is None:
@@ -133,16 +114,24 @@ def _values(sheet: Sheet, column: Column, scenario: Scenario) -> tuple[dict[Any,
         key = series[0], "month" if month else "year", *series[1:], *when
         return key, Entry(value, column, row, periods.date_of(row))
 
-    groups = grouped(placed(*cell) for cell in _cells(sheet, column, scenario))
+    groups = grouped(sheet, (placed(*cell) for cell in _cells(sheet, column, scenario)))
     how = options.combine or "sum"
+    parts = [at for at, text in enumerate(sheet.layout.headings) if _PARTS_OF_YEAR & {*words(text)}]
+    weights = None
+    if column.name in RATES and how == "sum" and any(group[1:] for group in groups.values()):
+        weights = _efforts(sheet, column, others)
     for group in groups.values():
         if (extra := repeated(group)) and not options.combine:
             raise column.error(extra.row, _TWICE.format(column.name))
         dates = {entry.date for entry in group}
-        addends = len(group) if column.name in RATES else len(dates)
-        if column.name not in FLOWS and how == "sum" and addends > 1:
+        times = {(e.date, *(sheet.layout.rows[e.row][1][at] for at in parts)) for e in group}
+        addends = len(group) if column.name in RATES else len(times)
+        if column.name not in FLOWS and how == "sum" and addends > 1 and not weights:
+            beside = f" give {RATES[column.name]} beside it," if column.name in RATES else ""
             raise column.error(
-                group[1].row, f"{column.name} cannot be summed. Give one value a month or year."
+                group[1].row,
+                f"{column.name} cannot be summed. Give one value a month or year,{beside} or "
+                f'leave it out with the file option columns.{column.name} = "{LEFT_OUT}".',
             )
         if quarters and len(dates) * spacing < 12:
             raise column.error(
@@ -150,8 +139,21 @@ def _values(sheet: Sheet, column: Column, scenario: Scenario) -> tuple[dict[Any,
                 f"its dates are {spacing} months apart, so its rows are added up by year, but that "
                 "year lacks some. Leave it out, or give year and month columns for months.",
             )
-    found = {key: e for key, e in combined(sheet, groups, how).items() if not math.isnan(e.value)}
-    return found, note_on(groups.values(), how)
+    merged = combined(sheet, groups, "mean" if weights else how, weights)
+    found = {key: entry for key, entry in merged.items() if not math.isnan(entry.value)}
+    return found, note_on(groups.values(), "effort-weighted mean" if weights else how)
+
+
+def _efforts(sheet: Sheet, rate: Column, others: list[Found]) -> list[float] | None:
+    """The effort behind each row's catch rate. Several rows give all landings over all effort."""
+    beside = {column.name: column for rows, column in others if rows is sheet}
+    if effort := beside.get(RATES[rate.name]):
+        return effort.converted(gaps=True, ge=0)
+    rates = rate.converted(gaps=True, ge=0)
+    if "landings" not in beside or 0 in rates:
+        return None
+    landings = beside["landings"].converted(gaps=True, ge=0)
+    return [landed / each for landed, each in zip(landings, rates, strict=True)]
 
 
 def _years_of_quarters(sheet: Sheet, periods: Periods, first_month: str) -> list[int]:
@@ -173,22 +175,16 @@ def _cells(
     sheet: Sheet, column: Column, scenario: Scenario
 ) -> Iterator[tuple[int, tuple[str, ...], float]]:
     """Each row's quantity, fleet, stock and activity, and its value."""
-    fleets = _names(sheet, "fleet", list(scenario.fleets))
-    stocks = _names(sheet, "stock", list(scenario.stocks))
-    known = [each[:2] for each in scenario.activities()]
-    activities = _names(sheet, "activity", list(dict.fromkeys(name for _, name in known)))
-    for row, pair in enumerate(zip(fleets, activities, strict=True)):
-        if ALL not in pair and pair not in known:
-            raise sheet.error(f"fleet '{pair[0]}' has no activity '{pair[1]}'. Change one.", row)
-        if ALL not in (stocks[row], activities[row]):
-            raise sheet.error("names both a stock and an activity. Set one of them to all.", row)
+    fleets, stocks, activities = zip(*subjects_in(sheet, scenario), strict=True)
     is_weekly = sheet.periods(scenario.first_month).spacing == 0  # so a gap leaves a month short
     unit = UNITS[column.name]
     if column.name == "spawners":
         named = scenario.stocks if ALL in stocks else stocks
         measures = {getattr(scenario.stocks[name], "spawner_measure", "biomass") for name in named}
         unit = "weight" if "biomass" in measures else "animals"
-        in_weight = {"ssb", "biomass"}.intersection(words(column.heading))
+        in_weight = {"ssb", "biomass"}.intersection(
+            words(" ".join([column.heading, *(each.text for each in column.statements())]))
+        )
         if "numbers" in measures and (len(measures) > 1 or in_weight):
             raise column.error(
                 None,
@@ -200,11 +196,6 @@ def _cells(
     for row, value in enumerate(values):
         if math.isnan(value) and not sheet.options.combine and not is_weekly:
             continue
-        by_stock = stocks[row] != ALL and len(scenario.stocks) > 1
-        if by_stock and column.name not in _BY_STOCK and not math.isnan(value):
-            raise column.error(
-                row, f"{column.name} cannot be told by stock. Give it in a table of its own."
-            )
         if activities[row] != ALL and column.name == "vessels" and not math.isnan(value):
             raise column.error(
                 row, "a vessel can have several activities. Give active_vessels for each."
@@ -215,20 +206,6 @@ def _cells(
             raise column.error(
                 row, f"{column.name} is of no one fleet. Give it a table of its own."
             )
-        stock = stocks[row] if column.name in _BY_STOCK else ALL
+        by_stock = len(scenario.stocks) > 1 or column.name in _OF_CATCH
+        stock = stocks[row] if by_stock else ALL
         yield row, (column.name, fleets[row], stock, activities[row]), value
-
-
-def _names(sheet: Sheet, kind: str, known: list[str]) -> list[str]:
-    column = sheet.find(kind)
-    if column is None:
-        return [ALL] * len(sheet)
-    spellings = {"all": ALL, ALL: ALL} | {name.casefold(): name for name in known}
-    names = []
-    for row, text in enumerate(column.texts()):
-        if text not in known and text.casefold() not in spellings:
-            raise column.error(
-                row, f"there is no {kind} {column.shown(row)}. {suggest(text, known)}"
-            )
-        names.append(text if text in known else spellings[text.casefold()])
-    return names

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
-from fleetsim.analysis.calibration.observations import ALL, FLOWS, SERIES, UNITS
+from fleetsim.analysis.calibration.observations import FLOWS, SERIES
+from fleetsim.analysis.calibration.quantities import UNITS
 from fleetsim.analysis.calibration.ranges import PINNED
 from fleetsim.analysis.calibration.scores import FITTED, HELD_OUT
+from fleetsim.analysis.calibration.subjects import ALL
 from fleetsim.analysis.output.charts import (
     REFERENCE,
     Chart,

@@ -7,9 +7,11 @@ from typing import Any
 
 from fleetsim.scenarios.assignments import look_up
 from fleetsim.scenarios.errors import InputError
+from fleetsim.scenarios.files.yearly_biology import is_by_year, values_as_given
 from fleetsim.scenarios.key_ranges import ends_of, takes_only_wholes
 from fleetsim.scenarios.layers import split_key
 from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.scenarios.shapes import SERIES_OPTIONS
 
 Bounds = Mapping[str, Sequence[float]]
 
@@ -68,7 +70,7 @@ def parameters_of(scenario: Scenario, fit: Bounds, scale: Bounds) -> list[Parame
             f"fit: name 1 to {_MOST_KEYS} keys with their bounds, as in "
             f"--fit fleets.{next(iter(scenario.fleets))}.fixed_cost=5000:30000."
         )
-    values = scenario.model_dump(mode="json", exclude_none=True)
+    values = values_as_given(scenario)
     found = [
         _checked(scenario, Parameter(key, *ends_of(key, bounds), _present(values, key), multiplies))
         for multiplies, keys in ((False, fit), (True, scale))
@@ -120,12 +122,14 @@ def _checked(scenario: Scenario, parameter: Parameter) -> Parameter:
 
 def _scalable(value: Any) -> bool:
     if isinstance(value, dict):
-        return "by_year" in value or "by_month" in value
+        return is_by_year(value) or not value.keys().isdisjoint(("by_year", "by_month", "per_year"))
     return all(map(_scalable, value)) if isinstance(value, list) else type(value) in (int, float)
 
 
 def _times(value: Any, factor: float) -> Any:
     if isinstance(value, dict):
-        dates = ("first_year", "beyond")
-        return {key: item if key in dates else _times(item, factor) for key, item in value.items()}
+        return {
+            key: item if key in SERIES_OPTIONS else _times(item, factor)
+            for key, item in value.items()
+        }
     return [_times(item, factor) for item in value] if isinstance(value, list) else value * factor

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.calibration.observations import SERIES, UNITS
+from fleetsim.analysis.calibration.observations import SERIES
+from fleetsim.analysis.calibration.quantities import UNITS
 from fleetsim.scenarios.schema.units import Units
 
 FITTED, HELD_OUT = "fitted", "held out"
