@@ -1,19 +1,8 @@
-"""Compiling loops with numba, and keeping the machine code for later processes.
+"""Compiling loops with numba. Without the private pieces of it used here, they are only slower."""
 
-numba checks only a loop's own file before it reuses machine code, though that code holds whatever
-the loop calls. So each module's code is kept in a folder named for all the source that it imports.
-"""
-
-import os
-import re
-import shutil
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
-from functools import cache, wraps
-from hashlib import blake2b
-from pathlib import Path
-from tempfile import TemporaryFile
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numba
@@ -21,14 +10,26 @@ import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
 
+from fleetsim.environment.machine_code import keep_machine_code
 from fleetsim.environment.progress import counting
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+
+def _if_known(**options: bool) -> dict[str, bool]:
+    """Those of these options that this numba has. They only save time."""
+    known = {}
+    for name, value in options.items():
+        with suppress(Exception):
+            if hasattr(numba.njit(**{name: value})(lambda: 0).targetdescr.options, name):
+                known[name] = value
+    return known
+
+
 # Counting references to arrays costs more than a small loop does, so callers allocate.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_fingerprint: Any = getattr(getattr(numba, "_dispatcher", None), "compute_fingerprint", None)
-_IMPORT = re.compile(r"^from (fleetsim[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_OPTIONS = {"error_model": "numpy", **_if_known(_nrt=False, no_cfunc_wrapper=True)}
+_INLINED = _OPTIONS | _if_known(forceinline=True)
+_SUBROUTINE = _OPTIONS | _if_known(no_cpython_wrapper=True)
 
 # Each row and column of a table's shape, as loops over replicates and fleets take them.
 cells = cast(Callable[[tuple[int, ...]], Iterator[tuple[int, int]]], np.ndindex)
@@ -51,16 +52,13 @@ event.register("numba:compile", _Announcer())
 
 def compiled(function: _Function, **options: Any) -> _Function:
     """A loop that Python calls. It cannot make arrays, so it fills those that it is given."""
-    folder, usual = _cache_folder(function.__module__), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or usual)
-    try:
-        loop = numba.njit(cache=bool(folder), **_OPTIONS, **options)(function)
-    finally:
-        numba.config.CACHE_DIR = usual
+    loop = numba.njit(**_OPTIONS, **options)(function)
+    keep_machine_code(loop, function)
     kinds = enumerate(function.__annotations__.values())
-    named = [place for place, kind in kinds if hasattr(kind, "_fields")]
-    quick = named and _fingerprint and not numba.config.DISABLE_JIT
-    return cast(_Function, _quick_to_call(loop, named) if quick else loop)
+    if named := [place for place, kind in kinds if hasattr(kind, "_fields")]:
+        with suppress(Exception):
+            loop = _quick_to_call(loop, named)
+    return cast(_Function, loop)
 
 
 def _quick_to_call(loop: Any, named: list[int]) -> Any:
@@ -69,19 +67,20 @@ def _quick_to_call(loop: Any, named: list[int]) -> Any:
     So the machine code is looked up by the types of the same values in plain tuples.
     """
     by_types: dict[bytes, Any] = {}
+    fingerprint, compile_for = numba._dispatcher.compute_fingerprint, loop.compile
 
     @wraps(loop, updated=())
     def call(*arguments: Any) -> Any:
         plain = [*arguments]
         for place in named:
             plain[place] = plain[place][:]
-        types = _fingerprint((*plain,))
+        types = fingerprint((*plain,))
         if types not in by_types:
-            by_types[types] = loop.compile(tuple(map(numba.typeof, arguments)))
+            by_types[types] = compile_for(tuple(map(numba.typeof, arguments)))
         return by_types[types](*arguments)
 
     call._numba_type_ = numba.typeof(loop)  # type: ignore[attr-defined]  # for other loops
-    return call
+    return call if numba.typeof(call) == numba.typeof(loop) else loop
 
 
 def compiled_sums(function: _Function) -> _Function:
@@ -91,42 +90,9 @@ def compiled_sums(function: _Function) -> _Function:
 
 def inlined(function: _Function) -> _Function:
     """A function that is compiled into the loops that call it. From Python it runs as written."""
-    return cast(_Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return cast(_Function, register_jitable(**_INLINED)(function))
 
 
 def subroutine(function: _Function) -> _Function:
     """A long function that only other loops call. It is compiled once, however many do."""
-    return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
-
-
-@cache
-def _cache_folder(module: str) -> Path | None:
-    """Beside the module, or else in the user's cache. None if nothing can be written."""
-    source = "".join(_source(name) for name in sorted(_imported(module)))
-    name = f"{module}-{blake2b(source.encode(), digest_size=8).hexdigest()}"
-    beside = Path(sys.modules[module].__file__ or "").parent / "__pycache__"
-    users = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
-    for parent in (Path(numba.config.CACHE_DIR or beside), users / "fleetsim"):
-        with suppress(OSError):
-            (parent / name).mkdir(parents=True, exist_ok=True)
-            TemporaryFile(dir=parent / name).close()
-            for older in set(beside.glob(f"{module}-*")) - {parent / name}:
-                shutil.rmtree(older, ignore_errors=True)
-            return parent / name
-    return None
-
-
-def _imported(module: str) -> set[str]:
-    """The module, and each of this package's that it imports, directly or through others."""
-    found, waiting = set[str](), [module]
-    while waiting:
-        if (name := waiting.pop()) in sys.modules and name not in found:
-            found.add(name)
-            for parent, names in _IMPORT.findall(_source(name)):
-                waiting += [parent, *(f"{parent}.{each}" for each in re.findall(r"\w+", names))]
-    return found
-
-
-@cache
-def _source(module: str) -> str:
-    return Path(sys.modules[module].__file__ or "").read_text(encoding="utf-8")
+    return cast(_Function, numba.njit(**_SUBROUTINE)(function))
