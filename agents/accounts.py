@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fleetsim.agents.overheads import overheads
 from fleetsim.agents.state import Vessels, activities, places, traits_at
 from fleetsim.environment.arrays import Floats
 from fleetsim.environment.compiling import cells, compiled, compiled_sums
-from fleetsim.environment.conditions import FleetCosts
+from fleetsim.environment.conditions import FleetCosts, OverheadTerms
 
 
 class Accounts(NamedTuple):
@@ -79,6 +80,7 @@ def settle(
     skill_limit: Floats,
     proceeds: Proceeds,
     costs: FleetCosts,
+    terms: OverheadTerms,
     months_fished: Floats,
     accounts: Floats,
 ) -> None:
@@ -93,7 +95,9 @@ def settle(
                 vessel = traits_at(vessels, (replicate, place))
                 fished = chosen[option, replicate, place] * open_share[of]
                 effort = fished * costs.effort[activity] * min(vessel.skill, skill_limit[of])
-                fixed_costs = vessel.fixed_cost * costs.fixed_cost[fleet] + costs.device_cost[fleet]
+                yearly = overheads(
+                    terms, fleet, vessel.fixed_cost, vessels.barred[replicate, place]
+                )
                 forgone = fished * vessel.opportunity_cost * costs.opportunity_cost[activity]
                 month = Accounts(
                     months_present=present,
@@ -104,9 +108,9 @@ def settle(
                     crew_income=effort * proceeds.revenue[of] * costs.crew_share[activity],
                     trip_costs=fished * vessel.trip_cost * costs.trip_costs[activity],
                     opportunity_costs=forgone,
-                    fixed_costs=present * fixed_costs / 12,
+                    fixed_costs=present * yearly.fixed_costs / 12,
                     taxes=effort * proceeds.taxes[of],
-                    fees=present * costs.licence_fee[fleet] / 12,
+                    fees=present * yearly.fees / 12,
                     subsidies=fished * vessel.trip_cost * costs.subsidy[activity],
                     lease_paid=effort * proceeds.lease_paid[of],
                     lease_income=0.0,  # the market pays it

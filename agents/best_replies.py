@@ -4,13 +4,21 @@ In random order, each moves if it would then earn more, until none would. They r
 that fall in a straight line as a gear gets crowded, and draw the line again where that leaves them.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fleetsim.agents.gains import Foresight, Returns, gain, returns_at
 from fleetsim.agents.register import Register
-from fleetsim.agents.state import IN_PORT, Vessels, activities, places, traits_at
+from fleetsim.agents.state import (
+    IN_PORT,
+    Traits,
+    Vessels,
+    activities,
+    is_allowed,
+    places,
+    traits_at,
+)
 from fleetsim.environment.arrays import TINY, Flags, Floats, Ints
 from fleetsim.environment.chance import Keys, branch, uniform
 from fleetsim.environment.compiling import compiled, inlined
@@ -21,7 +29,7 @@ _MOST_PASSES = 60
 
 
 class _Crowding(NamedTuple):
-    """How returns fall with the catching power in each gear. Arrays are (replicates, gears)."""
+    """How returns fall with the mortality in each gear. Arrays are (replicates, gears)."""
 
     slope: Floats  # with a last axis of activities: of the owner's revenue
     added: Floats  # since the line was drawn
@@ -34,6 +42,13 @@ class _Choosers(NamedTuple):
     order: Ints  # places, in the order in which they choose, and then -1
     free: Floats  # the share of the month that each has to spend
     option: Ints
+
+
+class _Chooser(NamedTuple):
+    vessel: Traits[float]
+    barred: int
+    time: float
+    option: int
 
 
 def best_replies(
@@ -84,7 +99,7 @@ def _slopes(
         own = may_sail & (gears.gear == gear)
         one_more = own & (own.cumsum(axis=1) == 1)
         fall = foresee(chosen, one_more * 1.0).owner_revenue - returns.owner_revenue
-        slopes[:, gear] = np.minimum(fall, 0) / (gears.power[own.argmax(axis=1), None] + TINY)
+        slopes[:, gear] = np.minimum(fall, 0) / (gears.mortality[own.argmax(axis=1), None] + TINY)
     return slopes
 
 
@@ -128,9 +143,8 @@ def _reply(
                     break
                 at, own = (replicate, place), activities(vessels, fleet_of[place])
                 vessel, time, now = traits_at(vessels, at), choosers.free[at], choosers.option[at]
-                best = _best_option(
-                    vessel, time, now, replicate, own, may_sail, gears, returns, crowding
-                )
+                chooser = _Chooser(vessel, vessels.barred[at], time, now)
+                best = _best_option(chooser, replicate, own, may_sail, gears, returns, crowding)
                 if best != now:
                     for option, change in ((now, -time), (best, time)):
                         if option != IN_PORT:
@@ -152,9 +166,7 @@ def _reply(
 
 @inlined
 def _best_option(
-    vessel: Any,
-    time: float,
-    now: int,
+    chooser: _Chooser,
     replicate: int,
     own: range,
     may_sail: Flags,
@@ -163,24 +175,25 @@ def _best_option(
     crowding: _Crowding,
 ) -> int:
     """What a vessel has now, against what each other option would pay once it had moved there."""
+    vessel, barred, time, now = chooser
     best, most, leaves, eased = IN_PORT, -TINY, 0, 0.0
     if now != IN_PORT:
         month, leaves = returns_at(returns, replicate, own.start + now), gears.gear[own.start + now]
-        eased = time * min(vessel.skill, month.skill_limit) * gears.power[own.start + now]
+        eased = time * min(vessel.skill, month.skill_limit) * gears.mortality[own.start + now]
         if crowding.added[replicate, leaves] < -crowding.reach[replicate, leaves]:
             return now
         if gain(month, vessel) > most:
             best, most = now, gain(month, vessel)
     for option, activity in enumerate(own):
-        if option != now and may_sail[replicate, activity]:
+        if option != now and may_sail[replicate, activity] and is_allowed(barred, option):
             month, joins = returns_at(returns, replicate, activity), gears.gear[activity]
-            power = time * min(vessel.skill, month.skill_limit) * gears.power[activity]
-            fall = power * crowding.slope[replicate, joins, activity]
+            mortality = time * min(vessel.skill, month.skill_limit) * gears.mortality[activity]
+            fall = mortality * crowding.slope[replicate, joins, activity]
             fall -= eased * crowding.slope[replicate, leaves, activity]
             then = gain(Returns(month.owner_revenue + fall, *month[1:]), vessel)
             if (
                 then > most
-                and crowding.added[replicate, joins] + power <= crowding.reach[replicate, joins]
+                and crowding.added[replicate, joins] + mortality <= crowding.reach[replicate, joins]
             ):
                 best, most = option, then
     return best
@@ -196,8 +209,10 @@ def _crowd(
     returns: Returns[Floats],
     crowding: _Crowding,
 ) -> None:
-    power = time * min(skill, returns.skill_limit[replicate, activity]) * gears.power[activity]
-    crowding.added[replicate, gears.gear[activity]] += power
+    mortality = (
+        time * min(skill, returns.skill_limit[replicate, activity]) * gears.mortality[activity]
+    )
+    crowding.added[replicate, gears.gear[activity]] += mortality
     for other in range(len(gears.gear)):
         slope = crowding.slope[replicate, gears.gear[activity], other]
-        returns.owner_revenue[replicate, other] += power * slope
+        returns.owner_revenue[replicate, other] += mortality * slope

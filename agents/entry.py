@@ -8,15 +8,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetsim.agents.bids import Bidders
-from fleetsim.agents.memory import Best, Memory, Months, look_back
+from fleetsim.agents.best_activity import Rows
+from fleetsim.agents.expectations import (
+    Candidates,
+    Outlook,
+    Prospects,
+    Room,
+    expected_rent,
+    no_prospects,
+    room_for,
+    take_best_licences,
+)
+from fleetsim.agents.memory import Months
 from fleetsim.agents.owners import Owners
 from fleetsim.agents.register import Entrants, Register
 from fleetsim.agents.state import Layout, Traits, activities, places, traits_at
 from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.environment.chance import Chance, Keys, branch, uniform
 from fleetsim.environment.compiling import cells, compiled, inlined
-from fleetsim.environment.conditions import FleetCosts
 from fleetsim.scenarios.schema.scenario import Scenario
 
 _MOST_HASTE = 10.0
@@ -62,37 +71,15 @@ class EntryRules:
         self.entry = Move(1.0, self.sunk_cost * self.annuity, each("entry_rate") / reviews, least)
         self.exit = Move(-1.0, self.scrap_value * self.annuity, each("exit_rate") / reviews, least)
 
+    def reviews(self, months: Months) -> Flags:
+        """The fleets whose owners reconsider, once they have seen these months."""
+        return np.asarray((self.monthly | (months.seen % 12 == 0)) & (months.windows > 0))
 
-def bidders_among(
-    register: Register,
-    savings: tuple[EntryRules, FleetCosts] | None = None,
-    staying: Flags | None = None,
-    applicants: Entrants | None = None,
-) -> Bidders:
-    """The vessels in the fishery, or else those `staying`, and after them any applicants."""
-    replicate, place = np.nonzero(register.present() if staying is None else staying)
-    fleet, owner = register.fleet[place], register.columns["owner"][replicate, place]
-    outside, built = np.zeros(len(place), dtype=np.bool_), register.present()[replicate, place]
-    if applicants:
-        order = np.argsort(np.append(replicate, applicants.replicate), kind="stable")
-        new = np.ones(len(applicants.owner), dtype=np.bool_)
-        replicate, fleet, owner, outside, built = (
-            np.append(*pair)[order]
-            for pair in zip(
-                (replicate, fleet, owner, outside, built), (*applicants[:3], new, new), strict=True
-            )
-        )
-    traits, saving = traits_at(register.owners.traits, owner), np.full(len(owner), -np.inf)
-    if savings:
-        rules, costs = savings
-        saving = (
-            traits.fixed_cost * costs.fixed_cost[fleet]
-            + (costs.device_cost + costs.licence_fee)[fleet]
-        )
-        saving += np.where(outside, rules.entry.threshold[fleet], rules.exit.threshold[fleet])
-        saving[~(outside | (rules.can_leave[fleet] & built))] = -np.inf
-    first = register.first_activity
-    return Bidders(np.ascontiguousarray(replicate), first[fleet], first[fleet + 1], traits, saving)
+    def least_rent(self, owners: Candidates, register: Register) -> Floats:
+        """For which each enters or stays. Minus infinity for one that cannot leave."""
+        may_go = owners.column(register.present(), True) & self.can_leave[owners.fleet]
+        staying = np.where(may_go, self.exit.threshold[owners.fleet], -np.inf)
+        return np.where(owners.applies, self.entry.threshold[owners.fleet], staying)
 
 
 class _Pool(NamedTuple):
@@ -101,56 +88,45 @@ class _Pool(NamedTuple):
     owner: Ints
     traits: Traits[Floats]
     draw: Floats
-    rent: Floats  # this and the next are expected, for a year
-    costs: Floats
-    best: Best
+    barred: Ints  # for want of a permit; outsiders count on getting one
+    unlicensed: Ints
+    expected: Prospects
     moves: Flags
 
 
 class _Fleets(NamedTuple):
-    """Who is in each fleet, and the terms of the review. The last four are (fleets,)."""
+    """Who is in each fleet, and the terms of the review. The last two are (fleets,)."""
 
     active: Layout
     held: Layout  # with the vessels being built
-    owner: Ints  # (replicates, places)
+    owner: Ints  # this and the next: (replicates, places)
+    unpermitted: Ints
     fresh: Ints  # (replicates, fleets): how many outsiders to draw afresh
-    window: Ints  # the months to judge by; 0 for no review
+    reviews: Flags
     may_move: Flags
-    fixed_cost: Floats
-    dues: Floats  # fixed costs that do not differ among vessels
 
 
 def review(
-    register: Register,
-    memory: Memory,
-    past: Months,
-    rules: EntryRules,
-    costs: FleetCosts,
-    chance: Chance,
+    register: Register, outlook: Outlook, rules: EntryRules, unpermitted: Ints, chance: Chance
 ) -> tuple[Flags, Entrants]:
-    """Who means to leave, and who to enter. Owners who cannot move renew their hopes yearly.
-
-    `past` is the months in memory, after any leases.
-    """
-    step, owners = memory.months_seen, register.owners
+    """Who means to leave, and who to enter. Owners who cannot move renew their hopes yearly."""
+    owners = register.owners
     leaving = np.zeros(register.nobody.shape[1:], dtype=np.bool_)
-    if not step:
-        return leaving, Entrants._make(np.zeros((4, 0), dtype=np.int64))
     fresh = np.maximum(register.active, rules.min_pool) * ~owners.finite
     outsiders = np.where(owners.finite, owners.first[1:] - owners.first[:-1], fresh.max(axis=0))
     fleets = _Fleets(
         register.layout, register.layout._replace(sizes=register.held), register.columns["owner"],
-        fresh, memory.windows() * (rules.monthly | (step % 12 == 0)), rules.enabled,
-        costs.fixed_cost, costs.device_cost + costs.licence_fee,
+        unpermitted, fresh, rules.reviews(outlook.months), rules.enabled,
     )  # fmt: skip
     size, most = len(register.fleet) + outsiders.max(), register.replicates * outsiders.sum()
-    room, owner, moves = np.zeros((9, size)), np.empty(size, int), np.empty(size, bool)
-    pool = _Pool(owner, Traits(*room[:4]), room[4], room[5], room[6], Best(*room[7:]), moves)
-    replicate, fleet, owner = np.empty((3, most), dtype=np.int64)
-    entrants = Entrants(replicate, fleet, owner, np.empty(most))
+    reals, wholes = np.zeros((5, size)), np.zeros((3, size), dtype=np.int64)
+    expected, moves = no_prospects(size), np.empty(size, dtype=np.bool_)
+    pool = _Pool(wholes[0], Traits(*reals[:4]), reals[4], wholes[1], wholes[2], expected, moves)
+    replicate, fleet, owner, permits, unlicensed = np.empty((5, most), dtype=np.int64)
+    entrants = Entrants(replicate, fleet, owner, np.empty(most), permits, unlicensed)
     count = _review(
-        fleets, owners, past, step, rules.exit, rules.entry, chance.keys("turnover"), pool,
-        register.columns["expected_rent"], leaving, entrants,
+        fleets, owners, outlook, rules.exit, rules.entry, chance.keys("turnover"), pool,
+        room_for(size), register.columns["expected_rent"], leaving, entrants,
     )  # fmt: skip
     return leaving, entrants.only(slice(count))
 
@@ -159,20 +135,20 @@ def review(
 def _review(
     fleets: _Fleets,
     owners: Owners,
-    past: Months,
-    step: int,
+    outlook: Outlook,
     exit: Move,
     entry: Move,
     keys: Keys,
     pool: _Pool,
-    expected_rent: Floats,
+    room: Room,
+    hopes: Floats,
     leaving: Flags,
     entrants: Entrants,
 ) -> int:
     """Fills the last three, and returns the number of entrants."""
-    entering = 0
+    entering, step = 0, outlook.months.seen
     for replicate, fleet in cells(fleets.fresh.shape):
-        if not fleets.window[fleet]:
+        if not fleets.reviews[fleet]:
             continue
         key, fresh = branch(branch(keys[replicate], step), fleet), fleets.fresh[replicate, fleet]
         first, inside = fleets.active.first[fleet], fleets.active.sizes[replicate, fleet]
@@ -187,16 +163,15 @@ def _review(
         else:
             everyone = _add_owners_outside(pool, inside, owners, fleets, replicate, fleet, key)
 
-        _start_with_fixed_costs(
-            pool, everyone, owners, fleets.fixed_cost[fleet], fleets.dues[fleet]
-        )
-        steps = range(step - fleets.window[fleet], step)
-        look_back(
-            past, steps, replicate, fleet, activities(fleets.active, fleet), pool.traits, everyone,
-            pool.best, pool.rent, pool.costs,
-        )  # fmt: skip
+        _look_up_traits(pool, everyone, owners)
+        for rank in range(everyone):
+            pool.barred[rank] = fleets.unpermitted[replicate, first + rank] if rank < inside else 0
+        at, own = (replicate, fleet), activities(fleets.active, fleet)
+        rows = Rows(range(np.uint64(0), np.uint64(everyone)), pool.traits, pool.barred, own)
+        rows = take_best_licences(outlook, at, rows, room, pool.expected, pool.unlicensed)
+        expected_rent(outlook, at, rows, room, pool.expected)
         for rank in range(inside):
-            expected_rent[replicate, first + rank] = pool.rent[rank]
+            hopes[replicate, first + rank] = pool.expected.rent[rank]
         if not fleets.may_move[fleet]:
             continue
 
@@ -207,8 +182,9 @@ def _review(
         for rank in range(inside, everyone):
             if pool.moves[rank]:
                 entrants.replicate[entering], entrants.fleet[entering] = replicate, fleet
-                entrants.owner[entering] = pool.owner[rank]
-                entrants.expected_rent[entering] = pool.rent[rank]
+                entrants.owner[entering], entrants.permits[entering] = pool.owner[rank], 0
+                entrants.expected_rent[entering] = pool.expected.rent[rank]
+                entrants.unlicensed[entering] = pool.unlicensed[rank]
                 entering += 1
     return entering
 
@@ -247,24 +223,22 @@ def _add_owners_outside(
 
 
 @inlined
-def _start_with_fixed_costs(
-    pool: _Pool, count: int, owners: Owners, fixed_cost: float, dues: float
-) -> None:
+def _look_up_traits(pool: _Pool, count: int, owners: Owners) -> None:
     for rank in range(count):
         own, traits = traits_at(owners.traits, np.uint64(pool.owner[rank])), pool.traits
         traits.skill[rank], traits.trip_cost[rank] = own.skill, own.trip_cost
         traits.opportunity_cost[rank] = own.opportunity_cost
-        pool.costs[rank] = fixed_cost * own.fixed_cost + dues
-        pool.rent[rank] = -pool.costs[rank]
+        traits.fixed_cost[rank] = own.fixed_cost
 
 
 @inlined
 def _decide(pool: _Pool, start: int, end: int, move: Move, fleet: int, sharing: int) -> None:
     """`least_moves` are shared among this many owners or, if 0, among those who have a gap."""
     threshold, rate, with_gap = move.threshold[fleet], move.rate[fleet], 0
+    rent, costs = pool.expected.rent, pool.expected.costs
     for rank in range(np.uint64(start), np.uint64(end)):
-        with_gap += move.direction * (pool.rent[rank] - threshold) > 0
+        with_gap += move.direction * (rent[rank] - threshold) > 0
     least = move.least_moves[fleet] / max(sharing or with_gap, 1)
     for rank in range(np.uint64(start), np.uint64(end)):
-        gap = move.direction * (pool.rent[rank] - threshold)
-        pool.moves[rank] = pool.draw[rank] < chance_of_moving(gap, pool.costs[rank], rate, least)
+        gap = move.direction * (rent[rank] - threshold)
+        pool.moves[rank] = pool.draw[rank] < chance_of_moving(gap, costs[rank], rate, least)

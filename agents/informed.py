@@ -51,6 +51,8 @@ def sail_informed(
 
     `free` is the share of the month that each has to spend. `may_sail` is (replicates, activities).
     """
+    if not free.any():
+        return others
     if register.options > 1:
         may_sail = may_sail & ~_outdone(register, gears, may_sail, others, foresee)
         choosing = (register.by_fleet(may_sail * 1) > 1).any(axis=1, keepdims=True)
@@ -74,15 +76,24 @@ def sail_informed(
 def _outdone(
     register: Register, gears: Gears, may_sail: Flags, others: Floats, foresee: Foresight
 ) -> Flags:
-    """Activities that are no better than an earlier one of their fleet with the same gear."""
+    """Activities that are no better for any vessel than another of their fleet with the same gear.
+
+    Of two that are as good as each other, the later is outdone.
+    """
     outdone, returns = np.zeros(may_sail.shape, dtype=np.bool_), None
     for fleet in range(len(register.activity_names)):
-        for first, later in combinations(activities(register.layout, fleet), 2):
-            if gears.gear[first] == gears.gear[later]:
-                returns = returns or foresee(others, None)
-                merits = returns.owner_revenue, returns.skill_limit, -returns.trip_cost
-                no_better = [merit[..., later] <= merit[..., first] for merit in merits]
-                outdone[:, later] |= may_sail[:, first] & no_better[0] & no_better[1] & no_better[2]
+        own, vessels = activities(register.layout, fleet), register.of_fleet(fleet)
+        for pair in combinations(own, 2):
+            if gears.gear[pair[0]] != gears.gear[pair[1]]:
+                continue
+            if returns is None:
+                returns, everyone = foresee(others, None), register.allowed(may_sail)
+            allowed = everyone[..., vessels]
+            for better, worse in (pair, pair[::-1]):
+                serves = (allowed[better - own.start] >= allowed[worse - own.start]).all(axis=1)
+                for merit in (returns.owner_revenue, returns.skill_limit, -returns.trip_cost):
+                    serves &= merit[..., worse] <= merit[..., better]
+                outdone[:, worse] |= may_sail[:, better] & ~outdone[:, better] & serves
     return outdone
 
 
@@ -97,7 +108,7 @@ def _queue_up(
     step: int,
 ) -> Floats:
     """For vessels that have one activity open. Those with the same gear make one queue."""
-    takes = register.by_option(may_sail) & register.present()
+    takes = register.allowed(may_sail)
     time = takes * free
 
     def own(by_option: np.ndarray) -> np.ndarray:

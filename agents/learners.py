@@ -5,13 +5,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetsim.agents.forecasts import expected_gain, faded
+from fleetsim.agents.crowding import Choosing, Crowding, spread_out
+from fleetsim.agents.forecasts import Forecast, expected_gain, faded
 from fleetsim.agents.gains import Returns, returns_at, variable_costs
-from fleetsim.agents.state import FISHED, IN_PORT, STAYED_IN, Vessels, activities, places, traits_at
+from fleetsim.agents.scouts import send_scouts
+from fleetsim.agents.state import (
+    FISHED,
+    IN_PORT,
+    STAYED_IN,
+    Vessels,
+    activities,
+    is_allowed,
+    places,
+    traits_at,
+)
 from fleetsim.environment.arrays import TINY, Flags, Floats, Ints
 from fleetsim.environment.chance import Chance, Keys, branch, uniform
-from fleetsim.environment.compiling import cells, compiled, inlined
+from fleetsim.environment.compiling import compiled, inlined
 from fleetsim.scenarios.schema.scenario import Scenario
+
+# The middles of equally likely slices, as looking one up is quicker than two logarithms.
+_GUMBEL = -np.log(-np.log((np.arange(4096) + 0.5) / 4096))
 
 
 class Option(NamedTuple):
@@ -23,17 +37,28 @@ class Option(NamedTuple):
 
 
 @inlined
-def adaptive_choice(best: Option, habit: Option, inertia: float, draw: float) -> int:
-    """Keep last year's choice, unless the gain from changing beats inertia."""
-    costs = max(abs(best.costs), abs(habit.costs))
-    keeps_habit = max(best.gain, 0.0) - habit.gain < draw * inertia * costs
+def habit_worth(best: Option, habit: Option, inertia: float, draw: float) -> float:
+    """The gain that a vessel would forgo to keep last year's choice."""
+    return draw * inertia * max(abs(best.costs), abs(habit.costs))
+
+
+@inlined
+def adaptive_choice(best: Option, habit: Option, worth: float) -> int:
+    """Keep last year's choice, unless changing gains more than the habit is `worth`."""
+    keeps_habit = max(best.gain, 0.0) - habit.gain < worth
     return habit.number if keeps_habit else best.number if best.gain >= 0 else IN_PORT
 
 
 @inlined
 def logit_odds(gain: float, costs: float, noise: float) -> float:
     """Of taking an activity, against staying in port."""
-    return float(np.exp(gain / (noise * abs(costs) + TINY)))
+    return float(np.exp(min(gain / (noise * abs(costs) + TINY), 600.0)))
+
+
+@inlined
+def gumbel(draw: float) -> float:
+    """The best of several gains, each with such noise, follows the multinomial logit."""
+    return float(_GUMBEL[int(draw * len(_GUMBEL))])
 
 
 class Learners(NamedTuple):
@@ -61,158 +86,139 @@ def learners_of(scenario: Scenario, chance: Chance, apart: Collection[str]) -> L
     )
 
 
+class _Fleet(NamedTuple):
+    replicate: int
+    places: range
+    activities: range
+    key: int  # of the month's draws
+    habits: Ints
+    gains: Floats
+    chosen: Floats
+    costs: Floats  # this and the next: (options, places)
+    leanings: Floats  # what habit or noise adds to a gain; only where there are several options
+
+
 @compiled
 def choose(
     vessels: Vessels,
-    surprise: Floats,
-    habits: Ints,
     usual: Returns[Floats],
-    lasting: Floats,
-    is_open: Flags,
+    forecast: Forecast,
     rules: Learners,
+    crowding: Crowding | None,
     step: int,
+    room: Floats,
     gains: Floats,
-    costs: Floats,
     chosen: Floats,
 ) -> None:
     """Write what every vessel expects into `gains`, and the learners' choices into `chosen`.
 
-    `usual` are the returns at the usual catch rates, and `lasting` is as for `faded`. `costs` is
-    room for one replicate's, (options, places).
+    `room` is (2, options, places). `crowding` is None if each fleet has one activity.
     """
-    for replicate, fleet in cells(vessels.sizes.shape):
-        own, fleets = activities(vessels, fleet), places(vessels, replicate, fleet)
-        any_open = False
-        for activity in own:
-            any_open |= is_open[replicate, activity]
-        if not any_open:
-            continue
-        for option, activity in enumerate(own):
-            month, left = returns_at(usual, replicate, activity), lasting[replicate, activity]
-            closed = 0.0 if is_open[replicate, activity] else np.inf
-            for place in fleets:
-                at, vessel = (option, replicate, place), traits_at(vessels, (replicate, place))
-                gains[at] = expected_gain(month, vessel, faded(surprise[at], left)) - closed
-                costs[option, place] = variable_costs(month, vessel)
-        fleet_at = _Fleet(fleet, replicate, fleets, branch(rules.keys[fleet, replicate], step))
-        if not (rules.adaptive[fleet] or rules.logit[fleet]):
-            continue
-        if rules.adaptive[fleet]:
-            _adapt(fleet_at, len(own), gains, costs, habits, rules.inertia[fleet], chosen)
-        else:
-            _draw_lots(fleet_at, len(own), gains, costs, rules.noise[fleet], chosen)
-        for option, activity in enumerate(own):
-            if is_open[replicate, activity] and rules.scouts[fleet]:
-                _send_scouts(fleet_at, option, rules.scouts[fleet], gains, chosen)
-
-
-class _Fleet(NamedTuple):
-    number: int
-    replicate: int
-    places: range
-    key: int  # of the month's draws
+    for replicate in range(len(vessels.sizes)):
+        is_open = forecast.is_open[replicate]
+        for number in range(len(rules.scouts)):
+            own, any_open = activities(vessels, number), False
+            for activity in own:
+                any_open |= is_open[activity]
+            if not any_open:
+                continue
+            _expect(vessels, usual, forecast, replicate, number, gains, room[0])
+            key = branch(rules.keys[number, replicate], step)
+            fleet = _Fleet(
+                replicate, places(vessels, replicate, number), own, key, forecast.habits[replicate],
+                gains, chosen, room[0], room[1],
+            )  # fmt: skip
+            if rules.adaptive[number]:
+                _adapt(fleet, rules.inertia[number])
+            elif rules.logit[number] and len(own) == 1:
+                _toss(fleet, rules.noise[number])
+            elif rules.logit[number]:
+                _draw_noise(fleet, rules.noise[number], forecast.gear)
+        if crowding is not None:
+            month = Choosing(replicate, vessels, usual, forecast, room[0], room[1], gains, chosen)
+            spread_out(month, crowding, step)
+        for number in range(len(rules.scouts)):
+            if rules.scouts[number] and (rules.adaptive[number] or rules.logit[number]):
+                send_scouts(
+                    vessels, forecast, (replicate, number), rules.scouts[number], gains, chosen
+                )
 
 
 @inlined
-def _adapt(
-    fleet: _Fleet,
-    options: int,
+def _expect(
+    vessels: Vessels,
+    usual: Returns[Floats],
+    forecast: Forecast,
+    replicate: int,
+    fleet: int,
     gains: Floats,
     costs: Floats,
-    habits: Ints,
-    inertia: float,
-    chosen: Floats,
 ) -> None:
+    for option, activity in enumerate(activities(vessels, fleet)):
+        month = returns_at(usual, replicate, activity)
+        left, is_open = forecast.lasting[replicate, activity], forecast.is_open[replicate, activity]
+        for place in places(vessels, replicate, fleet):
+            at, vessel = (option, replicate, place), traits_at(vessels, (replicate, place))
+            gain = expected_gain(month, vessel, faded(forecast.surprise[at], left))
+            may_take = is_open & is_allowed(vessels.barred[replicate, place], option)
+            gains[at], costs[option, place] = (
+                gain if may_take else -np.inf,
+                variable_costs(month, vessel),
+            )
+
+
+@inlined
+def _best(fleet: _Fleet, place: int) -> Option:
+    best = Option(0, fleet.gains[0, fleet.replicate, place], fleet.costs[0, place])
+    for number in range(1, len(fleet.activities)):
+        option = Option(
+            number, fleet.gains[number, fleet.replicate, place], fleet.costs[number, place]
+        )
+        best = option if option.gain > best.gain else best
+    return best
+
+
+@inlined
+def _adapt(fleet: _Fleet, inertia: float) -> None:
+    options = len(fleet.activities)
     for place in fleet.places:
-        last_year = habits[fleet.replicate, place]
-        best = Option(0, gains[0, fleet.replicate, place], costs[0, place])
+        best, last_year = _best(fleet, place), fleet.habits[place]
         habit = Option(IN_PORT, 0.0 if last_year == STAYED_IN else -np.inf, 0.0)
-        habit = best if last_year == FISHED else habit
-        for number in range(1, options):
-            option = Option(number, gains[number, fleet.replicate, place], costs[number, place])
-            best = option if option.gain > best.gain else best
-            habit = option if last_year == FISHED + number else habit
-        draw = uniform(fleet.key, place - fleet.places.start)
-        choice = adaptive_choice(best, habit, inertia, draw)
         for number in range(options):
-            chosen[number, fleet.replicate, place] = choice == number
+            option = Option(
+                number, fleet.gains[number, fleet.replicate, place], fleet.costs[number, place]
+            )
+            habit = option if last_year == FISHED + number else habit
+        worth = habit_worth(best, habit, inertia, uniform(fleet.key, place - fleet.places.start))
+        choice = adaptive_choice(best, habit, worth)
+        for number in range(options):
+            fleet.chosen[number, fleet.replicate, place] = choice == number
+            if options > 1:
+                fleet.leanings[number, place] = worth * (habit.number == number)
 
 
 @inlined
-def _draw_lots(
-    fleet: _Fleet, options: int, gains: Floats, costs: Floats, noise: float, chosen: Floats
-) -> None:
-    """The multinomial logit, on the mean costs of the open activities. It overwrites `costs`."""
+def _toss(fleet: _Fleet, noise: float) -> None:
     for place in fleet.places:
-        best, spent, count = 0.0, 0.0, 0
-        for option in range(options):
-            gain = gains[option, fleet.replicate, place]
-            if gain > -np.inf:
-                best, spent, count = max(best, gain), spent + costs[option, place], count + 1
-        # Odds that would overflow are scaled down together. Port then has no chance anyway.
-        mean, odds = spent / count, 0.0
-        excess = max(best - 600 * noise * abs(mean), 0.0)
-        for option in range(options):
-            odds += logit_odds(gains[option, fleet.replicate, place] - excess, mean, noise)
-            costs[option, place] = odds
-        draw, below = (odds + (excess == 0)) * uniform(fleet.key, place - fleet.places.start), 0.0
-        for option in range(options):
-            chosen[option, fleet.replicate, place] = (below <= draw) & (draw < costs[option, place])
-            below = costs[option, place]
+        odds = logit_odds(fleet.gains[0, fleet.replicate, place], fleet.costs[0, place], noise)
+        fleet.chosen[0, fleet.replicate, place] = (odds + 1) * uniform(
+            fleet.key, place - fleet.places.start
+        ) < odds
 
 
 @inlined
-def _send_scouts(fleet: _Fleet, option: int, scouts: int, gains: Floats, chosen: Floats) -> None:
-    """The most hopeful of those in port go anyway, until that many take the activity."""
+def _draw_noise(fleet: _Fleet, noise: float, gear: Ints) -> None:
+    """Activities with the same gear share a draw, so that a copy of one is no likelier for it."""
     for place in fleet.places:
-        scouts -= int(chosen[option, fleet.replicate, place])
-        if scouts <= 0:
-            return
-    for _ in range(scouts):
-        scout, most = fleet.places.start, -np.inf
-        for place in fleet.places:
-            gain = gains[option, fleet.replicate, place]
-            for other in range(len(chosen)):
-                gain = -np.inf if chosen[other, fleet.replicate, place] else gain
-            if gain > most:
-                scout, most = place, gain
-        if most > -np.inf:
-            chosen[option, fleet.replicate, scout] = 1.0
-
-
-@compiled
-def divert_scouts(
-    vessels: Vessels,
-    scouting: Flags,
-    lands_alike: Floats,
-    gains: Floats,
-    sailing: Floats,
-    chosen: Floats,
-) -> None:
-    """Where a stock would go unseen, the vessel with least to lose leaves its activity for it.
-
-    `scouting` flags the open activities of fleets with scouts, and `sailing` counts the vessels in
-    each. Both are (replicates, activities). The last vessel in an activity stays there.
-    """
-    for replicate, fleet in cells(vessels.sizes.shape):
-        own = activities(vessels, fleet)
-        for option, activity in enumerate(own):
-            seen = not scouting[replicate, activity]
-            for other in range(len(lands_alike)):
-                seen = seen or sailing[replicate, other] * lands_alike[activity, other] > 0
-            if seen:
-                continue
-            scout, leaves, least = np.uint64(0), IN_PORT, np.inf
-            for other in range(len(own)):
-                for place in places(vessels, replicate, fleet):
-                    loss = gains[other, replicate, place] - gains[option, replicate, place]
-                    spare = (
-                        chosen[other, replicate, place]
-                        and sailing[replicate, own.start + other] > 1
-                    )
-                    if spare and other != option and loss < least:
-                        scout, leaves, least = place, other, loss
-            if leaves != IN_PORT:
-                chosen[leaves, replicate, scout], chosen[option, replicate, scout] = 0.0, 1.0
-                sailing[replicate, own.start + leaves] -= 1
-                sailing[replicate, activity] += 1
+        key, scale = (
+            branch(fleet.key, place - fleet.places.start),
+            noise * abs(_best(fleet, place).costs),
+        )
+        in_port, choice, most = gumbel(uniform(key, 0)), IN_PORT, 0.0
+        for number, activity in enumerate(fleet.activities):
+            gain = fleet.gains[number, fleet.replicate, place]
+            leaning = scale * (gumbel(uniform(key, gear[activity] + 1)) - in_port)
+            fleet.leanings[number, place] = leaning
+            choice, most = (number, gain + leaning) if gain + leaning > most else (choice, most)
+        for number in range(len(fleet.activities)):
+            fleet.chosen[number, fleet.replicate, place] = choice == number

@@ -7,7 +7,7 @@ import numpy as np
 
 from fleetsim.agents.accounts import Accounts
 from fleetsim.agents.owners import owners_of, starting_rows
-from fleetsim.agents.state import Layout, Traits, Vessels, places
+from fleetsim.agents.state import Layout, Traits, Vessels, is_allowed, places
 from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.environment.chance import Chance
 from fleetsim.environment.compiling import cells, compiled
@@ -31,6 +31,11 @@ _WHOLES = (
     "owner",  # its row in `Owners`
     "joins",  # the step from which it is in the fishery
 )
+_ACCESS = (  # all 0, unless a rule covers only some of a fleet's activities
+    "permits",  # a bit for each such limit on permits under which it holds one
+    "unlicensed",  # the options whose licence it has not taken
+    "barred",  # those, and the options whose permit it lacks
+)
 _PLACE_BYTES, _OPTION_BYTES = 300, 200  # with what a month's work on them takes
 
 
@@ -41,6 +46,13 @@ class Entrants(NamedTuple):
     fleet: Ints
     owner: Ints
     expected_rent: Floats
+    permits: Ints  # this and the next: as in the register
+    unlicensed: Ints
+
+    @classmethod
+    def none(cls) -> "Entrants":
+        nobody = np.zeros(0, dtype=np.int64)
+        return cls(nobody, nobody, nobody, np.zeros(0), nobody, nobody)
 
     def only(self, chosen: Flags | slice) -> "Entrants":
         return Entrants._make(values[chosen] for values in self)
@@ -62,6 +74,7 @@ class Register:
         self.activity_names = [fleet.activity_names for fleet in fleets]
         self.first_activity = np.cumsum([0, *map(len, self.activity_names)])
         self.options = max(map(len, self.activity_names))
+        self._wholes = _WHOLES + _ACCESS * (self.options > 1)
         self._allocate(np.array([max(fleet.owners or fleet.vessels, 1) for fleet in fleets]))
 
         starting = np.hstack([
@@ -70,7 +83,10 @@ class Register:
         ])  # fmt: skip
         replicate, place = np.indices(starting.shape).reshape(2, -1)
         fleet = np.repeat(np.arange(len(fleets)), [fleet.vessels for fleet in fleets])[place]
-        self._add(Entrants(replicate, fleet, starting.ravel(), np.zeros(len(place))), place + 1, 0)
+        starters = Entrants(
+            replicate, fleet, starting.ravel(), np.zeros(len(place)), 0 * place, 0 * place
+        )
+        self._add(starters, place + 1, 0)
         self.active[:] = self.held
         self._issued = np.full(self.replicates, self.owners.number.max(initial=starting.shape[1]))
 
@@ -89,9 +105,10 @@ class Register:
         self._activity = np.where(activity < self.first_activity[self.fleet + 1], activity, -1)
         self.nobody = self.blank()  # the choices of a closed month, which all such months share
         shape, by_option = self.nobody.shape[1:], _BY_OPTION + _WITH_ACCOUNTS * self.has_accounts
+        self._zeros = dict.fromkeys(_ACCESS, np.zeros(shape, dtype=np.int64))
         self._blocks: tuple[np.ndarray, ...] = (
             np.zeros((len(_REALS) + len(by_option) * self.options, *shape)),
-            np.zeros((len(_WHOLES), *shape), dtype=np.int64),
+            np.zeros((len(self._wholes), *shape), dtype=np.int64),
             np.zeros((12, *shape), dtype=np.int8),
         )
         self._name_columns()
@@ -99,10 +116,11 @@ class Register:
     def _name_columns(self) -> None:
         reals, wholes, self.habits = self._blocks
         by_option = reals[len(_REALS) :].reshape(-1, *self.nobody.shape)
-        names = _REALS + _WHOLES + _BY_OPTION + _WITH_ACCOUNTS * self.has_accounts
+        names = _REALS + self._wholes + _BY_OPTION + _WITH_ACCOUNTS * self.has_accounts
         columns = (*reals[: len(_REALS)], *wholes, *by_option)
-        self.columns: dict[str, Any] = dict(zip(names, columns, strict=True))
-        self.vessels = Vessels(*self.layout, *(self.columns[name] for name in Traits._fields))
+        self.columns: dict[str, Any] = self._zeros | dict(zip(names, columns, strict=True))
+        own = (self.columns[name] for name in (*Traits._fields, "barred"))
+        self.vessels = Vessels(*self.layout, *own)
         self.accounts = by_option[len(_BY_OPTION) + 1 :]  # those columns, if they are kept
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -130,6 +148,13 @@ class Register:
         return np.asarray(
             by_activity[:, self._activity].swapaxes(0, 1) * (self._activity >= 0)[:, None]
         )
+
+    def allowed(self, by_activity: Flags) -> Flags:
+        """As `by_option`, for the vessels in the fishery that may take each."""
+        flags: Flags = self.by_option(by_activity) & self.present()
+        if self.options == 1:
+            return flags
+        return flags & is_allowed(self.vessels.barred, np.arange(self.options)[:, None, None])  # type: ignore[no-any-return]
 
     def by_fleet(self, by_activity: np.ndarray) -> np.ndarray:
         """Sums over each fleet's activities, which are on the last axis."""
@@ -185,7 +210,8 @@ class Register:
         values = {name: each[entrants.owner] for name, each in self.owners.traits._asdict().items()}
         others = {"vessel": numbers, "owner": entrants.owner, "joins": joins}
         self.columns["surprise"].reshape(self.options, -1)[:, at] = 1.0
-        for name, value in (values | others | {"expected_rent": entrants.expected_rent}).items():
+        own = ("expected_rent", *_ACCESS[:2] * (self.options > 1))
+        for name, value in (values | others | {n: getattr(entrants, n) for n in own}).items():
             self.columns[name].reshape(-1)[at] = value
 
     def _make_room(self) -> None:

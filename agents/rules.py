@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fleetsim.agents.gains import Returns, revenues_and_costs
 from fleetsim.agents.register import Register
-from fleetsim.agents.state import FISHED, activities
+from fleetsim.agents.state import FISHED, activities, is_allowed
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.environment.chance import Chance
 from fleetsim.scenarios.calendar import Calendar
@@ -38,7 +38,9 @@ class Choice:
         own = np.asarray(is_open[:, activities(register.layout, index)].any(axis=0))
         names = enumerate(register.activity_names[index])
         self._options = {name: option for option, name in names if own[option]}
-        self._open = register.by_option(is_open)[..., self._places]
+        options = np.arange(register.options)[:, None, None]
+        may_take = register.by_option(is_open) & is_allowed(register.vessels.barred, options)
+        self._open = may_take[..., self._places]
         self.activities = tuple(self._options)
         self.fleet = fleet
         self.step = step
@@ -67,7 +69,7 @@ class Choice:
     def expected_gains(self) -> dict[str, Floats]:
         """By activity: forecast margin less opportunity cost of a month, after any transfers.
 
-        Minus infinity in a replicate in which it is closed.
+        Minus infinity where it is closed, or where the vessel lacks its permit or licence.
         """
         return {name: self._gains()[option] for name, option in self._options.items()}
 

@@ -4,7 +4,9 @@ Fleets lie end to end along an axis of places. A fleet's vessels fill its first 
 first. Loops stop at each fleet's count, so no result depends on how many places a batch has.
 
 A vessel's options are its fleet's activities, counted from 0. Whatever differs among them, such as
-the share of the month `chosen` for each, is an array of (options, replicates, places).
+the share of the month `chosen` for each, is an array of (options, replicates, places). A set of
+options is a whole number with a bit for each, such as those from which a vessel is `barred` for
+want of a permit or a licence.
 """
 
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -36,7 +38,7 @@ class Layout(NamedTuple):
 
 
 class Vessels(NamedTuple):
-    """A `Layout`, and the `Traits` of each (replicate, place) in it."""
+    """A `Layout`, and the `Traits` and barred options of each (replicate, place) in it."""
 
     first: Ints
     sizes: Ints
@@ -45,6 +47,12 @@ class Vessels(NamedTuple):
     trip_cost: Floats
     opportunity_cost: Floats
     fixed_cost: Floats
+    barred: Ints
+
+
+@inlined
+def is_allowed(barred: Any, option: Any) -> Any:
+    return (barred >> option) & 1 == 0
 
 
 @inlined

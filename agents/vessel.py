@@ -1,6 +1,10 @@
-"""A vessel as a Mesa agent: a view of its place in the register."""
+"""A vessel as a Mesa agent: a view of its place in the register.
 
-from typing import Any
+A subclass may use any name that the first release did not. So a later attribute must be a
+`_later_property`, and the model reads the vessel's `View` and never those.
+"""
+
+from typing import TYPE_CHECKING, Any
 
 import mesa
 import numpy as np
@@ -8,6 +12,58 @@ import numpy as np
 from fleetsim.agents.accounts import Accounts, balances
 from fleetsim.agents.register import Register
 from fleetsim.scenarios.errors import InputError
+
+
+class _GivingWay(property):
+    """A property that gives way to an attribute of the same name, once a vessel is given one."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, vessel: Any, owner: type | None = None) -> Any:
+        if vessel is not None and self._name in vars(vessel):
+            return vars(vessel)[self._name]
+        return super().__get__(vessel, owner)
+
+    def __set__(self, vessel: Any, value: Any) -> None:
+        vars(vessel)[self._name] = value
+
+    def __delete__(self, vessel: Any) -> None:
+        del vars(vessel)[self._name]
+
+
+if TYPE_CHECKING:
+    from builtins import property as _later_property
+else:
+    _later_property = _GivingWay
+
+
+class View:
+    """One vessel's values in the register."""
+
+    def __init__(self, register: Register, fleet: int, number: int) -> None:
+        self._register, self._number = register, number
+        self.activities = register.activity_names[fleet]
+        self.planned: str | None = None
+        self.parting: dict[str, Any] | None = None  # its values when it left
+
+    @staticmethod
+    def of(vessel: "Vessel") -> "View":
+        view: View = vars(vessel)["_Vessel__view"]
+        return view
+
+    def values(self, name: str) -> Any:
+        """One, or one for each option."""
+        if self.parting is not None:
+            return self.parting[name]
+        return self._register.columns[name][..., 0, self._register.place_of(self._number)]
+
+    def total(self, name: str) -> float:
+        return float(self.values(name).sum())
+
+    def expected_gains(self) -> dict[str, float]:
+        gains = zip(self.activities, self.values("expected_gain").tolist(), strict=False)
+        return {name: gain for name, gain in gains if gain > -np.inf}
 
 
 class Vessel(mesa.Agent):  # type: ignore[misc]
@@ -23,10 +79,7 @@ class Vessel(mesa.Agent):  # type: ignore[misc]
         self.unique_id = number
         self.fleet = fleet
         self.planned = False  # whether its fleet's rule would have it fish this month
-        self.planned_activity: str | None = None  # and in which activity
-        self._register: Register = model._register
-        self._activities = self._register.activity_names[list(model.fishery.fleets).index(fleet)]
-        self._parting: dict[str, Any] | None = None  # its values when it left
+        self.__view = View(model._register, list(model.fishery.fleets).index(fleet), number)
 
     def decide(self) -> bool | str:
         """Whether to fish this month, or the name of the activity to take.
@@ -37,7 +90,7 @@ class Vessel(mesa.Agent):  # type: ignore[misc]
 
     def remove(self) -> None:
         """Called by the model when the vessel leaves."""
-        if self._parting is None and self.model.running:
+        if self.__view.parting is None and self.model.running:
             raise InputError(
                 f"Vessel {self.unique_id} cannot be removed during a run: its owner decides when "
                 "it leaves. Return False from decide() to keep it in port."
@@ -47,60 +100,56 @@ class Vessel(mesa.Agent):  # type: ignore[misc]
     @property
     def skill(self) -> float:
         """Its multiplier on catchability."""
-        return self._value("skill")
+        return self.__view.total("skill")
 
-    @property
+    @_later_property
+    def planned_activity(self) -> str | None:
+        """The activity that its fleet's rule would have it take this month; None for port."""
+        return self.__view.planned
+
+    @_later_property
     def expected_gains(self) -> dict[str, float]:
         """What it expects each open activity to pay this month beyond its costs, in money."""
-        gains = zip(self._activities, self._values("expected_gain").tolist(), strict=False)
-        return {name: gain for name, gain in gains if gain > -np.inf}
+        return self.__view.expected_gains()
 
     @property
     def expected_gain(self) -> float:
         """The greatest of those."""
-        return max(self.expected_gains.values(), default=0.0)
+        return max(self.__view.expected_gains().values(), default=0.0)
 
     @property
     def expected_rent(self) -> float:
         """What its owner expected a year to pay at the last review, in money; 0 before one."""
-        return self._value("expected_rent")
+        return self.__view.total("expected_rent")
 
     @property
     def fished(self) -> bool:
         """Whether it fished in the latest month."""
-        return bool(self._value("fished"))
+        return bool(self.__view.total("fished"))
 
-    @property
+    @_later_property
     def activity(self) -> str | None:
         """What it spent most of the latest month on; None if it stayed in port."""
-        return self._activities[int(self._values("fished").argmax())] if self.fished else None
+        fished = self.__view.values("fished")
+        return self.__view.activities[int(fished.argmax())] if fished.any() else None
 
     @property
     def trips(self) -> float:
         """Trips in the year so far."""
-        return self._value("trips")
+        return self.__view.total("trips")
 
     @property
     def landings(self) -> float:
         """Weight landed in the year so far."""
-        return self._value("landings")
+        return self.__view.total("landings")
 
     @property
     def revenue(self) -> float:
         """Revenue in the year so far."""
-        return self._value("revenue")
+        return self.__view.total("revenue")
 
     @property
     def rent(self) -> float:
         """Rent in the year so far."""
-        accounts: dict[str, Any] = {name: self._value(name) for name in Accounts._fields}
+        accounts: dict[str, Any] = {name: self.__view.total(name) for name in Accounts._fields}
         return float(balances(accounts)["rent"])
-
-    def _value(self, name: str) -> float:
-        return float(self._values(name).sum())
-
-    def _values(self, name: str) -> Any:
-        """One, or one for each option."""
-        if self._parting is not None:
-            return self._parting[name]
-        return self._register.columns[name][..., 0, self._register.place_of(self.unique_id)]

@@ -73,16 +73,31 @@ class FleetCosts(NamedTuple):
     trip_costs: Floats
     subsidy: Floats
     opportunity_cost: Floats
+
+
+class OverheadTerms(NamedTuple):
+    """Yearly sums for each vessel. The first three are (fleets,)."""
+
     fixed_cost: Floats
     device_cost: Floats
-    licence_fee: Floats
+    fee: Floats
+    licensed: Ints  # (licences, fleets): the options that each covers, a bit for each
+    licence_costs: Floats  # (licences, 2): of devices, and fees
+
+
+class Licence(NamedTuple):
+    """A yearly charge on only some of a fleet's activities. A vessel can go without them."""
+
+    options: tuple[int, ...]  # by fleet, a bit for each that it covers
+    device_cost: float
+    fee: float
 
 
 class Gears(NamedTuple):
     """Arrays are (activities,)."""
 
     gear: Ints  # the same number for those whose revenues rise and fall together
-    power: Floats  # a mean vessel's mortality in a month, summed over stocks and ages
+    mortality: Floats  # a mean vessel's in a month, summed over stocks and ages
 
 
 @dataclass
@@ -105,6 +120,7 @@ class Conditions:
     fixed_cost: Floats  # this and the next two: (fleets,), for a year
     device_cost: Floats
     licence_fee: Floats
+    licences: list[Licence] = field(default_factory=list)
     trip_limits: list[TripLimit] = field(default_factory=list)
     binding: list[str] = field(default_factory=list)  # the policies that made a difference to them
 
@@ -130,6 +146,18 @@ class Conditions:
         return FleetCosts._make(getattr(self, name) for name in FleetCosts._fields)
 
     @cached_property
+    def overhead_terms(self) -> OverheadTerms:
+        licences, fleets = sorted(self.licences), len(self.fixed_cost)
+        licensed = np.array([each.options for each in licences], dtype=np.int64).reshape(-1, fleets)
+        costs = np.array([each[1:] for each in licences], dtype=float).reshape(-1, 2)
+        return OverheadTerms(self.fixed_cost, self.device_cost, self.licence_fee, licensed, costs)
+
+    @cached_property
+    def overhead_key(self) -> bytes:
+        """The same for months whose overheads are."""
+        return b"".join(part.tobytes() for part in self.overhead_terms)
+
+    @cached_property
     def owner_effort(self) -> Floats:
         """A month's effort, less the part whose catch goes to the crew."""
         return (1 - self.crew_share) * self.effort
@@ -139,10 +167,23 @@ class Conditions:
         return self.trip_costs - self.subsidy
 
     @cached_property
+    def _lands(self) -> Floats:
+        return np.array([stock.landing_rate.any(axis=1) for stock in self.stocks], dtype=float)
+
+    @cached_property
     def lands_alike(self) -> Floats:
         """(activities, activities): above 0 where two land the same stock."""
-        lands = np.array([stock.landing_rate.any(axis=1) for stock in self.stocks], dtype=float)
-        return np.asarray(lands.T @ lands)
+        return np.asarray(self._lands.T @ self._lands)
+
+    @cached_property
+    def stock_sets(self) -> Ints:
+        """By activity: the same number for those that land the same stocks."""
+        return np.unique(self._lands.T, axis=0, return_inverse=True)[1].ravel()
+
+    @cached_property
+    def mortality(self) -> Floats:
+        """(stocks, activities): the F of a mean vessel's month, on the age that it fishes most."""
+        return np.array([stock.killing_rate.max(axis=1) * self.effort for stock in self.stocks])
 
     @cached_property
     def gears(self) -> Gears:
@@ -153,8 +194,8 @@ class Conditions:
             np.append(np.round(rate / (rate.max() or 1.0), 12), value).tobytes()
             for rate, value in zip(rates, values, strict=True)
         )
-        power = self.effort * sum(stock.killing_rate.sum(axis=1) for stock in self.stocks)
-        return Gears(np.array([seen.setdefault(each, len(seen)) for each in patterns]), power)
+        mortality = self.effort * sum(stock.killing_rate.sum(axis=1) for stock in self.stocks)
+        return Gears(np.array([seen.setdefault(each, len(seen)) for each in patterns]), mortality)
 
 
 def conditions_at(

@@ -1,7 +1,7 @@
 """What a month's fishing catches, and what the catch is worth.
 
-`power` is (replicates, activities): effort, with each vessel's weighted by its skill. Results are
-per unit of power, so they also say what a first vessel would get when nobody fishes.
+`effective_effort` is (replicates, activities): effort, with each vessel's weighted by its skill.
+Results are per unit of it, so they also say what a first vessel would get when nobody fishes.
 """
 
 from typing import NamedTuple
@@ -14,7 +14,7 @@ _FEWEST = 1e-12  # share of the reference abundance below which catchability sto
 
 
 class StockHarvest(NamedTuple):
-    exposed: Floats  # (replicates, ages): times a rate and power, the animals caught
+    exposed: Floats  # (replicates, ages): times a rate and effective effort, the animals caught
     mean: Floats  # (replicates, ages): mean abundance over the month
     survivors: Floats  # (replicates, ages)
     landings: Floats  # this and the rest: (replicates, activities)
@@ -27,25 +27,29 @@ class StockHarvest(NamedTuple):
 
 
 class Harvest(NamedTuple):
-    power: Floats
+    effective_effort: Floats
     stocks: list[StockHarvest]
 
 
 def harvest(
-    conditions: Conditions, abundance: list[Floats], growth: list[Growth], power: Floats
+    conditions: Conditions, abundance: list[Floats], growth: list[Growth], effective_effort: Floats
 ) -> Harvest:
     stocks = [
-        _harvest_stock(*each, power, conditions.price_weights_per_weight)
+        _harvest_stock(*each, effective_effort, conditions.price_weights_per_weight)
         for each in zip(conditions.stocks, abundance, growth, strict=True)
     ]
-    return Harvest(power, stocks)
+    return Harvest(effective_effort, stocks)
 
 
 def _harvest_stock(
-    stock: StockConditions, abundance: Floats, growth: Growth, power: Floats, price_weights: float
+    stock: StockConditions,
+    abundance: Floats,
+    growth: Growth,
+    effective_effort: Floats,
+    price_weights: float,
 ) -> StockHarvest:
     survive = stock.population.survive
-    fishing = dot(power, stock.killing_rate)
+    fishing = dot(effective_effort, stock.killing_rate)
     if variable := stock.variable_catchability:
         relative = row_sums(abundance)[:, None] / variable.reference + _FEWEST
         catchability = relative**-variable.exponent
@@ -60,7 +64,7 @@ def _harvest_stock(
     count = yields[1] / (landings + TINY)
     price = stock.market.size_price(count)
     if stock.market.demand:
-        sold = 12 * row_sums(landings * power * stock.sold)
+        sold = 12 * row_sums(landings * effective_effort * stock.sold)
         price = price * stock.market.demand(sold)[:, None]
     if stock.has_own_prices:
         price = (price * stock.sold + stock.own_value) * stock.price_multiplier

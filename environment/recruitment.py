@@ -20,6 +20,21 @@ from fleetsim.scenarios.schema.stocks import Stock
 _LARGEST_LOG = 200.0  # far above any ceiling on recruits; it only keeps exp() finite
 
 
+def beverton_holt(spawners: Floats, alpha: float, beta: float) -> Floats:
+    return alpha * spawners / (1 + beta * spawners)
+
+
+def ricker(spawners: Floats, alpha: float, beta: float) -> Floats:
+    return alpha * spawners * np.exp(-beta * spawners)
+
+
+def hockey_stick(spawners: Floats, alpha: float, beta: float) -> Floats:
+    return alpha / beta * at_most(beta * spawners, 1.0)
+
+
+_CURVES = {"beverton-holt": beverton_holt, "ricker": ricker, "hockey-stick": hockey_stick}
+
+
 def is_random(stock: Stock) -> bool:
     model = getattr(stock, "recruitment", stock)
     if isinstance(model, SeaLevelRecruitment):
@@ -68,12 +83,7 @@ class Recruiter:
             return np.full_like(noise, model.initial_recruits)
         parents = spawners[year - model.lag]
         if isinstance(model, SpawnerRecruitment):
-            alpha, beta = model.curve
-            if model.model == "ricker":
-                return alpha * parents * np.exp(-beta * parents) * noise
-            if model.model == "hockey-stick":
-                return alpha / beta * at_most(beta * parents, 1.0) * noise
-            return alpha * parents / (1 + beta * parents) * noise
+            return _CURVES[model.model](parents, *model.curve) * noise
         assert self.sea_level is not None
         log_recruits = model.intercept + model.sea_level_slope * self.sea_level[:, year - 1]
         if model.spawner_exponent:

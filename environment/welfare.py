@@ -1,7 +1,7 @@
 """The one account of welfare, from which runs, plans and steady years all draw.
 
     rent    = margin - opportunity costs - fixed costs
-    welfare = rent + processors' margin + consumer surplus + crew surplus
+    welfare = rent + processors' margin before their tax + consumer surplus + crew surplus
               - sunk costs + scrap income + the rise in what the vessels are worth
 
 Taxes, fees, subsidies, leases and payments for rights are transfers, and no part of either.
@@ -17,10 +17,12 @@ from fleetsim.scenarios.schema.optimization import Optimization
 
 RENT = {"margin": 1, "opportunity_costs": -1, "fixed_costs": -1}
 CAPITAL = {"sunk_costs": -1, "scrap_income": 1, "vessel_worth": 1}
-SURPLUSES = {"processor_margin": 1, "consumer_surplus": 1, "crew_surplus": 1}
-WELFARE = RENT | SURPLUSES | CAPITAL
+SURPLUSES = {"processor_margin": 1, "processor_taxes": 1, "consumer_surplus": 1, "crew_surplus": 1}
+_HULLS = {"scrap_to_public": 1}  # which a buyback leaves it with
+WELFARE = RENT | SURPLUSES | CAPITAL | _HULLS
 
 _PUBLIC = {"taxes": 1, "fees": 1, "lease_to_public": 1, "subsidies": -1, "buyback_payments": -1}
+_PUBLIC |= {"processor_taxes": 1} | _HULLS
 _TO_OWNERS = {"taxes": -1, "fees": -1, "subsidies": 1, "buyback_payments": 1}
 _TO_OWNERS |= {"lease_paid": -1, "lease_income": 1, "lease_to_absentees": 1}
 _TO_OWNERS |= {"rights_bought": -1, "rights_sold": 1}

@@ -112,8 +112,6 @@ def _overlap(scenario: Scenario, one: kinds.AnyPolicy, other: kinds.AnyPolicy) -
 
 
 def _bound(scenario: Scenario, policy: kinds.AnyPolicy) -> set[object]:
-    if isinstance(policy, kinds.LimitedEntry):  # a permit is the vessel's, whatever it does
-        return set(scenario.fleets_under(policy))
     return {place for place, under in enumerate(scenario.activities_under(policy)) if under}
 
 

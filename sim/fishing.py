@@ -1,13 +1,22 @@
 """One month's fishing: what a given set of vessels would catch under the rules."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from fleetsim.agents.accounts import Proceeds, Turnout, turnout_of
-from fleetsim.agents.gains import CatchRates, Levy, Returns, over_stocks, returns_from
+from fleetsim.agents.gains import (
+    CatchRates,
+    Levy,
+    Returns,
+    over_stocks,
+    returns_from,
+    revenues_and_costs,
+)
 from fleetsim.agents.register import Register
 from fleetsim.environment.arrays import TINY, Flags, Floats, row_sums
 from fleetsim.environment.conditions import Conditions
@@ -47,9 +56,17 @@ class Cap:
     remaining: Floats  # (replicates,), above zero
     use: Callable[[Fished], Floats]
     others_count: bool = False  # whether activities that it cannot stop also use it up
+    foreseen: bool = True  # by vessels as they choose; those under quota go by its price instead
 
     def excess(self, fished: Fished) -> Floats:
         return self.use(fished) / self.remaining - 1
+
+
+class Leased(NamedTuple):
+    """The month's fishing for which vessels have leased quota."""
+
+    shares: Floats  # (options, replicates, places)
+    holds: Flags  # (replicates, places): those whose month is settled so
 
 
 @lru_cache(maxsize=32)
@@ -76,6 +93,7 @@ class FishingMonth:
         self.tax: Levy | None = None
         self.lease: Levy | None = None  # what is paid for quota
         self.spot: Levy | None = None  # what it is worth this month, which vessels go by
+        self.leased: Leased | None = None
         if conditions.is_taxed:
             taxes = np.array([(s.tax_per_weight, s.tax_rate) for s in conditions.stocks])
             self.tax = self.raised(None, taxes[:, None, 0], taxes[:, None, 1])
@@ -115,11 +133,11 @@ class FishingMonth:
             )
         return CatchRates(rates.weight, value)
 
-    def sales(self, weight: Floats, power: Floats) -> Floats:
+    def sales(self, weight: Floats, effective_effort: Floats) -> Floats:
         """(stocks, replicates), from catch rates and skilled effort."""
         return np.array(
             [
-                row_sums(each * power * s.sold)
+                row_sums(each * effective_effort * s.sold)
                 for each, s in zip(weight, self.conditions.stocks, strict=True)
             ]
         )
@@ -131,13 +149,9 @@ class FishingMonth:
 
     def foresee(self, chosen: Floats, more: Floats | None = None) -> Returns[Floats]:
         """`more` adds mean vessels to each activity."""
-        self._more = more
-        rates, self._more = self.estimate(chosen).rates, None
-        return self.returns(rates)
-
-    def estimate(self, chosen: Floats) -> Fished:
-        """As `fish`, but only as closely as a look ahead needs."""
-        return self.fish(chosen, _ROUGHLY)
+        month = copy(self)
+        month._more, month.caps = more, tuple(cap for cap in self.caps if cap.foreseen)
+        return self.returns(month.fish(chosen, _ROUGHLY).rates)
 
     def fish(self, chosen: Floats, close: float = _CLOSE) -> Fished:
         """All activities start together. Each stops when the first cap that binds it is reached."""
@@ -204,17 +218,36 @@ class FishingMonth:
             )
         return fished
 
+    def deterred(self, chosen: Floats, fished: Fished) -> dict[str, Flags]:
+        """Where each trip limit kept a vessel out of an activity that it would have taken."""
+        register, returns = self.register, self.returns(fished.rates)
+        limited, free = (
+            np.subtract(*revenues_and_costs(register.vessels, each))
+            for each in (returns, returns._replace(skill_limit=self._no_limit))
+        )
+        had, limits = (chosen * limited).sum(axis=0), self.conditions.trip_limits
+        kept_out = (chosen == 0) & (limited < had) & (free > had)
+        tightest = np.argmin(self._skill_limits(fished.rates), axis=0)
+        return {
+            limit.policy: (kept_out & register.allowed((tightest == n) & (fished.share > 0))).any(
+                (0, 2)
+            )
+            for n, limit in enumerate(limits)
+        }
+
     def _catch(self, chosen: Floats, share: Floats, skill_limit: Floats) -> Fished:
-        conditions, power = self.conditions, self._nothing
+        conditions, effective_effort = self.conditions, self._nothing
         if conditions.is_open:
             turnout = turnout_of(self.register.vessels, chosen, skill_limit)
             if self._more is not None:
                 turnout.vessels[:] += self._more
                 turnout.skill[:] += self._more * np.minimum(skill_limit, 1.0)
-            power = turnout.skill * share * conditions.effort
+            effective_effort = turnout.skill * share * conditions.effort
         else:
-            turnout = Turnout(power, power, power, power)
-        caught = harvest(conditions, self.abundance, self._growth, power)
+            turnout = Turnout(
+                effective_effort, effective_effort, effective_effort, effective_effort
+            )
+        caught = harvest(conditions, self.abundance, self._growth, effective_effort)
         rates = CatchRates(
             np.array([stock.landings for stock in caught.stocks]),
             np.array([stock.revenue for stock in caught.stocks]),

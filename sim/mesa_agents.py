@@ -8,9 +8,10 @@ import numpy as np
 
 from fleetsim.agents.register import Register
 from fleetsim.agents.state import activities
-from fleetsim.agents.vessel import Vessel
+from fleetsim.agents.vessel import Vessel, View
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.scenarios.errors import InputError, suggest
+from fleetsim.sim.fishing import FishingMonth
 
 VesselClasses = type[Vessel] | Mapping[str, type[Vessel]]
 
@@ -25,18 +26,28 @@ def classes_by_fleet(classes: VesselClasses, fleets: list[str]) -> list[type[Ves
     return [named.get(name, Vessel) for name in fleets]
 
 
-def _activity_of(agent: Vessel, answer: object, names: list[str]) -> str | None:
-    """A vessel that names a closed activity stays in port."""
+def _activity_of(agent: Vessel) -> tuple[str | None, bool]:
+    """What it takes, and whether it named that. One that names a closed activity stays in port."""
+    view, claimed = View.of(agent), "planned_activity" in vars(agent)
+    answer, names, gains, planned = (
+        agent.decide(),
+        view.activities,
+        view.expected_gains(),
+        view.planned,
+    )
+    given = vars(agent).get("planned_activity")
+    if not claimed and isinstance(given, str) and given in names:  # a change of plan for the month
+        planned = agent.__dict__.pop("planned_activity")
     if isinstance(answer, str) and answer in names:
-        return answer if answer in agent.expected_gains else None
+        return answer if answer in gains else None, True
     if answer not in (True, False):
         named = f", or one of {', '.join(map(repr, names))}" * (len(names) > 1)
         raise InputError(
             f"{type(agent).__name__}.decide returned {answer!r}. Return True or False{named}."
         )
-    if not answer:
-        return None
-    return agent.planned_activity or max(gains := agent.expected_gains, key=gains.__getitem__)
+    if not (answer and gains):
+        return None, False
+    return planned if planned in gains else max(gains, key=gains.__getitem__), False
 
 
 class MesaAgents:
@@ -52,7 +63,7 @@ class MesaAgents:
         for _, fleet, number in self._identities(who):
             if agent := self._agents.get(number):
                 self._model.register_agent(agent)
-                agent._parting, agent.unique_id = None, number
+                View.of(agent).parting, agent.unique_id = None, number
             else:
                 self._agents[number] = self._classes[fleet](
                     self._model, self._fleets[fleet], number
@@ -64,17 +75,17 @@ class MesaAgents:
         columns, finite = self._register.columns, self._register.owners.finite
         for place, fleet, number in self._identities(who):
             agent = self._agents[number] if finite[fleet] else self._agents.pop(number)
-            agent._parting = {
+            View.of(agent).parting = {
                 name: column[..., 0, place].copy() for name, column in columns.items()
             }
             agent.remove()
 
-    def reconsider(self, chosen: Floats, may_sail: Floats, named: Flags) -> None:
+    def reconsider(self, chosen: Floats, fishing: FishingMonth, named: Flags) -> None:
         """Let the vessels that have a `decide` of their own overrule their fleet's rule.
 
         Flags those that `named` their activity.
         """
-        register = self._register
+        register, may_sail, leased = self._register, fishing.open, fishing.leased
         for fleet in self.deciding:
             if not may_sail[0, activities(register.layout, fleet)].any():
                 continue
@@ -83,13 +94,14 @@ class MesaAgents:
             agents = [self._agents[n] for n in register.columns["vessel"][0, places].tolist()]
             for agent, shares in zip(agents, chosen[:, 0, places].T.tolist(), strict=True):
                 agent.planned = max(shares) > 0
-                agent.planned_activity = names[shares.index(max(shares))] if agent.planned else None
-            chosen[:, 0, places] = 0.0
+                View.of(agent).planned = names[shares.index(max(shares))] if agent.planned else None
             for place, agent in zip(places, agents, strict=True):
-                answer = agent.decide()
-                named[0, place] = isinstance(answer, str)
-                if activity := _activity_of(agent, answer, names):
-                    chosen[names.index(activity), 0, place] = 1.0
+                activity, named[0, place] = _activity_of(agent)
+                # One that agrees with its plan keeps it, as it may hold quota for part of a month.
+                if activity != View.of(agent).planned or not (leased and leased.holds[0, place]):
+                    chosen[:, 0, place] = np.arange(len(chosen)) == (
+                        names.index(activity) if activity else -1
+                    )
 
     def _identities(self, who: Flags) -> list[list[int]]:
         """The place, fleet and number of each."""

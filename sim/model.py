@@ -15,7 +15,7 @@ from fleetsim.environment.welfare import crew_surplus
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.loading import ScenarioLike, load
 from fleetsim.sim.decisions import Decisions
-from fleetsim.sim.fishing import Fished, FishingMonth
+from fleetsim.sim.fishing import Fished, FishingMonth, mark_binding
 from fleetsim.sim.look_ahead import FisheryState
 from fleetsim.sim.mesa_agents import MesaAgents, VesselClasses, classes_by_fleet
 from fleetsim.sim.policies.manager import Manager
@@ -56,6 +56,11 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
         replicates: Sequence[int] | None = None,
         accounts: bool = False,
     ) -> None:
+        if type(scenario).__module__.startswith("mesa."):  # as Reset gives in Mesa 3.5's SolaraViz
+            raise InputError(
+                "scenario: Mesa gave its own, which holds no fishery. For SolaraViz, use a "
+                "subclass that takes no argument of that name, as docs/extending.md shows."
+            )
         self.fishery = fishery = load(scenario, seed=seed)  # Mesa keeps `scenario` for itself
         self._next_other_id = _FIRST_OTHER_ID
         super().__init__(rng=(fishery.seed + replicate * 2**63))
@@ -198,7 +203,7 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
         chosen = self._decisions.decide(fishing, self._step)
         if self._fleet_agents and self._fleet_agents.deciding and fishing.conditions.is_open:
             self._decisions.note_gains(fishing.foresee(chosen), fishing.open)
-            self._fleet_agents.reconsider(chosen, fishing.open, self._decisions.named)
+            self._fleet_agents.reconsider(chosen, fishing, self._decisions.named)
         return chosen
 
     def _settle(self, fishing: FishingMonth, chosen: Floats, fished: Fished) -> None:
@@ -207,17 +212,22 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
         if register.has_accounts:
             settle(
                 register.vessels, chosen, fished.share, fished.skill_limit, proceeds,
-                fishing.conditions.costs, register.columns["fished"], register.accounts,
+                fishing.conditions.costs, fishing.conditions.overhead_terms,
+                register.columns["fished"], register.accounts,
             )  # fmt: skip
-        self._fleet_records.add_month(step, self._turnover.fixed_cost_sums, fished, proceeds)
+        overheads = self._turnover.overheads(fishing.conditions)
+        self._fleet_records.add_month(step, overheads, fished, proceeds)
         self._manager.count(fished)
+        if fishing.conditions.trip_limits and fishing.conditions.is_open:
+            for policy, where in fishing.deterred(chosen, fished).items():
+                mark_binding(fished.binding, policy, where)
         flows = self._manager.pay_holders(chosen, fished, step)
         if (terms := fishing.conditions).has_wages:
-            income = proceeds.revenue * fished.harvest.power * terms.crew_share
+            income = proceeds.revenue * fished.harvest.effective_effort * terms.crew_share
             surplus = crew_surplus(income, fished.turnout.vessels * fished.share, terms.crew_wage)
             flows["crew_surplus"] = register.by_fleet(surplus)
         if fishing.tax:
-            flows["taxes"] = register.by_fleet(proceeds.taxes * fished.harvest.power)
+            flows["taxes"] = register.by_fleet(proceeds.taxes * fished.harvest.effective_effort)
         self._fleet_records.add_flows(step, flows)
         self._stock_records.add_month(self._stocks, fished)
         self._months_run += 1
@@ -230,7 +240,7 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
             return memory.add_closed()
         self._decisions.learn(fishing, planned, fished, self._step)
         returns, shares = self._decisions.remember(fishing, chosen, fished)
-        shares = manager.as_leased(shares, fished) if fishing.spot else shares
+        shares = manager.as_leased(shares, fished, self._step) if fishing.spot else shares
         return memory.add(returns, shares, [quota.needs(fished) for quota in manager.quotas])
 
     def _enter_and_exit(self, fished: Fished) -> None:

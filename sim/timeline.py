@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass
+from typing import get_args
 
 from fleetsim.environment.conditions import Conditions, conditions_at
 from fleetsim.environment.stocks import Population, population_of
@@ -9,7 +10,7 @@ from fleetsim.scenarios.changes import scenarios_in_force
 from fleetsim.scenarios.consistency import schedules_in
 from fleetsim.scenarios.schema.scenario import FleetActivity, Scenario
 from fleetsim.scenarios.schema.series import Schedule, value_at
-from fleetsim.sim.policies.standing import STANDING, apply_standing
+from fleetsim.sim.policies.standing import Standing, apply_standing
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,12 @@ class Timeline:
         ]
         standing = [
             (name, policy, policy.steps(self._calendar))
-            for name, policy in scenario.named_policies().items()
-            if isinstance(policy, STANDING)
+            for name, policy in scenario.policies_in_fixed_order().items()
+            if isinstance(policy, Standing)
         ]
-        self._standing = sorted(standing, key=lambda entry: STANDING.index(type(entry[1])))
+        self._standing = sorted(
+            standing, key=lambda entry: get_args(Standing).index(type(entry[1]))
+        )
         self._months: dict[object, Conditions] = {}
 
     def in_force(self, step: int) -> ScenarioInForce:
@@ -53,7 +56,7 @@ class Timeline:
 
     def conditions(self, step: int) -> Conditions:
         dated = self.in_force(step)
-        key: tuple[object, ...] = (id(dated), step % 12)
+        key: tuple[object, ...] = (bisect_right(self._starts, step), step % 12)
         if self._standing or dated.series:
             key += tuple(step in steps for _, _, steps in self._standing)
             key += tuple(value_at(series, self._calendar, step) for series in dated.series)

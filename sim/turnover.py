@@ -1,46 +1,35 @@
 """Turnover of the fleet: who joins and who leaves at the end of a month."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from itertools import compress
 
 import numpy as np
 
-from fleetsim.agents.bids import clear_bids
-from fleetsim.agents.entry import EntryRules, bidders_among, review
+from fleetsim.agents.entry import EntryRules, review
+from fleetsim.agents.expectations import Outlook, candidates, expected_rents, outlook_of
 from fleetsim.agents.memory import Memory
+from fleetsim.agents.overheads import Overheads, overheads_by_fleet
 from fleetsim.agents.register import Entrants
-from fleetsim.environment.arrays import Flags, Floats, Ints
+from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.environment.chance import Chance
+from fleetsim.environment.conditions import Conditions, Licence
 from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.limits import MAX_VESSEL_YEARS, MAX_VESSELS
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
-from fleetsim.sim.fishing import mark_binding
 from fleetsim.sim.look_ahead import FisheryState
+from fleetsim.sim.moves import Moves
 from fleetsim.sim.policies.buyback import Buyback
-from fleetsim.sim.policies.permits import PermitLimit, grant, permit_limits, trade
+from fleetsim.sim.policies.licences import choose_licences
+from fleetsim.sim.policies.permit_allocation import Permits
+from fleetsim.sim.policies.permits import (
+    permit_limits,
+)
+from fleetsim.sim.policies.quota_review import QuotaReview
 from fleetsim.sim.records.logbooks import Event
 from fleetsim.sim.timeline import ScenarioInForce, Timeline
 
 
-@dataclass
-class Moves:
-    """Sums by replicate and fleet, and the policies that bound, named as in the results."""
-
-    flows: dict[str, Floats] = field(default_factory=dict)
-    binding: dict[str, Flags] = field(default_factory=dict)
-
-    def add(self, name: str, flow: np.ndarray) -> None:
-        self.flows[name] = self.flows[name] + flow if name in self.flows else flow * 1.0
-
-    def bind(self, name: str, where: Flags) -> None:
-        mark_binding(self.binding, name, where)
-
-
 class Turnover:
-    """`log` is told of each entry after it, and of each exit before it."""
-
     def __init__(
         self,
         scenario: Scenario,
@@ -61,22 +50,29 @@ class Turnover:
         self._limits = permit_limits(scenario, replicates)
         self._buybacks = [
             Buyback(name, policy, scenario)
-            for name, policy in scenario.named_policies().items()
+            for name, policy in scenario.policies_in_fixed_order().items()
             if isinstance(policy, kinds.Buyback)
         ]
-        self._dates = {0, *(limit.steps.start for limit in self._limits)}
-        self._dates |= {buyback.step for buyback in self._buybacks}
+        self._dates = {0, *(buyback.step for buyback in self._buybacks)}
+        self._dates |= {limit.steps.start for limit in self._limits}
+        self._dates |= {limit.steps.stop for limit in self._limits if limit.bit}
         self._enter(timeline.in_force(0))
-        self._building = False
-        self._count()
+        self._building, self._licences = False, list[Licence]()
+        self._quotas = QuotaReview(fishery, chance)
+        self._overheads: dict[bytes, Overheads[Floats]] = {}  # of the vessels as they stand
 
     def _enter(self, dated: ScenarioInForce) -> None:
         self._dated = dated
         self._rules = EntryRules(dated.scenario)
         self._monthly = bool(self._rules.monthly.any())
 
-    def _count(self) -> None:
-        self.fixed_cost_sums = self._register.sums(self._register.vessels.fixed_cost)
+    def overheads(self, conditions: Conditions) -> Overheads[Floats]:
+        """(replicates, fleets): those of a year on the month's terms."""
+        if (key := conditions.overhead_key) not in self._overheads:
+            self._overheads[key] = overheads_by_fleet(
+                conditions.overhead_terms, self._register.vessels
+            )
+        return self._overheads[key]
 
     def prepare(self, step: int) -> tuple[Moves | None, Moves | None]:
         """Make the moves that take effect from `step`, if any can.
@@ -86,138 +82,91 @@ class Turnover:
         """
         if (dated := self._timeline.in_force(step)) is not self._dated:
             self._enter(dated)
-        if step % 12 and not (self._monthly or self._building or step in self._dates):
+        register, in_run = self._register, step < self._scenario.calendar.steps
+        for quota in self._fishery.manager.quotas:
+            if step == quota.steps.start:  # before anyone leaves for fear of its price
+                quota.shares.hand_out(register)
+        licensing = in_run and register.options > 1 and self._licences_are_due(step)
+        if step % 12 and not (self._monthly or self._building or step in self._dates or licensing):
             return None, None
-        ending, coming = Moves(), Moves()
-        applicants = self._review(step, ending)
-        in_run = step < self._scenario.calendar.steps
+        ending, coming = (Moves(register, self._rules, self._log) for _ in range(2))
         limits = [limit for limit in self._limits if (step if in_run else step - 1) in limit.steps]
+        permits = Permits(limits, register, self._chance, step, ending)
+        outlook, applicants = self._review(step, permits, ending)
+        for quota, prices in zip(self._fishery.manager.quotas, outlook.lease_prices.T, strict=True):
+            coming.bind(quota.name, prices > 0)  # owners have moved by it, or stayed out
         if step in self._dates and in_run:
-            self._restructure(step, limits, ending, coming)
+            self._restructure(step, permits, outlook, ending, coming)
+        for limit in limits:
+            limit.permits = limit.permits - limit.idle(register) if limit.lapses else limit.permits
         for limit in limits:
             if limit.tradable and step and (self._monthly or step % 12 == 0):
-                applicants = self._trade(limit, applicants, ending)
-        self._admit(applicants, limits, step, ending)
-        self._count()
+                applicants, price = permits.trade(limit, applicants, outlook)
+                self.figures[limit.name] = {"permit_price": price}
+        if len((entrants := permits.grant(applicants, outlook)).owner):
+            register.order(entrants, step + self._rules.building_lag)
+            self._check_size(step)
+        ending.launch(step)
+        permits.bar()
+        if licensing:
+            choose_licences(self._fishery, outlook.terms, permits.unpermitted)
+        self._building, self._overheads = bool((register.held > register.active).any()), {}
         return ending, coming
 
-    def _review(self, step: int, moves: Moves) -> Entrants:
-        """Dismiss those who mean to leave, and return those who mean to enter."""
-        register, memory, rules = self._register, self.memory, self._rules
-        conditions, quotas = self._timeline.conditions(step), self._fishery.manager.quotas
-        savings, past = (rules, conditions.costs), memory.past
-        leased = np.array([step in each.steps for each in quotas], dtype=np.bool_)
-        reviewing = (rules.monthly | (step % 12 == 0)) & (memory.windows() > 0)
-        if bidding := leased.any() and reviewing.any():
-            season = memory.season(conditions.fleet_of, leased)
-            supply = np.column_stack(
-                [each.expected_limit(self._fishery.stocks) for each in compress(quotas, leased)]
-            )
-            bidders = bidders_among(register, savings, register.first(register.held))
-            past = memory.after_leases(clear_bids(season, bidders, supply).prices, leased)
-        leaving, applicants = review(register, memory, past, rules, conditions.costs, self._chance)
-        self._scrap(leaving, "expected loss", moves)
+    def _licences_are_due(self, step: int) -> bool:
+        """They are chosen for each year, and again if their terms change."""
+        before, self._licences = self._licences, self._timeline.conditions(step).licences
+        return self._licences != before or bool(self._licences and step % 12 == 0)
+
+    def _review(self, step: int, permits: Permits, moves: Moves) -> tuple[Outlook, Entrants]:
+        """Dismiss those who mean to leave. Returns what owners expect, and who means to enter."""
+        register, rules, chance = self._register, self._rules, self._chance
+        outlook = outlook_of(self.memory.months, self._timeline.conditions(step).overhead_terms)
+        if not (reviewing := rules.reviews(outlook.months)).any():
+            return outlook, Entrants.none()
+        if bidding := any(step in quota.steps for quota in self._fishery.manager.quotas):
+            outlook = self._quotas.with_lease_prices(outlook, rules, permits.unpermitted)
+        leaving, applicants = review(register, outlook, rules, permits.unpermitted, chance)
+        moves.scrap(leaving, "expected loss")
         if not bidding:
-            return applicants
-        # Applicants bid too. Those who are outbid stay out, or have only their fixed costs ahead.
-        staying = register.first(register.held)
-        refused = clear_bids(
-            season, bidders_among(register, savings, staying, applicants), supply
-        ).refused
-        incumbents = np.nonzero(staying)[0]
-        refused[np.argsort(np.append(incumbents, applicants.replicate), kind="stable")] = (
-            refused.copy()
-        )
-        outbid = np.zeros_like(staying)
-        outbid[staying] = refused[: len(incumbents)]
-        goes = (
-            register.lots(self._chance, "outbid", step)
-            < (rules.exit.rate * reviewing)[register.fleet]
-        )
-        self._scrap(outbid & goes, "outbid for quota", moves)
-        return applicants.only(~refused[len(incumbents) :])
-
-    def _trade(self, limit: PermitLimit, applicants: Entrants, moves: Moves) -> Entrants:
-        register, rules = self._register, self._rules
-        selling, granted, worth = trade(limit, register, rules, applicants)
-        price = worth / rules.annuity[limit.fleets][0]
-        sold, buyers = (
-            self._scrap(selling, "sold its permit", moves),
-            np.zeros(register.active.shape),
-        )
-        np.add.at(
-            buyers,
-            (applicants.replicate, applicants.fleet),
-            granted & limit.fleets[applicants.fleet],
-        )
-        paid = price * sold.sum(axis=1) / np.maximum(buyers.sum(axis=1), 1)
-        moves.add("rights_sold", sold * price[:, None])
-        moves.add("rights_bought", buyers * paid[:, None])
-        moves.bind(limit.name, worth > 0)
-        self.figures[limit.name] = {"permit_price": price}
-        return applicants.only(granted)
-
-    def _scrap(self, leaving: Flags, reason: str, moves: Moves) -> Ints:
-        exits = self._dismiss(leaving, reason, moves)
-        moves.add("scrap_income", exits * self._rules.scrap_value)
-        return exits
+            return outlook, applicants
+        # Those who are outbid stay out, or have only their fixed costs ahead.
+        outbid, refused = self._quotas.outbid(outlook, rules, permits.unpermitted, applicants)
+        goes = register.lots(chance, "outbid", step) < (rules.exit.rate * reviewing)[register.fleet]
+        moves.scrap(outbid & goes, "outbid for quota")
+        return outlook, applicants.only(~refused)
 
     def _restructure(
-        self, step: int, limits: list[PermitLimit], ending: Moves, coming: Moves
+        self, step: int, permits: Permits, outlook: Outlook, ending: Moves, coming: Moves
     ) -> None:
-        register, rules = self._register, self._rules
+        register, rules, limits = self._register, self._rules, permits.limits
         ties = register.lots(self._chance, "lots", step)
         for limit in limits:
             if (excess := limit.idle(register) < 0).any():
-                self._scrap(limit.without_permit(register, ties), limit.name, ending)
+                permits.cut(
+                    limit, self._first_outlook(outlook, excess) if step < 12 else outlook, ties
+                )
                 coming.bind(limit.name, excess)
         for buyback in self._buybacks:
             if buyback.step != step:
                 continue
             sheltered = np.any([~rules.enabled, *(limit.fleets for limit in limits)], axis=0)
-            for quota in self._fishery.manager.quotas:
-                sheltered &= ~(quota.fleets & (step in quota.steps))
-            selling, paid = buyback.payments(
-                self._fishery, self._timeline.conditions(step), rules, ties,
-                sheltered,
-            )  # fmt: skip
+            conditions = self._timeline.conditions(step)
+            selling, paid = buyback.payments(self._fishery, conditions, rules, ties, sheltered)
             coming.add("buyback_payments", register.sums(paid))
             coming.bind(buyback.name, np.asarray(selling.any(axis=1)))
-            sold = self._dismiss(selling, buyback.name, ending)
-            coming.add("bought_back", sold)
             for limit in limits:
-                limit.permits = limit.permits - sold @ limit.fleets
+                limit.permits = limit.permits - (selling & limit.holders(register)).sum(axis=1)
+            coming.add("bought_back", ending.scrap(selling, buyback.name, "scrap_to_public"))
 
-    def _dismiss(self, leaving: Flags, reason: str, moves: Moves) -> Ints:
-        if self._log and leaving.any():
-            who = leaving & self._register.present()
-            self._log(Event(who, False, reason, self._rules.exit.threshold))
-        exits = self._register.remove(leaving)
-        moves.add("exits", exits)
-        return exits
-
-    def _admit(
-        self, entrants: Entrants, limits: list[PermitLimit], step: int, moves: Moves
-    ) -> None:
-        register, rules = self._register, self._rules
-        for limit in limits:
-            if limit.lapses:
-                limit.permits = limit.permits - limit.idle(register)
-        if limits and len(entrants.owner):
-            granted, binding = grant(entrants, limits, register, self._chance.keys("permits"), step)
-            entrants = entrants.only(granted)
-            for limit, where in zip(limits, binding, strict=True):
-                moves.bind(limit.name, where)
-        if len(entrants.owner):
-            register.order(entrants, step + rules.building_lag)
-            self._check_size(step)
-        entries = register.launch(step)
-        self._building = bool((register.held > register.active).any())
-        moves.add("entries", entries)
-        moves.add("sunk_costs", entries * rules.sunk_cost)
-        if self._log and entries.any():
-            who = register.present() & ~register.first(register.active - entries)
-            self._log(Event(who, True, "expected gain", rules.entry.threshold))
+    def _first_outlook(self, outlook: Outlook, where: Flags) -> Outlook:
+        """Owners who have no year to look back on go by the coming one, played as things stand."""
+        register, hopes = self._register, self._register.columns["expected_rent"]
+        outlook = self._fishery.fork().play(outlook.months.seen + 12).outlook(outlook.terms)
+        owners = candidates(register, register.present())
+        rents = owners.by_place(expected_rents(outlook, owners, choosing=True)[0], register)
+        np.copyto(hopes, rents, where=where[:, None] & (hopes == 0))
+        return outlook
 
     def _check_size(self, step: int) -> None:
         scenario, register = self._scenario, self._register

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fleetsim.agents.overheads import overheads
 from fleetsim.analysis.equilibria.cycle import count_spawners, recruits_from
 from fleetsim.analysis.equilibria.month import Fishing, no_fishing, start_month
 from fleetsim.analysis.equilibria.owner_classes import OwnerClasses, populations
@@ -20,9 +21,11 @@ from fleetsim.analysis.equilibria.steady_fishery import PermitLimit, permit_limi
 from fleetsim.analysis.equilibria.steady_twin import stretches
 from fleetsim.analysis.equilibria.year import GIVEN, LOGISTIC, Year, year_records
 from fleetsim.environment.arrays import Floats
+from fleetsim.environment.conditions import Conditions
 from fleetsim.environment.recruitment import first_recruits
 from fleetsim.scenarios.changes import scenarios_in_force
 from fleetsim.scenarios.limits import MAX_VESSELS
+from fleetsim.scenarios.schema.fleets import TRAITS
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.stocks import CohortStock
 from fleetsim.sim.timeline import Timeline
@@ -35,6 +38,9 @@ class Owners:
         entries = [fleet.entry for fleet in scenario.fleets.values()]
         self.fleet_of = np.arange(len(entries)).repeat([len(each.owners) for each in classes])
         self.owners = np.concatenate([each.owners for each in classes])
+        self._fixed_cost = np.concatenate(
+            [each.traits[:, TRAITS.index("fixed_cost")] for each in classes]
+        )
 
         def each(key: str) -> np.ndarray:
             return np.array([getattr(entry, key) for entry in entries])[self.fleet_of]
@@ -61,6 +67,11 @@ class Owners:
             moving(outsiders, self.entry_rate, profit - self.entry_bar),
             moving(vessels, self.exit_rate, self.exit_bar - profit),
         )
+
+    def overheads(self, conditions: Conditions) -> Floats:
+        """Licences for some of a fleet's activities are left out, as the solver leaves them."""
+        terms, no_licence = conditions.overhead_terms, -1
+        return np.asarray(np.add(*overheads(terms, self.fleet_of, self._fixed_cost, no_licence)))
 
     def outsiders(self, vessels: Floats, building: Floats) -> Floats:
         fresh = np.minimum(np.maximum(vessels, self.pool), MAX_VESSELS)
@@ -90,23 +101,21 @@ class State:
         self.gains[0], self.costs[0] = owners["earnings"], owners["spending"]
         self.step += 1
 
-    def move(self, year: Year, owners: Owners, limits: list[PermitLimit]) -> None:
-        """Entry and exit, on the terms of the month that is coming."""
+    def move(self, yearly: Floats, owners: Owners, limits: list[PermitLimit]) -> None:
+        """Entry and exit. `yearly` are each class's overheads on the terms of the coming month."""
         if owners.monthly or self.step % 12 == 0:
-            orders = self._review(year, owners, limits)
+            orders = self._review(yearly, owners, limits)
             self.building[owners.lag, np.arange(len(orders))] += orders
         self.vessels += self.building[0]
         self.building[:-1], self.building[-1] = self.building[1:], 0.0
 
-    def _review(self, year: Year, owners: Owners, limits: list[PermitLimit]) -> Floats:
+    def _review(self, yearly: Floats, owners: Owners, limits: list[PermitLimit]) -> Floats:
         """Take out those who leave, and return the vessels that are ordered."""
-        terms, building = year.fleets[self.step % 12], self.building.sum(axis=0)
+        building = self.building.sum(axis=0)
         months = np.where(self.step >= owners.memory, owners.memory, self.step - self.step % 12)
         weights = (np.arange(len(self.gains))[:, None] < months) * (12 / np.maximum(months, 1))
-        dues = (terms["device_cost"] + terms["licence_fee"])[owners.fleet_of]
-        fixed = 12 * (terms["fixed_cost"][owners.fleet_of] * year.owners["fixed_cost"] + dues)
-        profit = (weights * self.gains).sum(axis=0) - fixed
-        costs = np.maximum((weights * self.costs).sum(axis=0) + fixed, 1e-100)
+        profit = (weights * self.gains).sum(axis=0) - yearly
+        costs = np.maximum((weights * self.costs).sum(axis=0) + yearly, 1e-100)
         due = (self.step % owners.interval == 0) & (months > 0)
         orders, exits = (due * each for each in owners.moves(self.vessels, building, profit, costs))
         self.vessels -= exits
@@ -182,7 +191,7 @@ def integrate(
             limits = permit_limits(scenario, step)
             state.vessels = within_limits(state.vessels, owners.fleet_of, limits)
         if step:
-            state.move(year, owners, limits)
+            state.move(owners.overheads(timeline.conditions(step)), owners, limits)
             if step % 12 == 0:
                 state.recruit(year, lags)
                 for index, series in given.items():

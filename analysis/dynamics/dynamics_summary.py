@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from math import isnan
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fleetsim.analysis.dynamics.periods import Period
@@ -11,7 +12,7 @@ from fleetsim.analysis.output.numbers import listed, readable
 
 
 def remarks(tables: Mapping[str, pd.DataFrame], last: Period | None) -> Iterator[str]:
-    """They are of the last period; the tables hold the others."""
+    """They are mostly of the last period; the tables hold the others."""
 
     def rows(name: str) -> list[dict[Any, Any]]:
         every = tables[name].to_dict("records") if name in tables else []
@@ -22,6 +23,8 @@ def remarks(tables: Mapping[str, pd.DataFrame], last: Period | None) -> Iterator
     for row in rows("transients"):
         if row["model"] == "agents" and row["settling_time"] != 0:
             yield _transient(row)
+    if "transients" in tables:
+        yield from _steps(tables["transients"])
     for row in rows("band"):
         if row["exit_starts"]:
             yield (
@@ -30,6 +33,15 @@ def remarks(tables: Mapping[str, pd.DataFrame], last: Period | None) -> Iterator
             )
     if stays := [_stay(row) for row in rows("tenure") if row["group"] == "entrants"]:
         yield f"The median entrant stayed {listed(stays)}."
+
+
+def _steps(transients: pd.DataFrame) -> Iterator[str]:
+    """A fleet that is at rest from the start of every period has moved only on their dates."""
+    for fleet, rows in transients[transients["model"] == "agents"].groupby("fleet", sort=False):
+        if np.ptp(rows["settled_vessels"]) >= 1 and (rows["settling_time"] == 0).all():
+            sizes = zip(rows["settled_vessels"], rows["period"], strict=True)
+            stays = listed([f"at {readable(size)} vessels in {period}" for size, period in sizes])
+            yield f"Fleet '{fleet}' is settled from the start of each period: {stays}."
 
 
 def _transient(row: Mapping[str, Any]) -> str:

@@ -1,7 +1,7 @@
 """Entry and exit in a run, as lines, tables and figures for its report."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,14 +10,22 @@ import pandas as pd
 from fleetsim.analysis.dynamics import figures, isoclines, tenure, transients
 from fleetsim.analysis.dynamics.continuous import integrate
 from fleetsim.analysis.dynamics.dynamics_summary import remarks
-from fleetsim.analysis.dynamics.periods import MOST_PERIODS, SHORTEST, Period, YearlyRun, periods
+from fleetsim.analysis.dynamics.periods import (
+    MOST_PERIODS,
+    SHORTEST,
+    Period,
+    YearlyRun,
+    between_dates,
+    periods,
+)
 from fleetsim.analysis.equilibria import curves
 from fleetsim.analysis.equilibria.caps import CAPS
 from fleetsim.analysis.equilibria.open_access import is_quick_to_solve
 from fleetsim.analysis.equilibria.owner_classes import has_entry
 from fleetsim.analysis.equilibria.solution import BAND_COLUMNS, band_around, band_table
 from fleetsim.analysis.equilibria.steady_fishery import places
-from fleetsim.analysis.equilibria.steady_twin import is_followed, stretches
+from fleetsim.analysis.equilibria.steady_twin import is_followed
+from fleetsim.analysis.equilibria.work import OutOfWorkError, ran_out, report_budget
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
 from fleetsim.environment.arrays import Floats
@@ -49,6 +57,10 @@ COLUMNS = {
 TABLES = ("fleet_years", "activity_years", "stock_years", "vessel_years", "events")
 
 _MOST_PLANES = 2
+_LEFT_OUT = (
+    "Part of the study of entry and exit is left out, as it takes more work than a report is "
+    "given. In Python, fleetsim.dynamics(result) makes all of it."
+)
 
 Part = tuple[str, pd.DataFrame]
 
@@ -68,7 +80,7 @@ def entry_and_exit(
 
     What does not apply is left out: everything, if no fleet has entry. In `brief`, so is what
     says little of this run: the continuous model where it lacks a policy, and phase planes under
-    chance or for many stocks.
+    chance or for many stocks. So too is whatever a report's budget of work does not reach.
     """
     yearly = YearlyRun(tables)
     scenario = scenario.model_copy(update={"years": len(yearly.years)})
@@ -77,16 +89,27 @@ def entry_and_exit(
     if not moving:
         return Section(notes=["No fleet has entry or exit. Set entry.enabled for one that should."])
     if brief and not is_quick_to_solve(scenario):
-        return Section()
-    spans = periods(scenario, yearly)
-    continuous = integrate(scenario, _given_recruits(versions, yearly))
-    parts = [*_paths(scenario, yearly, continuous, moving, spans)]
-    followed = all(is_followed(each) and not isinstance(each, CAPS) for each in scenario.policies)
-    steady = not any(period.twin.varies for period in spans)
-    if not brief or (followed and steady and len(scenario.stocks) <= _MOST_PLANES):
-        parts += _planes(yearly, spans)
-    for period in spans:
-        parts += _of_period(period, yearly, continuous)
+        return Section([_LEFT_OUT])
+    followed = all(
+        is_followed(each, scenario) and not isinstance(each, CAPS) for each in scenario.policies
+    )
+    with report_budget(scenario) if brief else nullcontext():
+        models = {"agents": vars(yearly)}
+        if followed or not brief:
+            with suppress(OutOfWorkError):
+                models["continuous"] = integrate(scenario, _given_recruits(versions, yearly))
+        spans = periods(scenario, yearly)
+        parts = [*_paths(scenario, yearly, models, moving, spans)]
+        steady = not any(period.twin.varies for period in spans)
+        if not brief or (followed and steady and len(scenario.stocks) <= _MOST_PLANES):
+            with suppress(OutOfWorkError):
+                parts += _planes(yearly, spans)
+        for period in spans:
+            parts += _end_points(period, yearly)
+            if not brief or period is spans[-1]:
+                parts += _swings(period, models)
+            parts += _band(period, yearly)
+        left_out, notes = [_LEFT_OUT] * ran_out(), list(_notes(scenario, spans))
     found = {
         name: pd.concat([table for key, table in parts if key == name], ignore_index=True)
         for name in dict(parts)
@@ -96,11 +119,11 @@ def entry_and_exit(
         dates = zip(events["year"], events["month"], strict=True)
         events = events.assign(months_run=[scenario.calendar.step(*date) + 1 for date in dates])
         found |= tenure.tenures(accounts[accounts["fleet"].isin(moving)], events)
-    lines = list(remarks(found, spans[-1] if spans else None))
+    lines = [*remarks(found, spans[-1] if spans else None), *left_out]
     charts = figures.charts(scenario, found)
-    if brief and not followed:
+    if "continuous" not in models:
         del charts["continuous_model"]
-    return Section(lines, list(_notes(scenario, spans)), found, charts)
+    return Section(lines, notes, found, charts)
 
 
 def _given_recruits(versions: list[Scenario], yearly: YearlyRun) -> dict[int, Floats]:
@@ -117,11 +140,11 @@ def _given_recruits(versions: list[Scenario], yearly: YearlyRun) -> dict[int, Fl
 def _paths(
     scenario: Scenario,
     yearly: YearlyRun,
-    continuous: dict[str, Floats],
+    models: dict[str, dict[str, Floats]],
     moving: list[str],
     spans: list[Period],
 ) -> Iterator[Part]:
-    for model, values in (("agents", vars(yearly)), ("continuous", continuous)):
+    for model, values in models.items():
         for fleet, name in enumerate(scenario.fleets):
             if name in moving:
                 path = {"fleet": name, "model": model, "vessels": values["vessels"][:, fleet]}
@@ -150,21 +173,24 @@ def _planes(yearly: YearlyRun, spans: list[Period]) -> Iterator[Part]:
                 yield "quadrant_curves", table.assign(period=period.name)
 
 
-def _of_period(period: Period, yearly: YearlyRun, continuous: dict[str, Floats]) -> Iterator[Part]:
-    fishery, state = period.fishery, period.equilibrium
-    for stock in range(len(fishery.top)):
+def _end_points(period: Period, yearly: YearlyRun) -> Iterator[Part]:
+    for stock in range(len(period.fishery.top)):
         yield "end_points", period.end_points(yearly, stock)
+
+
+def _swings(period: Period, models: dict[str, dict[str, Floats]]) -> Iterator[Part]:
+    fishery, state = period.fishery, period.equilibrium
     rows = [
         {
             "period": period.name,
             "fleet": fishery.fleet_names[fleet],
             "model": model,
             "equilibrium_vessels": state.year.vessels[fleet] if state else np.nan,
-            **transients.transient(vessels[period.years, fleet])._asdict(),
+            **transients.transient(values["vessels"][period.years, fleet])._asdict(),
             "linear_period": period.linear_period(fleet),
         }
         for fleet in places(fishery.with_entry & (not period.twin.varies))
-        for model, vessels in (("agents", yearly.vessels), ("continuous", continuous["vessels"]))
+        for model, values in models.items()
     ]
     if rows:
         yield "transients", pd.DataFrame(rows)
@@ -180,15 +206,18 @@ def _of_period(period: Period, yearly: YearlyRun, continuous: dict[str, Floats])
     ]
     if rows:
         yield "eigenvalues", pd.DataFrame(rows)
-    with suppress(SolverError):
-        if state and (band := band_around(period.name, state.year)):
+
+
+def _band(period: Period, yearly: YearlyRun) -> Iterator[Part]:
+    with suppress(SolverError, OutOfWorkError):
+        if (state := period.equilibrium) and (band := band_around(period.name, state.year)):
             first, last = yearly.years[period.years][[0, -1]]
             table = band_table([band]).rename(columns={"case": "period"})
             yield "band", table.assign(first_year=first, last_year=last)
 
 
 def _notes(scenario: Scenario, spans: list[Period]) -> Iterator[str]:
-    if len(spans) < len(stretches(scenario)):
+    if len(spans) < len(between_dates(scenario)):
         yield (
             f"Of the stretches between changes, only the last {MOST_PERIODS} that span "
             f"{SHORTEST} years or more are measured."
@@ -213,7 +242,9 @@ def _notes(scenario: Scenario, spans: list[Period]) -> Iterator[str]:
     if any(getattr(stock, "sigma", 0) for stock in scenario.stocks.values()):
         yield "The continuous model holds random growth at its mean."
     policies = scenario.named_policies()
-    if names := [f"'{name}'" for name, policy in policies.items() if not is_followed(policy)]:
+    if names := [
+        f"'{name}'" for name, policy in policies.items() if not is_followed(policy, scenario)
+    ]:
         yield f"The continuous model and the equilibria leave out {', '.join(names)}."
     if names := [f"'{name}'" for name, policy in policies.items() if isinstance(policy, CAPS)]:
         yield f"The continuous model leaves out {', '.join(names)}."

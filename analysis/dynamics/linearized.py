@@ -61,7 +61,7 @@ def modes(year: SteadyYear, moving: Flags) -> list[Mode] | None:
     def advance(state: State) -> None:
         for _ in range(12):
             state.fish(fishery.year, fishing)
-            state.move(fishery.year, owners, [])
+            state.move(owners.overheads(fishery.months[state.step % 12]), owners, [])
             if state.step % 12 == 0:
                 state.recruit(fishery.year, lags)
             state.age(fishery.year)

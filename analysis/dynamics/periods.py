@@ -1,8 +1,10 @@
 """A run in periods of constant rules, each with the equilibrium that its fleet was nearest to."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,7 @@ from fleetsim.analysis.equilibria.curves import directed_effort
 from fleetsim.analysis.equilibria.open_access import OpenAccess, closest, main_equilibria
 from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery
 from fleetsim.analysis.equilibria.steady_twin import Twin, steady_twin, stretches
+from fleetsim.analysis.equilibria.work import OutOfWorkError
 from fleetsim.environment.arrays import Floats
 from fleetsim.scenarios.errors import SolverError
 from fleetsim.scenarios.schema.scenario import Scenario
@@ -49,10 +52,10 @@ class Period:
 
     @cached_property
     def modes(self) -> list[Mode]:
-        state = self.equilibrium
-        return (
-            (modes(state.year, moving_fleets(state)) or []) if state and not state.at_step else []
-        )
+        if (state := self.equilibrium) and not state.at_step:
+            with suppress(OutOfWorkError):
+                return modes(state.year, moving_fleets(state)) or []
+        return []
 
     def linear_period(self, fleet: int) -> float:
         """That of the fleet's slowest mode, if it is a cycle."""
@@ -81,10 +84,19 @@ class Period:
         )
 
 
+def between_dates(scenario: Scenario) -> list[range]:
+    """The solver's stretches, cut at each buyback too: it moves the fleet and not the rules."""
+    calendar = scenario.calendar
+    dates = {each.steps(calendar).start for each in scenario.policies if each.kind == "buyback"}
+    dates = {date for date in dates if 0 < date < calendar.steps} | {calendar.steps}
+    dates |= {steps.start for steps in stretches(scenario)}
+    return [range(*ends) for ends in pairwise(sorted(dates))]
+
+
 def periods(scenario: Scenario, yearly: YearlyRun) -> list[Period]:
     """The last `MOST_PERIODS` stretches that are long enough to study."""
     spans = [
-        (steps, slice(-(-steps.start // 12), steps.stop // 12)) for steps in stretches(scenario)
+        (steps, slice(-(-steps.start // 12), steps.stop // 12)) for steps in between_dates(scenario)
     ]
     found = []
     for steps, years in [s for s in spans if s[1].stop - s[1].start >= SHORTEST][-MOST_PERIODS:]:
@@ -94,7 +106,7 @@ def periods(scenario: Scenario, yearly: YearlyRun) -> list[Period]:
             state = closest(
                 main_equilibria(fishery), last_quarter(yearly.vessels[years]).mean(axis=0)
             )
-        except SolverError:
+        except (SolverError, OutOfWorkError):
             state = None
         name = f"years {yearly.years[years][0]} to {yearly.years[years][-1]}"
         found.append(

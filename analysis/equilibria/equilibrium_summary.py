@@ -127,6 +127,7 @@ def _open_access(name: str, state: OpenAccess, several: bool) -> Iterator[str]:
     mark = f" ({'stable' if state.stable else 'unstable'})" if several or not state.stable else ""
     number = name.removeprefix("open access").strip()
     where = "With free entry" if fishery.caps else "Under open access"
+    where = "With permits limited" if state.permit_values else where
     parts = [f"{f'At equilibrium {number}' if number else where}{mark}, {_doing(year)}."]
     absent = fishery.free & (year.vessels == 0) & (year.profit_per_vessel < 0)
     absent[state.tied] = False
@@ -153,11 +154,18 @@ def _open_access(name: str, state: OpenAccess, several: bool) -> Iterator[str]:
     if state.tied:
         names = listed([fishery.fleet_names[fleet] for fleet in state.tied])
         yield f"Fleets {names} tie, so any mix of them holds. The first listed has first access."
+    policies = fishery.scenario.named_policies()
     for limit, value in state.permit_values.items():
         line = f"The limit '{limit}' binds: a permit earns {money(value, units)} a year."
         if fishery.free.sum() > 1 or fishery.heterogeneous.any():
-            line += " Permits go here to the owners who earn most; in a run, holders keep them."
+            line += " Permits go here to the owners who earn most" + (
+                ", as sales of them tend to bring about in a run."
+                if getattr(policies.get(limit), "tradable", False)
+                else "; in a run, holders keep them."
+            )
         yield line
+    if state.permit_values:
+        yield f"In the tables this is the case '{name}', though entry is limited."
 
 
 def _margins(solution: Solution, marginal: pd.DataFrame, case: str) -> Iterator[str]:

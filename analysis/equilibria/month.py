@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fleetsim.analysis.equilibria.work import spend, work_left
 from fleetsim.analysis.equilibria.year import (
     ELASTIC,
     LINEAR,
@@ -26,6 +27,7 @@ _OWNER = record_type("sailing costs gain earnings spending keenness", "activity 
 _CHOICE = record_type("vessels start step drift turning")
 _STOCK = record_type("mean_biomass sold grade_shift")
 _AGE = record_type("exposed survival")
+_WORK_OF_A_YEAR, _WORK_OF_A_TRIAL = 25_000, 50  # beyond that of their owners, ages and stocks
 
 
 class Fishing(NamedTuple):
@@ -39,9 +41,11 @@ class Fishing(NamedTuple):
     choices: Records  # (months, options and then port, classes)
     stocks: Records  # (months, stocks); `grade_shift` moves a price on a step towards one grade
     ages: Records  # (months, ages)
+    work_left: Floats
 
 
 def no_fishing(year: Year) -> Fishing:
+    spend(left := work_left(), _WORK_OF_A_YEAR)
     return Fishing(
         np.zeros(year.sales.shape, _CATCH),
         np.zeros(year.activities.shape, _ACTIVITY),
@@ -49,6 +53,7 @@ def no_fishing(year: Year) -> Fishing:
         np.zeros((len(year.fleets), year.fleets["options"].max() + 1, len(year.owners)), _CHOICE),
         np.zeros(year.stocks.shape, _STOCK),
         np.zeros(year.ages.shape, _AGE),
+        left,
     )
 
 
@@ -155,10 +160,12 @@ def _count_turnout(year: Year, fishing: Fishing, month: int) -> float:
 def harvest(year: Year, fishing: Fishing, month: int, numbers: Floats) -> None:
     """The month with the vessels that are in each of the `choices`."""
     activities, stocks = year.sales.shape[1], year.sales.shape[2]
+    work = fishing.choices[month].size + (activities + 3) * year.ages.shape[1] + activities * stocks
     # Trips that a limit cuts short leave more in the water, so the cut is found by iteration.
     for attempt in range(500 if year.holds.shape[1] else 1):
         if _count_turnout(year, fishing, month) < 1e-14 and attempt:
             break
+        spend(fishing.work_left, _WORK_OF_A_TRIAL + work)
         for index in range(stocks):
             _deplete(year, fishing, month, index, numbers)
             _land(year, fishing, month, index)

@@ -12,6 +12,7 @@ from fleetsim.analysis.equilibria.root_problem import RootProblem
 from fleetsim.analysis.equilibria.scans import Crossing, crossings
 from fleetsim.analysis.equilibria.steady import SteadyYear, steady
 from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery, places
+from fleetsim.analysis.equilibria.work import spend, work_left
 from fleetsim.environment.arrays import Floats
 from fleetsim.scenarios.errors import SolverError
 from fleetsim.scenarios.schema.scenario import Scenario
@@ -24,7 +25,8 @@ _MOST_STRIDES = 40
 _MOST_OWNERS = 20_000  # past this, a run's report does without the solver
 _AT_A_JUMP = 0.01  # by which landings may miss a quota, where vessels swap months at one price
 
-_latest: dict[tuple[str, int], list["OpenAccess"]] = {}
+# What recent searches found, or None where they stopped short, and the work that they took.
+_latest: dict[tuple[str, int, bool], tuple[list["OpenAccess"] | None, float]] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +58,19 @@ def is_quick_to_solve(scenario: Scenario) -> bool:
 
 
 def main_equilibria(fishery: SteadyFishery) -> list[OpenAccess]:
-    """Those that a run can be set beside. Its figures and its periods ask for the same ones."""
-    key = fishery.scenario.model_dump_json(), len(fishery.limits)
-    if (states := _latest.get(key)) is None:
-        states = _latest[key] = open_access(fishery, scan=False)
+    """Those that a run can be set beside. Its figures and its periods ask for the same ones.
+
+    A search that is remembered is charged again, so that a report never depends on earlier calls.
+    """
+    before = (left := work_left())[0]
+    key = fishery.scenario.model_dump_json(), len(fishery.limits), (endless := before == np.inf)
+    states, work = _latest.get(key, (None, 0.0))
+    if states or work > before:
+        spend(left, work)
+    try:
+        states = states or open_access(fishery, scan=False)
+    finally:
+        _latest[key] = states, 0.0 if endless else before - left[0]
         for old in list(_latest)[:-_MOST]:
             _latest.pop(old, None)
     return states

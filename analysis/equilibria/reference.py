@@ -1,11 +1,14 @@
 """The zero-profit fleet through a run, to set beside the simulated one."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from fleetsim.analysis.equilibria.open_access import is_quick_to_solve, likeliest, main_equilibria
 from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery
 from fleetsim.analysis.equilibria.steady_twin import Twin, steady_twin, stretches
+from fleetsim.analysis.equilibria.work import OutOfWorkError, ran_out, report_budget
 from fleetsim.analysis.output.columns import Column
 from fleetsim.scenarios.errors import SolverError
 from fleetsim.scenarios.schema.scenario import Scenario
@@ -20,6 +23,20 @@ COLUMNS = {
 }
 
 
+class BreakEven(NamedTuple):
+    table: pd.DataFrame  # as far as the work went
+    cut_short: bool
+
+
+def break_even_for_report(scenario: Scenario) -> BreakEven:
+    with report_budget(scenario):
+        return BreakEven(zero_profit_vessels(scenario), ran_out() or not _is_tried(scenario))
+
+
+def _is_tried(scenario: Scenario) -> bool:
+    return len(stretches(scenario)) <= MOST_STRETCHES and is_quick_to_solve(scenario)
+
+
 def zero_profit_vessels(scenario: Scenario) -> pd.DataFrame:
     """A row for each fleet in each stretch between changes and policies' dates.
 
@@ -28,14 +45,15 @@ def zero_profit_vessels(scenario: Scenario) -> pd.DataFrame:
     """
     rows = []
     vessels = np.array([float(fleet.vessels) for fleet in scenario.fleets.values()])
-    every = stretches(scenario)
-    for steps in every if len(every) <= MOST_STRETCHES and is_quick_to_solve(scenario) else []:
+    for steps in stretches(scenario) if _is_tried(scenario) else []:
         twin = steady_twin(scenario, steps)
         fishery = SteadyFishery(twin.scenario)
         try:
             states = main_equilibria(fishery.varied(limits=[]))
         except SolverError:
             continue
+        except OutOfWorkError:
+            break
         vessels = likeliest(states, vessels).year.vessels
         dates = [scenario.start_year + step / 12 for step in (steps.start, steps.stop)]
         held = "; ".join(_phrases(twin, fishery, len(states)))

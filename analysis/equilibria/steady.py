@@ -11,6 +11,7 @@ from fleetsim.analysis.equilibria.cycle import TRACE, Stocks, settle
 from fleetsim.analysis.equilibria.month import Fishing, no_fishing
 from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery, places
 from fleetsim.environment.arrays import Flags, Floats
+from fleetsim.environment.processing import Accounts
 from fleetsim.environment.welfare import SURPLUSES, added_up, crew_surplus
 from fleetsim.sim.policies.harvest_rule import CatchAdvice
 
@@ -228,18 +229,18 @@ class SteadyYear:
     @property
     def welfare(self) -> float:
         """In a steady year nothing is spent on vessels."""
-        fishery, catch, processors = self.fishery, self.fishing.catch, 0.0
+        fishery, catch, processors = self.fishery, self.fishing.catch, np.zeros(3)
         for month, conditions in enumerate(fishery.months):
             for index, stock in enumerate(conditions.stocks):
                 if stock.processors:
                     bought = self._sales[month, :, index] * conditions.price_weights_per_weight
                     own = catch[month, :, index]
-                    processors += stock.processors.accounts(
-                        bought, own["count"], bought * own["price"]
-                    )[1].sum()
+                    paid = bought * own["price"]
+                    processors += np.sum(stock.processors.accounts(bought, own["count"], paid), 1)
         crew = crew_surplus(self.crew_income, self.fishing.activities["sailing"], fishery.crew_wage)
-        parts = {"processor_margin": processors, "consumer_surplus": self.consumer_surplus.sum()}
-        return float(self.rent.sum() + added_up(SURPLUSES, parts | {"crew_surplus": crew.sum()}))
+        parts = {"consumer_surplus": self.consumer_surplus.sum(), "crew_surplus": crew.sum()}
+        parts |= Accounts(*processors)._asdict()
+        return float(self.rent.sum() + added_up(SURPLUSES, parts))
 
     def limit_of(self, cap: Cap) -> float:
         if not isinstance(cap.rule, CatchAdvice):
@@ -248,7 +249,9 @@ class SteadyYear:
         stock, present = self.fishery.year.stocks[0, index], not self.lost[index]
         numbers = self.numbers[None, stock["first"] : stock["stop"]] * present
         recruits, months = self.levels[index, None] * present, self.fishery.months
-        return float(cap.rule.limit(numbers, recruits, months.__getitem__, 0)[0])
+        months_open = np.maximum(sum(month.open for month in months), 1)
+        at_sea = self.fishing.activities["skill"].sum(axis=0) / months_open
+        return float(cap.rule.limit(numbers, recruits, months.__getitem__, 0, at_sea[None])[0])
 
     @property
     def excess_landings(self) -> Floats:

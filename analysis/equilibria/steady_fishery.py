@@ -57,6 +57,7 @@ def permit_limits(scenario: Scenario, step: int = 0) -> list[PermitLimit]:
         PermitLimit(name, fleet_flags(scenario, policy), policy.permits)
         for name, policy in scenario.named_policies().items()
         if isinstance(policy, LimitedEntry) and step in policy.steps(scenario.calendar)
+        if not scenario.binds_in_part(policy)
     ]
 
 

@@ -16,7 +16,7 @@ from fleetsim.scenarios.schema.recruitment import NoisyRecruitment, SeaLevelRecr
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.series import Schedule, value_at
 from fleetsim.scenarios.schema.stocks import CohortStock, Stock
-from fleetsim.sim.policies.standing import STANDING
+from fleetsim.sim.policies.standing import Standing
 
 _UNDATED = dict.fromkeys(("start", "start_month", "end", "end_month"))
 
@@ -25,7 +25,7 @@ _UNDATED = dict.fromkeys(("start", "start_month", "end", "end_month"))
 class Twin:
     scenario: Scenario
     held: list[str]  # a phrase for each thing that varies in the original
-    left_out: list[str]  # policies in force that answer to the state of the fishery
+    left_out: list[str]  # policies in force that the solver does not follow
     varies: bool  # whether chance or a series was held
 
     def notes(self) -> list[str]:
@@ -39,9 +39,12 @@ class Twin:
         return lines
 
 
-def is_followed(policy: PolicyTable) -> bool:
-    """Whether the solver takes this kind of policy into account."""
-    return isinstance(policy, (*STANDING, *CAPS, LimitedEntry))
+def is_followed(policy: PolicyTable, scenario: Scenario) -> bool:
+    """Whether the solver takes it into account. It gives all of a fleet the same activities."""
+    charges = getattr(policy, "fee", 0) or getattr(policy, "cost", 0)
+    if (charges or isinstance(policy, LimitedEntry)) and scenario.binds_in_part(policy):
+        return False
+    return isinstance(policy, (Standing, *CAPS, LimitedEntry))
 
 
 def stretches(scenario: Scenario) -> list[range]:
@@ -79,7 +82,7 @@ def steady_twin(scenario: Scenario, steps: range | None = None) -> Twin:
     for name, policy in scenario.named_policies().items():
         if steps[-1] not in policy.steps(calendar):
             continue
-        if is_followed(policy):
+        if is_followed(policy, scenario):
             held = holder.hold(policy, f"policy '{name}'")
             policies.append(held.model_copy(update={**_UNDATED, "name": name}))
         else:

@@ -106,6 +106,13 @@ class Scenario(Table):
             for place, policy in enumerate(self.policies, start=1)
         }
 
+    def policies_in_fixed_order(self) -> dict[str, Policy]:
+        """By their terms, so that the order of the list cannot show even in rounding."""
+        named = self.named_policies()
+        return dict(
+            sorted(named.items(), key=lambda each: each[1].model_dump_json(exclude={"name"}))
+        )
+
     def stocks_under(self, policy: PolicyTable) -> tuple[str, ...]:
         return policy.stocks or tuple(self.stocks)
 
@@ -141,6 +148,14 @@ class Scenario(Table):
             and not stocks.isdisjoint(each.gear)
             for each in self.activities()
         ]
+
+    def binds_in_part(self, policy: PolicyTable) -> bool:
+        """Whether some fleet has activities both under it and outside it."""
+        fleets, pairs = (
+            self.fleets_under(policy),
+            zip(self.activities(), self.activities_under(policy), strict=True),
+        )
+        return any(each.fleet in fleets and not under for each, under in pairs)
 
     def fleets_under(self, policy: PolicyTable) -> tuple[str, ...]:
         """Those that have an activity under it."""

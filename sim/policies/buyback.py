@@ -3,9 +3,9 @@
 import numpy as np
 
 from fleetsim.agents.entry import EntryRules
-from fleetsim.agents.gains import revenues_and_costs
+from fleetsim.agents.expectations import candidates, expected_rents
 from fleetsim.environment.arrays import TINY, Flags, Floats, Ints
-from fleetsim.environment.conditions import Conditions
+from fleetsim.environment.conditions import Conditions, OverheadTerms
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.look_ahead import FisheryState
@@ -35,16 +35,21 @@ class Buyback:
         """Who sells, and for how much.
 
         Owners start from the rent that they expect or, in the first year, from that year's. Only
-        fleets `sheltered` from entry and from lease prices would keep what the sellers leave.
+        fleets `sheltered` from entry, and paying no leases, would keep what the sellers leave.
         """
         register = fishery.register
         fleet, bidding = register.fleet, register.first(register.active * self._fleets)
         fixed_costs = conditions.fixed_cost[fleet] * register.vessels.fixed_cost
+        terms = conditions.overhead_terms
         least = fixed_costs if self._policy.least_bid is None else self._policy.least_bid
-        stocks = [conditions.stocks[index] for index in self._stocks]
-        catching = sum(stock.killing_rate.max(axis=1) for stock in stocks) * conditions.effort
-        catching = np.maximum.reduceat(catching * self._activities, register.first_activity[:-1])
-        power = register.vessels.skill * catching[fleet]
+        at_sea = np.ones((register.replicates, len(self._activities)))
+        sheltered = np.tile(sheltered, (register.replicates, 1))
+        if register.options > 1 or fishery.manager.quotas:
+            year = fishery.fork().play(self.step + 12)
+            at_sea = np.nan_to_num(year.skill_at_sea)
+            for quota, prices in zip(fishery.manager.quotas, year.lease_prices.T, strict=True):
+                sheltered &= ~np.outer(prices > 0, quota.fleets)
+        power = register.vessels.skill * self._catching_power(fishery, conditions, at_sea)[:, fleet]
 
         def auction(rents: Floats) -> tuple[Ints, Ints, Floats]:
             """Each bidder's rank, how many the budget buys, and the bids."""
@@ -57,18 +62,19 @@ class Buyback:
 
         rents, nobody = register.columns["expected_rent"], np.zeros_like(bidding)
         if self.step < 12:
-            overheads = fixed_costs + (conditions.device_cost + conditions.licence_fee)[fleet]
-            rents = self._gains(fishery, nobody, 1)[0] - overheads
+            rents = self._rents(fishery, terms, nobody, 1)[0]
         ranks, count, bids = auction(rents)
-        if sheltered[self._fleets].any() and count.any():
-            as_now, first_ranks = self._gains(fishery, nobody, _FORESIGHT), ranks
+        if sheltered[:, self._fleets].any() and count.any():
+            as_now, first_ranks = self._rents(fishery, terms, nobody, _FORESIGHT), ranks
             # Bisect for the most who would sell if they expected that many to.
             count, too_many = 0 * count, count + 1
             while (searching := too_many - count > 1).any():
                 trial = (count + too_many) // 2
-                more = self._gains(fishery, first_ranks < trial[:, None], _FORESIGHT) - as_now
+                more = (
+                    self._rents(fishery, terms, first_ranks < trial[:, None], _FORESIGHT) - as_now
+                )
                 new_ranks, afforded, new_bids = auction(
-                    rents + self._level(more, rules, fleet) * sheltered[fleet]
+                    rents + self._level(more, rules, fleet) * sheltered[:, fleet]
                 )
                 holds = searching & (afforded >= trial)
                 ranks, bids = (
@@ -82,21 +88,25 @@ class Buyback:
         selling = ranks < count[:, None]
         return selling, bids * selling
 
-    def _gains(self, fishery: FisheryState, gone: Flags, years: int) -> Floats:
-        """(years, replicates, places): what each vessel would gain, were those flagged gone."""
+    def _catching_power(self, fishery: FisheryState, month: Conditions, at_sea: Floats) -> Floats:
+        """(replicates, fleets): F times biomass, in its activities by how much it fishes each."""
+        catch = sum(np.outer(fishery.stocks.biomass(n), month.mortality[n]) for n in self._stocks)
+        by_fleet, at_sea = fishery.register.by_fleet, at_sea * self._activities
+        return np.asarray(by_fleet(at_sea * catch) / (by_fleet(at_sea) + TINY))
+
+    def _rents(
+        self, fishery: FisheryState, terms: OverheadTerms, gone: Flags, years: int
+    ) -> Floats:
+        """(years, replicates, places): what each vessel would earn, were those flagged gone."""
         register, future = fishery.register, fishery.fork()
         future.register.remove(gone)
-        gains = np.zeros((years, *gone.shape))
-        for month, (fishing, _, fished) in enumerate(future.months(self.step + 12 * years)):
-            if fishing.conditions.is_open:
-                returns = fishing.returns(fished.rates, leases=False)
-                leases = fishing.proceeds(fished.rates).lease_paid * fishing.conditions.effort
-                returns = returns._replace(owner_revenue=returns.owner_revenue - leases)
-                each = np.subtract(*revenues_and_costs(register.vessels, returns))
-                gains[month // 12] += (np.maximum(each, 0) * register.by_option(fished.share)).max(
-                    0
-                )
-        return gains
+        owners, rents = candidates(register, register.present()), []
+        for year in range(1, years + 1):
+            outlook = future.play(self.step + 12 * year).outlook(terms)
+            rents.append(
+                owners.by_place(expected_rents(outlook, owners, choosing=True)[0], register)
+            )
+        return np.array(rents)
 
     def _level(self, by_year: Floats, rules: EntryRules, fleet: Ints) -> Floats:
         """The even yearly sum that is worth as much over an owner's horizon."""

@@ -3,10 +3,12 @@
 Their state is in arrays that are replaced, never altered, so a shallow copy can look ahead.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from fleetsim.agents.register import Register
 from fleetsim.environment.arrays import TINY, Flags, Floats
 from fleetsim.environment.conditions import Conditions
 from fleetsim.environment.stocks import start_month
@@ -18,8 +20,10 @@ from fleetsim.sim.policies.harvest_rule import CatchAdvice
 from fleetsim.sim.policies.regulations import Regulations, Use, time_at_sea, weight_caught
 from fleetsim.sim.policies.standing import activity_flags, stock_indices
 from fleetsim.sim.stocks import Stocks
+from fleetsim.sim.timeline import Timeline
 
 _SPENT = 1e-8  # a limit with less than this share of it left is used up
+SLIVER = 0.02  # with more than this share left unused at the end, a quota is free
 
 
 class Control:
@@ -50,35 +54,53 @@ class Allowance(Control):
         | kinds.SlidingRule
         | kinds.Quota,
         scenario: Scenario,
+        register: Register,
     ) -> None:
         super().__init__(name, policy, scenario)
+        self.on_landings = not isinstance(policy, kinds.EffortCap | kinds.BycatchCap)
         self._period = 1 if isinstance(policy, kinds.EffortCap) and policy.per == "month" else 12
         self.use: Use
         if isinstance(policy, kinds.EffortCap):
-            self.use = time_at_sea(policy.measure, self.activities)
+            self.use = partial(time_at_sea, policy.measure, self.activities)
         else:
             fate = "discards" if isinstance(policy, kinds.BycatchCap) else "landings"
-            self.use = weight_caught(fate, self.stocks, self.activities)
-        self.limit = self.remaining = np.zeros(0)
+            self.use = partial(weight_caught, fate, self.stocks, self.activities)
+        self.limit = self.remaining = self._used = np.zeros(register.replicates)
         self._rule: Any = getattr(policy, "harvest_rule", None) or policy
         self._advice = None
         if isinstance(self._rule, kinds.HarvestRule):
             self._advice = CatchAdvice(self._rule, scenario, self.stocks[0], self.activities)
+        self._at_sea = np.full((register.replicates, len(self.activities)), np.nan)
 
     def starts_afresh(self, step: int) -> bool:
         return step % self._period == 0 or step == self.steps.start
 
+    def needs_projection(self, step: int, timeline: Timeline) -> bool:
+        """Whether the limit that it sets today depends on who will fish."""
+        advice = self._advice
+        return bool(
+            advice and self.starts_afresh(step) and advice.depends_on_mix(timeline.conditions, step)
+        )
+
+    def expect(self, skill_at_sea: Floats, where: Flags) -> None:
+        self._at_sea = np.where(where[:, None], skill_at_sea, self._at_sea)
+
     def renew(self, fishery: Regulations) -> None:
         if self.starts_afresh(fishery.step):
+            fishery._policy = self.name
             self.limit = self.remaining = self._limit(fishery)
 
     def regulate(self, fishery: Regulations) -> None:
-        self.renew(fishery)
         fishery._cap(self.remaining, self.activities, self.use)
 
     def observe(self, fished: Fished) -> None:
-        remaining = self.remaining - self.use(fished)
+        self._used = self.use(fished)
+        remaining = self.remaining - self._used
         self.remaining = np.where(remaining > _SPENT * self.limit, remaining, 0.0)
+
+    def figures(self) -> dict[str, Floats]:
+        """Of the latest month."""
+        return {"limit": self.limit, "landed": self._used}
 
     def _limit(self, fishery: Regulations) -> Floats:
         if not self._advice:
@@ -94,7 +116,9 @@ class Allowance(Control):
             return np.full(len(recruits), value_at(self._rule.limit, self.calendar, step))
         surveyed = stocks.abundance[stock] * np.reshape(survey_error, (-1, 1))
         first = step if step == stocks.step else step - 11  # past the end, the last year stands in
-        return self._advice.limit(surveyed, recruits, stocks.timeline.conditions, first)
+        return self._advice.limit(
+            surveyed, recruits, stocks.timeline.conditions, first, self._at_sea
+        )
 
 
 class CountLimit(Control):

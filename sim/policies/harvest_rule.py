@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fleetsim.environment.arrays import TINY, Flags, Floats, dot
+from fleetsim.environment.arrays import TINY, Flags, Floats, dot, dots, row_sums
 from fleetsim.environment.conditions import Conditions
 from fleetsim.environment.stocks import start_month
 from fleetsim.scenarios.schema.policies import HarvestRule
@@ -14,9 +14,9 @@ from fleetsim.scenarios.schema.scenario import Scenario
 class CatchAdvice:
     def __init__(self, rule: HarvestRule, scenario: Scenario, stock: int, bound: Flags) -> None:
         """`bound` flags the activities under the rule."""
-        self._rule, self._stock = rule, stock
+        self._rule, self._stock, self._bound = rule, stock, bound
         fleets = [scenario.fleets[each.fleet] for each in scenario.activities()]
-        self._vessels = bound * np.array([fleet.vessels + 1e-9 for fleet in fleets])
+        self._spread = np.array([(f.vessels + 1e-9) / len(f.activity_names) for f in fleets])
 
     def limit(
         self,
@@ -24,8 +24,12 @@ class CatchAdvice:
         recruits: Floats,
         conditions: Callable[[int], Conditions],
         step: int,
+        at_sea: Floats,
     ) -> Floats:
-        """For the rest of the year, from the (replicates, ages) that a survey finds at `step`."""
+        """For the rest of the year, from the (replicates, ages) that a survey finds at `step`.
+
+        `at_sea` is (replicates, activities): the skill that each will have in its mean open month.
+        """
         rule, month = self._rule, step % 12
         population = conditions(step).stocks[self._stock].population
         biomass = dot(abundance, population.stock_weight[month].reshape(-1, 1))[:, 0]
@@ -34,28 +38,42 @@ class CatchAdvice:
         if rule.fishing_mortality is None:
             return np.asarray((rule.harvest_rate or 0.0) * biomass * slide.clip(0, 1))
         target, landings = rule.fishing_mortality * slide.clip(0, 1)[:, None], 0 * biomass
-        killing, landing = self._pattern(conditions, step - month)
+        killing, landing = self._pattern(conditions, step, at_sea)
         for later in range(month, 12):  # Baranov's equation, a month at a time
             mean, survivors = population.survive(abundance, target * killing[later], later)
-            landed = (landing[later] * population.weight[later]).reshape(-1, 1)
-            landings = landings + dot(mean * target, landed)[:, 0]
+            landed = mean * target * landing[later] * population.weight[later]
+            landings = landings + row_sums(landed)
             abundance = start_month(population, survivors, recruits, later + 1)
         return landings
 
+    def depends_on_mix(self, conditions: Callable[[int], Conditions], step: int) -> bool:
+        """Whether its activities differ in the ages, the months or the share that they land."""
+        if self._rule.fishing_mortality is None:
+            return False
+        rates = np.moveaxis(self._rates(conditions, step), 2, 0).reshape(len(self._bound), -1)
+        rates = rates[rates.any(axis=1)]
+        rates /= rates.max(axis=1, keepdims=True, initial=0)
+        return not np.allclose(rates, rates[:1], rtol=0, atol=1e-12)
+
+    def _rates(self, conditions: Callable[[int], Conditions], step: int) -> Floats:
+        """(2, months, activities, ages): what a mean vessel kills and lands, in the step's year."""
+        months = [conditions(month) for month in range(step - step % 12, step - step % 12 + 12)]
+        efforts = np.array([month.effort * month.open * self._bound for month in months])
+        stocks = [month.stocks[self._stock] for month in months]
+        rates = [[each.killing_rate for each in stocks], [each.landing_rate for each in stocks]]
+        return np.asarray(np.array(rates) * efforts[..., None])
+
     def _pattern(
-        self, conditions: Callable[[int], Conditions], first: int
+        self, conditions: Callable[[int], Conditions], step: int, at_sea: Floats
     ) -> tuple[Floats, Floats]:
-        """(months, ages) at an F of 1, with the starting fleets at sea in every open month."""
-        months = [conditions(step) for step in range(first, first + 12)]
-        efforts = [self._vessels * month.effort * month.open for month in months]
-        killing, landing = (
-            np.array(
-                [
-                    effort @ getattr(month.stocks[self._stock], rate)
-                    for effort, month in zip(efforts, months, strict=True)
-                ]
-            )
-            for rate in ("killing_rate", "landing_rate")
-        )
-        full = killing.max(axis=1).sum() + TINY
+        """(months, replicates, ages): deaths and landings at a yearly F of 1.
+
+        Where the fishing is not known, or there is none, the starting fleets stand in for it.
+        """
+        rates = self._rates(conditions, step)
+        at_sea = np.where(np.isnan(at_sea), self._spread, at_sea)
+        fished = (at_sea * rates.any(axis=(0, 1, 3))).any(axis=1, keepdims=True)
+        at_sea = np.where(fished, at_sea, self._spread)
+        killing, landing = (dots(at_sea, each) for each in rates)
+        full = killing.max(axis=2, keepdims=True).cumsum(axis=0)[-1] + TINY
         return killing / full, landing / full

@@ -1,166 +1,271 @@
-"""The lease market for quota.
+"""The lease market, in which all quotas clear together.
 
-The spot price is the highest at which the vessels, each by its own rule, would use up what is left.
-It is found by playing out the rest of the year, and again if landings stray from that play.
-The year's price is what owners bid for such a year, given the fixed costs that they could save.
+1. The rest of the year is played at trial spot prices, each vessel choosing by its own rule.
+2. Vessels at the margin trade until their choices fit the quotas, and the year is played so.
+3. Owners' bids for the months of that play give better spot prices, to try again with if far off.
+4. The year's prices are their bids for those months, given the fixed costs that they could save.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from fleetsim.agents.bids import Season, clear_bids
-from fleetsim.agents.entry import EntryRules, bidders_among
-from fleetsim.agents.gains import Returns
-from fleetsim.environment.arrays import TINY, Flags, Floats
-from fleetsim.sim.look_ahead import FisheryState
-from fleetsim.sim.policies.quota import Quota
+from fleetsim.agents.bids import Bids
+from fleetsim.agents.clearing import clear
+from fleetsim.agents.entry import EntryRules
+from fleetsim.agents.expectations import candidates, outlook_of
+from fleetsim.agents.offers import Offers
+from fleetsim.environment.arrays import TINY, Flags, Floats, row_sums
+from fleetsim.environment.chance import Chance
+from fleetsim.sim.look_ahead import FisheryState, Play
+from fleetsim.sim.policies.controls import SLIVER
+from fleetsim.sim.policies.leases import Leases
 from fleetsim.sim.timeline import Timeline
 
 # These are shares of a quota, or of its price.
-_STRAY = 0.005  # from the foreseen landings, before the market clears again
-_EXCESS = 0.002  # of demand, which counts as cleared; the cap on landings trims it
-_SLIVER = 0.02  # with more than this left unused, quota is free
-_FAR = 0.25  # from clearing, for last year's price to be no guide
-_STEPS = np.array([0.002, 0.02, 0.1, 0.4, 1.0])  # away from a guess, until the price is bracketed
-_HALVINGS = 5  # of that bracket
-_MOST_ROUNDS = 3  # of each quota's answer to the prices of the others
+_WINDOW = 0.006  # by which landings may miss it
+_FAR = 0.2  # from the trial prices, for the year to be tried again
+_NEAR = 0.01  # to the highest price at which a user's own rule takes the quota
+_MOST_TRIALS, _MOST_TRADES, _MOST_HALVINGS = 3, 6, 10
 
 
-class _Play(NamedTuple):
-    """The rest of the year at given spot prices."""
+class _Trial(NamedTuple):
+    spot: Floats
+    play: Play
+    offers: Offers
 
-    landed: Floats  # (months, replicates, quotas)
-    season: Season
 
-    @property
-    def demand(self) -> Floats:
-        return np.asarray(self.landed.cumsum(axis=0)[-1])
+class _Trade(NamedTuple):
+    """What a trial becomes once the vessels at the margin have traded."""
+
+    shares: Floats  # (months, options, replicates, places)
+    wanted: Flags  # whether vessels would take more, were it free
+    leased: Floats  # for those shares, at the catch rates of the trial
+    play: Play
 
 
 class LeaseMarket:
-    """For the quotas in force on the first day of a month. Arrays are (replicates, quotas)."""
+    """On the first day of a month. Arrays are (replicates, quotas), and `where` is by replicate.
 
-    def __init__(self, fishery: FisheryState, quotas: list[Quota], timeline: Timeline) -> None:
-        self._fishery, self._quotas, self._timeline = fishery, quotas, timeline
+    `revise` is told who will fish, in some replicates, and may then alter the limits.
+    """
+
+    def __init__(
+        self,
+        fishery: FisheryState,
+        timeline: Timeline,
+        chance: Chance,
+        revise: Callable[[Play, Flags], None],
+    ) -> None:
+        self._fishery, self._quotas, self._revise = fishery, fishery.manager.quotas, revise
         self._step = step = fishery.stocks.step
-        self._stop = min(step - step % 12 + 12, max(quota.steps.stop for quota in quotas))
-        self._afresh = np.array([quota.starts_afresh(step) for quota in quotas])
-        self._left, self._limit = self._each("remaining"), self._each("limit")
+        end = step - step % 12 + 12
+        self._traded = np.array([q.steps.start < end and step < q.steps.stop for q in self._quotas])
+        self._in_force = np.array([step in quota.steps for quota in self._quotas])
+        self._stop = min(end, max(q.steps.stop for q in self._quotas if q.steps.start < end))
+        self._keys, self._terms = (
+            chance.keys(f"leases:{step}"),
+            timeline.conditions(step).overhead_terms,
+        )
+        self._rules, register = EntryRules(timeline.in_force(step).scenario), fishery.register
+        self._owners = candidates(register, register.present())
+        fleets = self._traded @ np.array([quota.fleets for quota in self._quotas])
+        self._holders = register.columns["vessel"] * register.first(register.active * fleets)
+        spent = self._in_force & (self._each("remaining") <= 0)
+        self._uncapped = replace(Leases.none(*spent.shape), capped=spent)
+
+    def clear(self, old: Leases, where: Flags) -> Leases:
+        afresh = old.year != self._step // 12
+        spot = self._from_last_year(old) if afresh else old.spot
+        trial, trade, trading = self._try_prices(spot * self._traded, where)
+        if trade and self._fishery.decisions.has_own_rules:
+            trial, trade = self._lower_prices(trial, trade, trading)
+        leases, play = self._settle(trial, trade, trading)
+        price = self._years_prices(play, leases.spot, old.price, afresh)
+        later = _still_to_land(play, self._step)
+        spare = np.where(self._traded, self._left(play), 0.0) - later[self._step]
+        return replace(
+            leases,
+            price=price,
+            capped=np.ones_like(leases.capped),
+            year=self._step // 12,
+            left={step: np.maximum(spare + each, 0.0) for step, each in later.items()},
+        ).replacing(old, where)
+
+    def _settle(self, trial: _Trial, trade: _Trade | None, trading: Flags) -> tuple[Leases, Play]:
+        """What is leased, and the year that follows."""
+        if not trade:
+            leases = replace(self._uncapped, spot=trial.spot, rationed=trial.spot > 0)
+            play = trial.play
+        else:
+            trade = self._fit(trial, trade, trading)
+            play, later = trade.play, _still_to_land(trade.play, self._step)
+            leases = replace(
+                self._leases(trial, trade.shares * trading[:, None]),
+                rationed=np.where(trading[:, None], trade.wanted, trial.spot > 0),
+                later={step - 1: each * trading[:, None] for step, each in later.items()},
+            )
+        leases = replace(leases, holders=self._holders * trading[:, None])
+        # Where one quota's cap will stop fishing, less of the others is used.
+        cut = (play.total > self._left(play)).any(axis=1, keepdims=True)
+        if self._traded.sum() > 1 and cut.any():
+            kept_back = {step: each * cut for step, each in leases.later.items()}
+            play = self._play(replace(leases, capped=leases.capped | cut, later=kept_back))
+        return leases, play
 
     def _each(self, name: str) -> Floats:
         return np.column_stack([getattr(quota, name) for quota in self._quotas])
 
-    def clear(self) -> None:
-        month, old = self._step % 12, self._each("spot_price")
-        foreseen = np.column_stack([quota.foreseen[month] for quota in self._quotas])
-        strayed = (abs(foreseen - self._left) > _STRAY * self._limit) & (self._left > 0)
-        if not (due := np.asarray((strayed | self._afresh).any(axis=1))).any():
-            return
-        spot, play = self._spot_prices(old * ((self._left > 0) | ~self._afresh), due)
-        left = self._left - (play.landed.cumsum(axis=0) - play.landed)
-        prices = self._years_prices(spot, play)
-        for index, quota in enumerate(self._quotas):
-            quota.spot_price = np.where(due, spot[:, index], old[:, index])
-            quota.price = np.where(due, prices[:, index], quota.price)
-            quota.foreseen = quota.foreseen.copy()
-            quota.foreseen[month : month + len(left), due] = left[:, due, index]
+    def _left(self, play: Play) -> Floats:
+        """A quota that starts later in the year has the limit that it had in the play."""
+        left = np.where(self._in_force, self._each("remaining"), play.limits)
+        return np.where(self._traded, left, np.inf)
 
-    def _play(self, spot: Floats, uncapped: Flags | bool = False) -> _Play:
-        fishery, landed, months = self._fishery.fork(), [], list[tuple[Floats, ...]]()
-        manager = fishery.manager
-        copies = [manager.quota(quota.name) for quota in self._quotas]
-        capped = ~np.broadcast_to(uncapped, len(copies))
-        for index, quota in enumerate(copies):
-            quota.spot_price, quota.capped = spot[:, index], bool(capped[index])
-        manager.clears = False
-        for fishing, _, fished in fishery.months(self._stop):
-            bound = [fishery.stocks.step in quota.steps for quota in copies]
-            landed.append(np.column_stack([quota.use(fished) for quota in copies]) * bound)
-            if fishing.conditions.is_open or not months:
-                needs = np.dstack([quota.needs(fished) for quota in copies]) * bound
-                returns = fishing.returns(fished.rates, leases=False)
-                months.append((*returns, manager.open_but_for_quota(fished), needs))
-        *parts, time, needs = map(np.array, zip(*months, strict=True))
-        return _Play(np.array(landed), Season(Returns(*parts), time, needs))
+    def _window(self, play: Play, priced: Flags) -> tuple[Floats, Floats]:
+        """The least and most landings that count as using a quota up.
 
-    def _spot_prices(self, spot: Floats, due: Flags) -> tuple[Floats, _Play]:
-        """Each quota's in turn, from last year's or, if those are far off, from owners' bids."""
-        play, left = self._play(spot, True), self._left + TINY
-        excess = play.demand / left - 1
-        wrong = due[:, None] & (self._left > 0) & ~_clears(spot, excess)
-        if not wrong.any():
-            return spot, play if (excess <= 0).all() else self._play(spot)
-        far = (wrong & ((abs(excess) > _FAR) | (spot == 0))).any(axis=1, keepdims=True)
-        if far.any():
-            bidders = bidders_among(self._fishery.register)
-            spot = np.where(far, clear_bids(play.season, bidders, self._left).prices, spot)
-        searching, spot = np.asarray(wrong.any(axis=1)), spot.copy()
-        for _ in range(_MOST_ROUNDS):
-            for index in range(len(self._quotas)):
-                own = np.arange(len(self._quotas)) == index
+        Its cap trims any excess. With several that would cut the others short, so they stay under.
+        """
+        left, alone = self._left(play), priced.sum(axis=1, keepdims=True) < 2
+        return left * (1 - _WINDOW * ~alone), left * (1 + _WINDOW * (priced & alone))
 
-                def sound(price: Floats, own: Flags = own) -> tuple[Floats, Floats]:
-                    tried = self._play(np.where(own, price[:, None], spot), own)
-                    return (tried.demand / left - 1)[:, own][:, 0], _most_a_tonne_pays(
-                        tried.season, own
-                    )
+    def _aim(self, play: Play, priced: Flags) -> Floats:
+        return np.asarray(np.add(*self._window(play, priced)) / 2)
 
-                active = searching & (self._left[:, index] > 0)
-                spot[:, index] = _highest_that_sells(sound, spot[:, index], active, far[:, 0])
-            play = self._play(spot)
-            searching &= ((spot > 0) & self._goes_unused(play)).any(axis=1)
-            if not searching.any():
-                return spot, play
-        spot = np.where(searching[:, None] & self._goes_unused(play), 0.0, spot)
-        return spot, self._play(spot)
+    def _clears(self, play: Play, priced: Flags) -> Flags:
+        least, most = self._window(play, priced)
+        return np.asarray(((play.total <= most) & ((play.total >= least) | ~priced)).all(axis=1))
 
-    def _goes_unused(self, play: _Play) -> Flags:
-        return np.asarray(self._left - play.demand > _SLIVER * self._limit)
+    def _play(self, leases: Leases, *, choices: bool = False) -> Play:
+        fishery = self._fishery.fork()
+        fishery.manager.hold(leases)
+        return fishery.play(self._stop, choices=choices)
 
-    def _years_prices(self, spot: Floats, play: _Play) -> Floats:
-        """Where no owner can leave, or less than a year is to come, no fixed cost can be saved."""
-        rules = EntryRules(self._timeline.in_force(self._step).scenario)
+    def _leases(self, trial: _Trial, shares: Floats) -> Leases:
+        by_step = dict(zip(trial.play.choices, shares, strict=True))
+        return replace(self._uncapped, spot=trial.spot, shares=by_step, holders=self._holders)
+
+    def _from_last_year(self, old: Leases) -> Floats:
+        """The spot prices that owners would bid, were all to fish as they leased to last year."""
+        if old.holders is None or not old.holders.any():
+            return old.spot
+        leased = np.asarray(old.holders.any(axis=1, keepdims=True))
+        nobody, steps = self._fishery.register.nobody, range(self._step, self._stop)
+        shares = {step: old.shares.get(step - 12, nobody) for step in steps}
+        play = self._play(
+            replace(self._uncapped, spot=old.spot, shares=shares, holders=self._holders)
+        )
+        return np.where(leased, self._spot_bids(play, leased, old.spot), old.spot)
+
+    def _spot_bids(self, play: Play, wanted: Flags, guess: Floats) -> Floats:
+        bids = self._bids(play, np.full(len(self._owners.fleet), -np.inf))
+        return bids.clear(np.where(wanted, self._left(play), np.inf), guess, close=1e-5).prices
+
+    def _bids(self, play: Play, least_rent: Floats) -> Bids:
+        outlook = outlook_of(play.months, self._terms)
+        return Bids(outlook, self._owners, least_rent, months=self._stop - self._step)
+
+    def _trial(self, spot: Floats) -> _Trial:
+        play = self._play(replace(self._uncapped, spot=spot), choices=True)
+        months = list(play.choices.values())
+        return _Trial(spot, play, Offers(self._fishery.register, months, spot, self._keys))
+
+    def _try_prices(self, spot: Floats, where: Flags) -> tuple[_Trial, _Trade | None, Flags]:
+        """The last trial, a first trade on it, and the replicates that need one."""
+        trading, trade = where, None
+        for attempt in range(_MOST_TRIALS):
+            trial = self._trial(spot)
+            self._revise(trial.play, where & self._clears(trial.play, spot > 0))
+            if not trial.play.choices:  # nothing is open
+                return trial._replace(spot=0 * spot), None, where & False
+            trading = trading & ~(where & self._clears(trial.play, spot > 0))
+            if not trading.any():
+                return trial, None, trading
+            where = where & trading
+            trade = self._trade(trial, self._aim(trial.play, spot > 0), where, trading, trade)
+            self._revise(trade.play, where)
+            # A user's own rule may want at a lower price what it does not want at this one.
+            wanted = trade.wanted | self._fishery.decisions.has_own_rules
+            bid = self._spot_bids(trade.play, wanted & where[:, None], spot)
+            size = np.where(self._traded, self._left(trade.play), 0.0)
+            far = row_sums(abs(bid - spot) * size) > _FAR * row_sums(bid * size)
+            where = where & far & (attempt < _MOST_TRIALS - 1)
+            if not where.any():
+                break
+            spot = np.where(where[:, None], bid, spot)
+        return trial, trade, trading
+
+    def _lower_prices(self, trial: _Trial, trade: _Trade, where: Flags) -> tuple[_Trial, _Trade]:
+        """Nobody is moved to sea against a user's own rule, so bisect for prices that it takes."""
+        unsold = (trial.spot > 0) & ~trade.wanted & where[:, None]
+        low, high = trial.spot * ~unsold, trial.spot
+        for halving in range(_MOST_HALVINGS + 1):
+            searching = (high - low > _NEAR * high) & (halving < _MOST_HALVINGS)
+            spot = np.where(searching, (low + high) / 2 if halving else high * (1 - _NEAR / 2), low)
+            if not (moved := (spot != trial.spot).any(axis=1)).any():
+                break
+            trial = self._trial(spot)
+            trade = self._trade(trial, self._aim(trial.play, spot > 0), moved, where, trade)
+            low = np.where(searching & trade.wanted, spot, low)
+            high = np.where(searching & ~trade.wanted, spot, high)
+        return trial, trade
+
+    def _trade(
+        self, trial: _Trial, supply: Floats, where: Flags, trading: Flags, old: _Trade | None
+    ) -> _Trade:
+        """Other replicates that are `trading` keep the `old` trade, and the rest their choices."""
+        supply = np.where(where[:, None], supply, np.inf)
+        clearing = clear(trial.offers, supply, trial.spot, close=1e-4)
+        shares, leased = trial.offers.taken(clearing)
+        wanted, here = clearing.prices > 0, where[:, None]
+        if old:
+            shares, wanted = np.where(here, shares, old.shares), np.where(here, wanted, old.wanted)
+            leased = np.where(here, leased, old.leased)
+        shares = np.where(trading[:, None], shares, trial.offers.chosen)
+        return _Trade(shares, wanted, leased, self._play(self._leases(trial, shares)))
+
+    def _fit(self, trial: _Trial, trade: _Trade, trading: Flags) -> _Trade:
+        """More fishing lowers the catch rates, so the secant method finds how much to lease."""
+        leased, landed, where = trial.offers.needs, trial.play.total, trading
+        for _ in range(_MOST_TRADES):
+            if not (where := where & ~self._clears(trade.play, trade.wanted)).any():
+                break
+            more, slope = trade.leased - leased, np.ones(leased.shape)
+            np.divide(
+                trade.play.total - landed, more, out=slope, where=abs(more) > 1e-3 * leased + TINY
+            )
+            leased, landed = trade.leased, trade.play.total
+            supply = leased + (
+                self._aim(trade.play, trade.wanted | (landed > self._left(trade.play))) - landed
+            ) / slope.clip(0.2, 2)
+            trade = self._trade(trial, np.maximum(supply, leased / 4), where, trading, trade)
+        return trade
+
+    def _years_prices(self, play: Play, spot: Floats, last: Floats, afresh: bool) -> Floats:
+        """With less than a year to come, no fixed cost can be saved."""
+        whole_year, left, rules = self._stop - self._step == 12, self._left(play), self._rules
         can_leave = np.array([rules.can_leave[quota.fleets].any() for quota in self._quotas])
-        if self._stop - self._step < 12 or not can_leave.any():
-            return np.where(can_leave & ~self._afresh, np.minimum(self._each("price"), spot), spot)
-        savings = rules, self._timeline.conditions(self._step).costs
-        bidders, used = bidders_among(self._fishery.register, savings), ~self._goes_unused(play)
-        supply = np.where(used, play.demand * (1 - 1e-6), self._left)
-        return np.where(can_leave, clear_bids(play.season, bidders, supply).prices * used, spot)
+        least = np.where(
+            whole_year, rules.least_rent(self._owners, self._fishery.register), -np.inf
+        )
+        landed = np.minimum(play.total, left)
+        beyond = landed - (
+            left - SLIVER * np.where(self._in_force, self._each("limit"), play.limits)
+        )
+        # The last owner who is needed sets the price, though the fleet may fall a sliver short.
+        supply = np.where(can_leave & whole_year, landed - 0.005 * np.maximum(beyond, 0), left)
+        supply = np.where(beyond >= 0, supply, np.inf)
+        prices = (
+            self._bids(play, least).clear(supply, np.where(last > 0, last, spot), close=1e-7).prices
+        )
+        if self._fishery.decisions.has_own_rules:
+            prices = np.where(spot > 0, np.minimum(prices, spot), prices)
+        return prices if afresh else np.where(can_leave, np.minimum(last, prices), prices)
 
 
-def _clears(price: Floats, excess: Floats) -> Flags:
-    return np.where(price > 0, (excess >= -1e-9) & (excess <= _EXCESS), excess <= 1e-9)
-
-
-def _most_a_tonne_pays(season: Season, own: Flags) -> Floats:
-    needs = season.needs[..., own][..., 0]
-    ratios = season.returns.owner_revenue / np.where((needs > 0) & (season.time > 0), needs, np.inf)
-    return np.asarray(ratios.max(axis=(0, 2)))
-
-
-def _highest_that_sells(
-    sound: Callable[[Floats], tuple[Floats, Floats]], guess: Floats, searching: Flags, rough: Flags
-) -> Floats:
-    """The highest price at which none is left over, or 0. Demand comes in steps, so it bisects.
-
-    `sound` gives the excess demand at a price, and a price past which nobody could pay. A
-    `rough` guess is left in longer steps.
-    """
-    low, high = np.full(len(guess), -1.0), np.full(len(guess), np.inf)  # neither is yet known
-    found, trial, halvings = guess, guess, np.zeros(len(guess))
-    for attempt in range(60):
-        if not searching.any():
-            break
-        excess, most = sound(trial)
-        sells, step = excess >= -1e-9, _STEPS.take(attempt + rough, mode="clip")
-        low, high = np.where(sells, trial, low), np.where(sells, high, trial)
-        found = np.where(searching, np.maximum(low, 0.0), found)
-        bracketed = (low >= 0) & (high < np.inf)
-        halvings = halvings + bracketed
-        searching = searching & ~(_clears(trial, excess) | (low >= most) | (halvings > _HALVINGS))
-        dearer = np.minimum(low + step * np.where(low > 0, low, most), most)
-        trial = np.where(bracketed, (low + high) / 2, np.where(low < 0, trial * (1 - step), dearer))
-    return found
+def _still_to_land(play: Play, first: int) -> dict[int, Floats]:
+    """By step, up to that after the last: what is landed from its first day on."""
+    sums = np.cumsum([0 * play.total, *play.landed[::-1]], axis=0)[::-1]
+    return dict(enumerate(sums, start=first))

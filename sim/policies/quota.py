@@ -1,4 +1,4 @@
-"""One individual transferable quota: its limit, its two prices, and who holds it."""
+"""One individual transferable quota: its limit, what is paid for it, and who holds it."""
 
 import numpy as np
 
@@ -8,41 +8,50 @@ from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.fishing import Fished
 from fleetsim.sim.policies.controls import Allowance
+from fleetsim.sim.policies.leases import Leases
 from fleetsim.sim.policies.regulations import Regulations
 from fleetsim.sim.policies.shares import Shares
 from fleetsim.sim.policies.standing import fleet_flags
 
+_KEPT_BACK = 0.9  # of what is leased for later months, so that an overrun now cannot close them
+
 
 class Quota(Allowance):
-    """Prices are in money per weight. `LeaseMarket` sets them.
-
-    Vessels pay the year's `price`. What a tonne is worth in the month, once their fixed costs are
-    spent, is the `spot_price`: it decides who fishes when.
-    """
+    """`LeaseMarket` sets the prices of all quotas, which are in money per weight."""
 
     def __init__(
         self, name: str, policy: kinds.Quota, scenario: Scenario, register: Register
     ) -> None:
-        super().__init__(name, policy, scenario)
-        self.price = self.spot_price = np.zeros(register.replicates)
-        self.foreseen = np.zeros((12, register.replicates))  # left on the first of each month
-        self.capped = True  # false while the market sounds out demand
+        super().__init__(name, policy, scenario, register)
+        self.price = np.zeros(register.replicates)
         self.fleets = fleet_flags(scenario, policy)
         self.shares = Shares(policy, scenario, register)
-        entry = scenario.fleets[scenario.fleets_under(policy)[0]].entry
-        self._annuity = entry.annuity(scenario.discount_rate)
+        self._landings = (
+            np.isin(range(len(scenario.stocks)), self.stocks)[:, None, None] & self.activities
+        )
+        entries = [scenario.fleets[name].entry for name in scenario.fleets_under(policy)]
+        self._annuity = np.mean([entry.annuity(scenario.discount_rate) for entry in entries])
 
-    def regulate(self, fishery: Regulations) -> None:
-        fishing, leased = fishery._fishing, fishery._landings_of(self.stocks, self.activities)
-        if self.capped:
-            fishery._cap(self.remaining, self.activities, self.use)
+    def lease(self, fishery: Regulations, leases: Leases, index: int) -> None:
+        """In place of `regulate`. `index` is its place among the quotas."""
+        fishing, leased = fishery._fishing, self._landings
+        self.price, self._room = (
+            leases.price[:, index],
+            np.where(leases.capped[:, index], self.remaining, np.inf),
+        )
+        if not fishing.conditions.is_open:
+            return
+        if fishery.step in leases.later:
+            self._room = self._room - _KEPT_BACK * leases.later[fishery.step][:, index]
+        if leases.capped[:, index].any():
+            fishery._cap(self._room, self.activities, self.use, foreseen=False)
         fishing.lease = fishing.raised(fishing.lease, self.price[:, None] * leased)
-        fishing.spot = fishing.raised(fishing.spot, self.spot_price[:, None] * leased)
-        fishery._bind(self.is_priced[:, None] & self.activities)
+        fishing.spot = fishing.raised(fishing.spot, leases.spot[:, index, None] * leased)
+        fishery._bind(((self.price > 0) | leases.rationed[:, index])[:, None] & self.activities)
 
-    @property
-    def is_priced(self) -> Flags:
-        return (self.price > 0) | (self.spot_price > 0)
+    def ran_out(self, fished: Fished) -> Flags:
+        """(replicates,): whether it stopped the month's fishing, or had stopped it before."""
+        return np.asarray((self._room <= 0) | fished.binding.get(self.name, False))
 
     def needs(self, fished: Fished) -> Floats:
         """(replicates, activities): what a vessel of skill 1 would use in the whole month."""
@@ -55,7 +64,8 @@ class Quota(Allowance):
         return np.asarray(self.price * self.limit / self._annuity)
 
     def figures(self) -> dict[str, Floats]:
-        return {"lease_price": self.price, "share_price": self.worth / 100, **self.shares.figures}
+        prices = {"lease_price": self.price, "share_price": self.worth / 100}
+        return super().figures() | prices | self.shares.figures
 
     def pay_holders(self, fished: Fished, register: Register) -> dict[str, Floats]:
         landed = self.needs(fished) * fished.turnout.skill * fished.share

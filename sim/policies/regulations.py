@@ -1,6 +1,7 @@
 """What a policy can see of a month, and the means by which it acts on it."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -97,13 +98,13 @@ class Regulations:
     ) -> None:
         """Stop the activities that catch the stocks once they have landed this much this month."""
         flags = self._bound(fleets, activities, stocks)
-        use = weight_caught("landings", self._stock_indices(stocks), flags)
+        use = partial(weight_caught, "landings", self._stock_indices(stocks), flags)
         self._cap(self._each(weight, "weight"), flags, use)
 
     def limit_trips(self, trips: ArrayLike, fleets: Names = None, activities: Names = None) -> None:
         """Stop the activities once they have had this many trips in this month."""
         flags = self._bound(fleets, activities)
-        self._cap(self._each(trips, "trips"), flags, time_at_sea("trips", flags))
+        self._cap(self._each(trips, "trips"), flags, partial(time_at_sea, "trips", flags))
 
     def tax(
         self,
@@ -135,10 +136,11 @@ class Regulations:
         in_season = np.asarray((where & self._fishing.conditions.open).any(axis=1))
         mark_binding(self._binding, self._policy, in_season)
 
-    def _cap(self, remaining: Floats, bound: Flags, use: Use, others_count: bool = False) -> None:
+    def _cap(self, remaining: Floats, bound: Flags, use: Use, **terms: bool) -> None:
+        """The `terms` are those of a `Cap`."""
         spent = remaining <= 0
         self._shut(spent[:, None] & bound)
-        cap = Cap(self._policy, bound, np.where(spent, np.inf, remaining), use, others_count)
+        cap = Cap(self._policy, bound, np.where(spent, np.inf, remaining), use, **terms)
         self._fishing.caps = (*self._fishing.caps, cap)
 
     def _each(self, value: ArrayLike, argument: str) -> Floats:
@@ -178,22 +180,13 @@ class Regulations:
         return tuple(known.index(name) for name in dict.fromkeys(wanted))
 
 
-def weight_caught(fate: str, stocks: tuple[int, ...], bound: Flags) -> Use:
+def weight_caught(fate: str, stocks: tuple[int, ...], bound: Flags, fished: Fished) -> Floats:
     """How much of a limit on "landings" or "discards" a month uses."""
-    counted = bound.reshape(-1, 1).astype(float)
-
-    def use(fished: Fished) -> Floats:
-        rate = sum(getattr(fished.harvest.stocks[index], fate) for index in stocks)
-        return dot(rate * fished.harvest.power, counted)[:, 0]
-
-    return use
+    rate = sum(getattr(fished.harvest.stocks[index], fate) for index in stocks)
+    return dot(rate * fished.harvest.effective_effort, bound[:, None].astype(float))[:, 0]
 
 
-def time_at_sea(measure: str, bound: Flags) -> Use:
+def time_at_sea(measure: str, bound: Flags, fished: Fished) -> Floats:
     """How much of a limit on "trips" or "effort" a month uses."""
-
-    def use(fished: Fished) -> Floats:
-        each = getattr(fished.conditions, measure) * bound
-        return dot(fished.turnout.vessels * fished.share, each.reshape(-1, 1))[:, 0]
-
-    return use
+    each = getattr(fished.conditions, measure) * bound
+    return dot(fished.turnout.vessels * fished.share, each.reshape(-1, 1))[:, 0]

@@ -4,21 +4,22 @@ The simulator, the equilibrium solver and the optimizer all read those condition
 """
 
 from itertools import compress
+from typing import assert_never
 
 import numpy as np
 from scipy.special import expit
 
-from fleetsim.environment.arrays import Flags
-from fleetsim.environment.conditions import Conditions, StockConditions, TripLimit
+from fleetsim.environment.arrays import Flags, Ints
+from fleetsim.environment.conditions import Conditions, Licence, StockConditions, TripLimit
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.series import Series, value_at
 
 # In the order in which they act, so that the order of a scenario's list does not matter:
 # a device avoids catch before a ban makes the rest landed.
-STANDING = (
-    kinds.Season, kinds.Closure, kinds.Mesh, kinds.BycatchDevice, kinds.DiscardBan,
-    kinds.TripLimit, kinds.LandingTax, kinds.LicenceFee, kinds.FuelSubsidy,
+Standing = (
+    kinds.Season | kinds.Closure | kinds.Mesh | kinds.BycatchDevice | kinds.DiscardBan
+    | kinds.TripLimit | kinds.LandingTax | kinds.LicenceFee | kinds.FuelSubsidy
 )  # fmt: skip
 
 
@@ -31,12 +32,22 @@ def activity_flags(scenario: Scenario, policy: kinds.PolicyTable) -> Flags:
     return np.array(scenario.activities_under(policy))
 
 
+def covered(scenario: Scenario, policy: kinds.PolicyTable) -> tuple[Flags, Ints]:
+    """By fleet: whether it binds all of its activities, and if not which, a bit for each."""
+    bound, fleets = iter(scenario.activities_under(policy)), scenario.fleets.values()
+    options = np.array(
+        [sum(next(bound) << n for n in range(len(f.activity_names))) for f in fleets]
+    )
+    whole = options == [2 ** len(fleet.activity_names) - 1 for fleet in fleets]
+    return whole, options * ~whole
+
+
 def stock_indices(scenario: Scenario, policy: kinds.PolicyTable) -> tuple[int, ...]:
     return tuple(list(scenario.stocks).index(name) for name in scenario.stocks_under(policy))
 
 
 def apply_standing(
-    name: str, policy: kinds.AnyPolicy, scenario: Scenario, step: int, conditions: Conditions
+    name: str, policy: Standing, scenario: Scenario, step: int, conditions: Conditions
 ) -> bool:
     """Alter the conditions; say whether the policy makes a difference to them."""
     bound, indices = activity_flags(scenario, policy), stock_indices(scenario, policy)
@@ -60,7 +71,7 @@ def apply_standing(
         case kinds.Mesh():
             return _apply_mesh(policy, scenario, stocks[0], bound) and fishing
         case kinds.BycatchDevice():
-            conditions.device_cost[fleet_flags(scenario, policy)] += now(policy.cost)
+            _charge(conditions, *covered(scenario, policy), now(policy.cost), 0.0)
             if scenario.calendar.month(step) not in policy.months:
                 return bool(now(policy.cost))
             for stock in stocks:
@@ -83,12 +94,20 @@ def apply_standing(
                 stock.tax_per_weight[bound] += now(policy.per_weight)
             return fishing and bool(now(policy.rate) or now(policy.per_weight))
         case kinds.LicenceFee():
-            conditions.licence_fee[fleet_flags(scenario, policy)] += now(policy.fee)
+            _charge(conditions, *covered(scenario, policy), 0.0, now(policy.fee))
             return bool(now(policy.fee))
         case kinds.FuelSubsidy():
             conditions.subsidy[bound] += now(policy.per_fuel) * conditions.fuel[bound]
             return fishing and bool(now(policy.per_fuel))
-    raise TypeError(f"{policy.kind} depends on the state of the fishery")
+        case _:
+            assert_never(policy)
+
+
+def _charge(conditions: Conditions, fleets: Flags, options: Ints, cost: float, fee: float) -> None:
+    conditions.device_cost[fleets] += cost
+    conditions.licence_fee[fleets] += fee
+    if options.any() and (cost or fee):
+        conditions.licences.append(Licence(tuple(options.tolist()), cost, fee))
 
 
 def _apply_mesh(mesh: kinds.Mesh, scenario: Scenario, stock: StockConditions, bound: Flags) -> bool:

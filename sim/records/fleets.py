@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetsim.agents.accounts import Proceeds, Turnout, balances, margin
+from fleetsim.agents.overheads import Overheads
 from fleetsim.agents.register import Register
 from fleetsim.agents.state import Layout, activities
 from fleetsim.environment.arrays import Floats
@@ -37,7 +38,7 @@ class _Month(NamedTuple):
 _FLOWS = (
     "entries", "exits", "taxes", "lease_paid", "lease_income", "lease_to_absentees",
     "lease_to_public", "buyback_payments", "sunk_costs", "scrap_income", "crew_surplus",
-    "bought_back", "rights_bought", "rights_sold",
+    "bought_back", "rights_bought", "rights_sold", "scrap_to_public",
 )  # fmt: skip
 
 
@@ -53,14 +54,15 @@ class FleetRecords:
         self._vessels: list[Floats] = []  # at the start of each year
 
     def add_month(
-        self, step: int, fixed_cost_sums: Floats, fished: Fished, proceeds: Proceeds
+        self, step: int, overheads: Overheads[Floats], fished: Fished, proceeds: Proceeds
     ) -> None:
-        """`fixed_cost_sums` are those of the vessels' multipliers."""
+        """`overheads` are by fleet, for a year."""
         if step % 12 == 0:
             self._vessels.append(self._register.active.astype(float))
         _post_month(
-            self._register.layout, fixed_cost_sums, fished.turnout, fished.share,
-            fished.harvest.power, proceeds, fished.conditions.costs, step, self._months.sums,
+            self._register.layout, overheads, fished.turnout, fished.share,
+            fished.harvest.effective_effort, proceeds, fished.conditions.costs, step,
+            self._months.sums,
         )  # fmt: skip
 
     def add_flows(self, step: int, flows: dict[str, Floats]) -> None:
@@ -90,10 +92,10 @@ class FleetRecords:
 @compiled
 def _post_month(
     layout: Layout,
-    fixed_cost_sums: Floats,
+    overheads: Overheads[Floats],
     turnout: Turnout,
     open_share: Floats,
-    power: Floats,
+    effective_effort: Floats,
     proceeds: Proceeds,
     costs: FleetCosts,
     step: int,
@@ -101,28 +103,34 @@ def _post_month(
 ) -> None:
     for replicate, fleet in cells(layout.sizes.shape):
         present, longest = float(layout.sizes[replicate, fleet]), 0.0
-        fixed_costs = fixed_cost_sums[replicate, fleet] * costs.fixed_cost[fleet]
+        fixed_costs, fees = (
+            overheads.fixed_costs[replicate, fleet],
+            overheads.fees[replicate, fleet],
+        )
         for activity in activities(layout, fleet):
             longest = max(longest, open_share[replicate, activity])
         for activity in activities(layout, fleet):
             at, share = (replicate, activity), open_share[replicate, activity]
-            fished, revenue = turnout.vessels[at] * share, proceeds.revenue[at] * power[at]
+            fished, revenue = (
+                turnout.vessels[at] * share,
+                proceeds.revenue[at] * effective_effort[at],
+            )
             forgone = turnout.opportunity_cost[at] * share * costs.opportunity_cost[activity]
             month = _Month(
                 months_present=present,
                 months_open=present * longest,
                 months_fished=fished,
                 trips=fished * costs.trips[activity],
-                skilled_effort=power[at],
+                skilled_effort=effective_effort[at],
                 effort=fished * costs.effort[activity],
-                landings=proceeds.landings[at] * power[at],
+                landings=proceeds.landings[at] * effective_effort[at],
                 revenue=revenue,
                 crew_income=revenue * costs.crew_share[activity],
                 trip_costs=turnout.trip_cost[at] * share * costs.trip_costs[activity],
                 opportunity_costs=forgone,
-                fixed_costs=(fixed_costs + present * costs.device_cost[fleet]) / 12,
-                fees=present * costs.licence_fee[fleet] / 12,
+                fixed_costs=fixed_costs / 12,
+                fees=fees / 12,
                 subsidies=turnout.trip_cost[at] * share * costs.subsidy[activity],
             )
             post(sums, step, replicate, activity, month)
-            present = fixed_costs = 0.0
+            present = fixed_costs = fees = 0.0

@@ -9,6 +9,7 @@ from fleetsim.environment.arrays import TINY, Floats, Ints, row_sums
 from fleetsim.environment.compiling import compiled, inlined
 from fleetsim.environment.conditions import StockConditions
 from fleetsim.environment.harvest import StockHarvest
+from fleetsim.environment.processing import Accounts
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.stocks import CohortStock
 from fleetsim.sim.fishing import Fished
@@ -16,7 +17,7 @@ from fleetsim.sim.records.ledger import Ledger, Sums, months_in_each_year, post
 from fleetsim.sim.results import Columns, Panel
 from fleetsim.sim.stocks import Stocks
 
-_BUYERS = ("consumer_surplus", "wholesale_revenue", "processor_margin")
+_BUYERS = ("consumer_surplus", *Accounts._fields)
 
 
 class _Catch(NamedTuple):
@@ -53,7 +54,11 @@ class StockRecords:
         self._scenario = scenario
 
     def add_month(self, stocks: Stocks, fished: Fished) -> None:
-        step, conditions, power = stocks.step, fished.conditions, fished.harvest.power
+        step, conditions, effective_effort = (
+            stocks.step,
+            fished.conditions,
+            fished.harvest.effective_effort,
+        )
         self._recruits[step // 12 :] = [stocks.recruits]  # some are known only after spawning
         if self._months is not None:
             self._months.append((stocks.abundance, fished))
@@ -63,11 +68,13 @@ class StockRecords:
                 stock.population.stock_weight[stock.month],
             )
             _post_month(
-                stocks.abundance[index], weight, caught, power, stock.sold, conditions.fleet_of,
-                step, index, self._stocks.sums, self._catches.sums,
+                stocks.abundance[index], weight, caught, effective_effort, stock.sold,
+                conditions.fleet_of, step, index, self._stocks.sums, self._catches.sums,
             )  # fmt: skip
             if stock.market.demand or stock.processors:
-                buyers = _buyers(stock, caught, power, conditions.price_weights_per_weight)
+                buyers = _buyers(
+                    stock, caught, effective_effort, conditions.price_weights_per_weight
+                )
                 self._stocks.add(step, buyers, slice(index, index + 1))
 
     def stocks(self, months: int, spawners: list[tuple[Floats, ...]]) -> Panel:
@@ -105,7 +112,7 @@ def _post_month(
     abundance: Floats,
     weight: Floats,
     caught: StockHarvest,
-    power: Floats,
+    effective_effort: Floats,
     sold: Floats,
     fleet_of: Ints,
     step: int,
@@ -113,7 +120,7 @@ def _post_month(
     stocks: Sums,
     catches: Sums,
 ) -> None:
-    for replicate in range(len(power)):
+    for replicate in range(len(effective_effort)):
         biomass = mean_biomass = landings = discards = revenue = sales = mortality = 0.0
         for age in range(len(weight)):
             biomass += abundance[replicate, age] * weight[age]
@@ -122,15 +129,19 @@ def _post_month(
         for activity in range(len(sold)):
             at = replicate, activity
             catch = _Catch(
-                landings=caught.landings[at] * power[at],
-                discards=caught.discards[at] * power[at],
-                revenue=caught.revenue[at] * power[at],
+                landings=caught.landings[at] * effective_effort[at],
+                discards=caught.discards[at] * effective_effort[at],
+                revenue=caught.revenue[at] * effective_effort[at],
             )
             post(catches, step, replicate, stock * (fleet_of[-1] + 1) + fleet_of[activity], catch)
             landings, discards = landings + catch.landings, discards + catch.discards
             revenue, sales = revenue + catch.revenue, sales + catch.landings * sold[activity]
-        price = _mean(caught.price, caught.landings, power, sold, replicate, True, sales > 0)
-        count = _mean(caught.count, caught.landings, power, sold, replicate, False, landings > 0)
+        price = _mean(
+            caught.price, caught.landings, effective_effort, sold, replicate, True, sales > 0
+        )
+        count = _mean(
+            caught.count, caught.landings, effective_effort, sold, replicate, False, landings > 0
+        )
         month = _Month(
             biomass, mean_biomass, landings, discards, revenue, price, count, mortality,
             biomass * (step % 12 == 0), sales, sales * price, landings * count,
@@ -142,7 +153,7 @@ def _post_month(
 def _mean(
     values: Floats,
     catch_rates: Floats,
-    power: Floats,
+    effective_effort: Floats,
     sold: Floats,
     replicate: int,
     of_sales: bool,
@@ -152,26 +163,26 @@ def _mean(
     total = weights = 0.0
     for activity in range(len(sold)):
         at = replicate, activity
-        weight = catch_rates[at] * (power[at] if any_landed else 1.0)
+        weight = catch_rates[at] * (effective_effort[at] if any_landed else 1.0)
         weight *= sold[activity] if of_sales else 1.0
         total, weights = total + values[at] * weight, weights + weight
     return total / weights if weights > 0 else 0.0
 
 
 def _buyers(
-    stock: StockConditions, caught: StockHarvest, power: Floats, price_weights: float
+    stock: StockConditions, caught: StockHarvest, effective_effort: Floats, price_weights: float
 ) -> Columns:
     """Consumers' surplus and processors' accounts."""
-    sales, columns = caught.landings * power * stock.sold, {}
+    sales, columns = caught.landings * effective_effort * stock.sold, {}
     if demand := stock.market.demand:
         total = row_sums(sales)
         prices = stock.market.size_price(caught.count) * stock.price_multiplier
         size_price = row_sums(prices * sales) / (total + TINY)
         columns["consumer_surplus"] = demand.surplus(12 * total) / 12 * size_price * price_weights
     if stock.processors:
-        paid = caught.revenue * power * stock.sold
+        paid = caught.revenue * effective_effort * stock.sold
         accounts = stock.processors.accounts(sales * price_weights, caught.count, paid)
-        columns["wholesale_revenue"], columns["processor_margin"] = map(row_sums, accounts)
+        columns |= zip(Accounts._fields, map(row_sums, accounts), strict=True)
     return {name: values[:, None] for name, values in columns.items()}
 
 
@@ -179,15 +190,15 @@ def _cohorts(months: list[tuple[list[Floats], Fished]], stock: int) -> Columns:
     rows: dict[str, list[Floats]] = {}
     for abundance, fished in months:
         conditions = fished.conditions.stocks[stock]
-        caught, power = fished.harvest.stocks[stock], fished.harvest.power[0]
+        caught, effective_effort = fished.harvest.stocks[stock], fished.harvest.effective_effort[0]
         population, animals = conditions.population, abundance[stock][0]
         dying = conditions.killing_rate - conditions.landing_rate
         mortality = population.natural_mortality[conditions.month]  # type: ignore[attr-defined]
         for name, values in {
             "animals": animals,
             "biomass": animals * population.stock_weight[conditions.month],
-            "animals_landed": power @ conditions.landing_rate * caught.exposed[0],
-            "discard_deaths": power @ dying * caught.exposed[0],
+            "animals_landed": effective_effort @ conditions.landing_rate * caught.exposed[0],
+            "discard_deaths": effective_effort @ dying * caught.exposed[0],
             "fishing_mortality": caught.mortality[0],
             "natural_deaths": mortality * caught.mean[0],
         }.items():

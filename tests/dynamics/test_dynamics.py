@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from fisheries import crab
 from scipy.integrate import solve_ivp
 
 import fleetsim
@@ -180,3 +181,19 @@ def test_without_entry_there_is_nothing_to_study():
     assert "No fleet has entry" in repr(fleetsim.dynamics(run))
     with pytest.raises(fleetsim.InputError, match="result of a run"):
         fleetsim.dynamics("oregon-base")
+
+
+def test_a_run_is_cut_at_each_buyback():
+    buybacks = [
+        {"kind": "buyback", "name": f"round {year}", "budget": 1.5e8, "start": year}
+        for year in (8, 17)
+    ]
+    policies = [{"kind": "limited-entry", "permits": 14}, *buybacks]
+    result = fleetsim.run(crab(policies=policies, **{"fleets.crabbers.vessels": 14}))
+    sizes = result.fleet_years.set_index("year")["vessels"][[1, 8, 17]].tolist()
+    assert sizes[0] > sizes[1] > sizes[2]
+    agents = (found := fleetsim.dynamics(result)).transients.query("model == 'agents'")
+    assert agents["period"].tolist() == ["years 1 to 7", "years 8 to 16", "years 17 to 30"]
+    assert agents["settled_vessels"].tolist() == sizes
+    assert not agents["settling_time"].any()
+    assert f"at {sizes[1]:g} vessels in years 8 to 16" in found.summary()[0]

@@ -18,6 +18,7 @@ class Reckless(fleetsim.Vessel):
 
 @pytest.mark.parametrize("name", builtin_names())
 @pytest.mark.slow(name="oregon-coast")
+@pytest.mark.slow(name="flatfish")
 def test_every_built_in_passes(cli, name):
     finished = cli("check", name, "--json")
     assert (finished.status, finished.json["passed"]) == (0, True)

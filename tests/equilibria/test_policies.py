@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from fisheries import crab
 
 import fleetsim
 from fleetsim.sim.batches.replicates import simulate_batch
@@ -100,3 +101,14 @@ def test_the_tax_for_mey_brings_the_agents_to_its_effort(name, overrides, key):
     results = simulate_batch(fleetsim.load(scenario, {"policies": policies}), range(5))
     effort = results.fleets.yearly["effort"][:, -30:].mean(axis=(0, 1))
     assert list(effort) == pytest.approx(list(taxes["mey_effort"]), rel=0.02)
+
+
+@pytest.mark.parametrize("tradable", [False, True])
+def test_a_fleet_under_permits_is_described_as_it_runs(tradable):
+    owners = {"vessels": 8, "variation": {"skill": 0.3}, "entry": {"owners": 30}}
+    permits = {"kind": "limited-entry", "permits": 8, "tradable": tradable}
+    scenario = crab(policies=[permits], **{"fleets.crabbers": owners})
+    sold = "sold its permit" in set(fleetsim.run(scenario).events["reason"])
+    summary = fleetsim.equilibrium(scenario).summary()
+    assert summary[0].startswith("With permits limited, 8 vessels")
+    assert sold == tradable != ("holders keep them" in summary[1])

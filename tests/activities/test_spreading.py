@@ -1,0 +1,108 @@
+"""Learners spread out over activities and come to rest, and still follow what changes."""
+
+import numpy as np
+import pytest
+from fisheries import oregon
+
+import fleetsim
+
+LEARNERS = ["adaptive", "logit"]
+COSTS = 900 + 350 * np.arange(8)  # of a month on each ground
+
+
+def grounds(rule, years=40, **decision):
+    """Eight like stocks, each further from port than the last, and a fixed fleet."""
+    stock = {"model": "logistic", "growth_rate": 0.9, "capacity": 5000}
+    names = [f"ground {n}" for n in range(len(COSTS))]
+    return fleetsim.load({
+        "years": years,
+        "units": {"weight": "t", "price_weight": "t"},
+        "stocks": {name: stock | {"price": {"model": "constant", "price": 800}} for name in names},
+        "fleets": {"boats": {
+            "vessels": 160,
+            "decision": {"rule": rule, **decision},
+            "activities": {
+                name: {"gear": {name: {"catchability": 1.2e-3}}, "supplies_per_trip": float(cost)}
+                for name, cost in zip(names, COSTS, strict=True)
+            },
+        }},
+    })  # fmt: skip
+
+
+def ideal_free_distribution(vessels=160):
+    """With n vessels a ground pays 4,800 (1 - 0.016 n) less its costs. All in use pay alike."""
+    pays = np.linspace(0, 4800, 100_001)[:, None]
+    counts = np.maximum(1 - (pays + COSTS) / 4800, 0) / 0.016
+    return counts[abs(counts.sum(axis=1) - vessels).argmin()]
+
+
+def at_sea(result, activities):
+    return result.table("activity_months")["months_fished"].to_numpy().reshape(-1, activities)
+
+
+@pytest.mark.parametrize(
+    ("rule", "decision"),
+    [
+        ("adaptive", {}),
+        ("adaptive", {"inertia": 0}),
+        ("adaptive", {"persistence": 0.4, "learning_rate": 0.8}),
+        ("logit", {}),
+        ("logit", {"noise": 0.005}),
+    ],
+    ids=str,
+)
+def test_learners_rest_where_every_ground_pays_alike(rule, decision):
+    months, ideal = (
+        at_sea(fleetsim.run(grounds(rule, **decision)), 8)[-120:],
+        ideal_free_distribution(),
+    )
+    assert abs(months - ideal).sum(axis=1).mean() / 2 / 160 < 0.15
+    np.testing.assert_allclose(months.mean(axis=0), ideal, atol=2)
+
+
+@pytest.mark.parametrize("rule", LEARNERS)
+def test_learners_find_a_ground_that_opens_and_leave_one_that_stops_paying(rule):
+    closure = {"kind": "closure", "activities": ["ground 0"], "end": 20}
+    slump = {"year": 26, "stocks": {"ground 1": {"price": {"price": 100}}}}
+    months = at_sea(
+        fleetsim.run(fleetsim.load(grounds(rule, 27), {"policies": [closure], "changes": [slump]})),
+        8,
+    )
+    assert months[240:243, 0].mean() > ideal_free_distribution()[0]  # as it is unfished
+    assert months[288:300, 1].mean() > 25
+    assert months[303:, 1].max() <= 3
+
+
+def beds(rule, **more):
+    """Oregon's shrimp in six beds, each with good and bad years of its own."""
+    values = oregon(20).model_dump(mode="json", exclude_none=True)
+    stock, fleet = values["stocks"]["shrimp"], values["fleets"]["specialist"]
+    stock["initial_numbers"] = [number / 6 for number in stock["initial_numbers"]]
+    stock["recruitment"]["recruits"] /= 6
+    fleet |= {"gear": {}, "decision": {"rule": rule}, "entry": {}, "vessels": 90}
+    fleet["activities"] = {
+        f"bed {n}": {"gear": {f"bed {n}": {"catchability": 9e-5}}, "fuel_per_trip": 1250 + 60 * n}
+        for n in range(6)
+    }
+    return (
+        values
+        | {"stocks": dict.fromkeys(fleet["activities"], stock), "fleets": {"boats": fleet}}
+        | more
+    )
+
+
+@pytest.mark.parametrize("rule", LEARNERS)
+@pytest.mark.parametrize(
+    "policies", [[], [{"kind": "quota", "limit": 5000}]], ids=["open", "quota"]
+)
+def test_learners_follow_seasons_and_year_classes_nearly_as_well_as_informed_vessels(
+    rule, policies
+):
+    informed, learners = (
+        fleetsim.run(beds(each, policies=policies)) for each in ("informed", rule)
+    )
+    assert learners.fleet_years["margin"].sum() == pytest.approx(
+        informed.fleet_years["margin"].sum(), rel=0.1
+    )
+    landings = (each.stock_years["landings"] for each in (informed, learners))
+    assert np.corrcoef(*landings)[0, 1] > 0.9
