@@ -14,6 +14,7 @@ from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.environment.conditions import Conditions, StockConditions
 from fleetsim.environment.harvest import StockHarvest, harvest
 from fleetsim.environment.prices import Stepped
+from fleetsim.environment.processing import Accounts
 from fleetsim.environment.recruitment import Recruiter
 from fleetsim.environment.stocks import Growth, Population, start_month
 from fleetsim.sim.policies.controls import all_out
@@ -27,10 +28,7 @@ BY_ACTIVITY = (
     "landings", "revenue", "discards", "landings_by_count", *IF_NONE_FISH, *IF_ALL_FISH,
     SPAWNERS_LEFT,
 )  # fmt: skip
-BY_STOCK = (
-    "biomass", "mean_biomass", "spawners", "wholesale_revenue", "processor_margin",
-    "consumer_surplus",
-)  # fmt: skip
+BY_STOCK = ("biomass", "mean_biomass", "spawners", *Accounts._fields, "consumer_surplus")
 
 _NO_SALES = 1e-50  # added to a divisor; small enough to vanish, and large enough to be cubed
 
@@ -163,10 +161,8 @@ def _accounts(
         "spawners": stock.population.spawners(abundance, stock.month)[0],
     }
     if stock.processors:
-        wholesale, margin = stock.processors.accounts(
-            sales * price_weights, caught.count, revenue * stock.sold
-        )
-        accounts |= {"wholesale_revenue": wholesale.sum(), "processor_margin": margin.sum()}
+        own = stock.processors.accounts(sales * price_weights, caught.count, revenue * stock.sold)
+        accounts |= {name: values.sum() for name, values in own._asdict().items()}
     if demand := stock.market.demand:
         sold = sales.sum(axis=1)
         size_price = (sales * stock.market.size_price(caught.count)).sum(axis=1) / (

@@ -39,6 +39,9 @@ class Limit:
         None  # activities that it excuses from the least effort, where that breaks it
     )
     waived: int = 0  # periods left out because no plan could meet it in them
+    # Where the user's figure is not `bound`: that figure, and the rows that it multiplies, if any.
+    stated: Floats | None = None
+    times: csr_array | None = None
 
     @property
     def years(self) -> Ints:
@@ -48,13 +51,20 @@ class Limit:
     def sign(self) -> float:
         return -1.0 if self.floor else 1.0
 
+    @property
+    def as_set(self) -> Floats:
+        return self.bound if self.stated is None else self.stated
+
+    def eased_by_a_unit(self, values: Floats) -> Floats:
+        """The room that each row gains when the user's figure is eased by 1."""
+        return np.ones(len(self.bound)) if self.times is None else self.times @ values
+
     def excess(self, values: Floats) -> Floats:
         return np.asarray(self.sign * (self.matrix @ values - self.bound))
 
     def only(self, rows: Flags) -> "Limit":
-        return replace(
-            self, matrix=self.matrix[rows], bound=self.bound[rows], periods=self.periods[rows]
-        )
+        by_row = {n: getattr(self, n) for n in ("matrix", "bound", "periods", "stated", "times")}
+        return replace(self, **{n: each[rows] for n, each in by_row.items() if each is not None})
 
     def waive(self, rows: Flags) -> "Limit":
         return replace(self.only(~rows), waived=self.waived + int(rows.sum()))

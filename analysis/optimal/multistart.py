@@ -27,7 +27,7 @@ _WORK_OF_ALL_STARTS = 3000  # choices, each weighted by the square root of a qua
 _FEW_STARTS = 6
 _STALLED_STARTS = 2  # each costs as much as dozens that converge
 _FAILURES_BEFORE_DIAGNOSIS = 2
-_SNAP = 1e-5  # a control this near a bound, as a share of its usual size, belongs on it
+SNAP = 1e-5  # a control this near a bound, as a share of its usual size, belongs on it
 
 # Years that are discounted a thousandfold hardly move the objective, so the solver would leave
 # them rough. They are planned again from the stock that the earlier years leave.
@@ -165,7 +165,7 @@ def _solve_stretch(
 def _tidied(problem: Problem, values: Floats) -> Floats:
     """An interior-point method stops just short of bounds: 0.0000001 trips should read 0."""
     fishery, snapped = problem.fishery, values.copy()
-    near = _SNAP * fishery.scale * problem.is_control
+    near = SNAP * fishery.scale * problem.is_control
     for edge in (problem.upper, problem.lower):
         snapped = np.where(np.abs(snapped - edge) < near, edge, snapped)
     snapped = _without_idle_trips(fishery, fishery.network.evaluate(snapped))

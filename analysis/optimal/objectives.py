@@ -63,13 +63,17 @@ def welfare_parts(fishery: PlannedFishery) -> dict[str, csr_array]:
         "margin": fishery.margin(False),
         "opportunity_costs": fishery.linear((fishery.trips, fishery.opportunity_cost)),
         "fixed_costs": fishery.linear((kept, fishery.fixed_cost)),
-        "processor_margin": fishery.linear((slots["processor_margin"], 1)),
-        "consumer_surplus": fishery.linear((slots["consumer_surplus"], 1)),
+        **{
+            name: fishery.linear((slots[name], 1))
+            for name in ("processor_margin", "processor_taxes", "consumer_surplus")
+        },
         "crew_surplus": fishery.linear(
             (slots["revenue"], per_revenue[:, :, None]),
             (fishery.trips, -np.nan_to_num(wage) / fishery.trips_a_vessel),
         ),
-        **dict.fromkeys(("sunk_costs", "scrap_income"), fishery.linear((kept, 0))),
+        **dict.fromkeys(
+            ("sunk_costs", "scrap_income", "scrap_to_public"), fishery.linear((kept, 0))
+        ),
         "vessel_worth": fishery.linear((kept, -scrap * scenario.discount_rate / 12)),
     }
 

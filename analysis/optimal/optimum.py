@@ -1,6 +1,6 @@
 """`optimize`, and what it returns."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -12,10 +12,11 @@ from fleetsim.analysis.optimal.objectives import chooses_fleet, objective_name
 from fleetsim.analysis.optimal.plan_summary import notes, starting_fleet_notes, stopped_early
 from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.analysis.optimal.problem import limits_of
+from fleetsim.analysis.optimal.shadow_prices import NOT_UNIQUE, constraint_table, shadow_price_table
 from fleetsim.analysis.optimal.vessels import Vessels
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
-from fleetsim.analysis.output.numbers import money, readable, weight
+from fleetsim.analysis.output.numbers import listed, money, readable, weight
 from fleetsim.analysis.output.outcome import Outcome
 from fleetsim.environment.interrupts import interruptible
 from fleetsim.scenarios.loading import ScenarioLike, load
@@ -47,7 +48,7 @@ class Optimum(Outcome):
     @property
     def constraints(self) -> pd.DataFrame:
         """Each constraint that binds, with the worth of loosening it in all periods at once."""
-        return tables.constraint_table(self.shadow_prices)
+        return constraint_table(self.shadow_prices)
 
     @property
     def spread(self) -> float:
@@ -73,11 +74,20 @@ class Optimum(Outcome):
                 f"Wholesale revenue is {money(totals['wholesale_revenue'], units)}, and npv with "
                 f"processors {money(totals['npv_with_processors'], units)}."
             )
-        summed = (
-            "Each shadow price under Constraints is the gain from easing that limit by one unit in "
-            "all the periods in which it binds, not in one."
-        )
-        return [*lines, self._search_line(), *self.notes, *[summed] * bool(len(self.shadow_prices))]
+        return [*lines, self._search_line(), *self.notes, *self._price_lines()]
+
+    def _price_lines(self) -> Iterator[str]:
+        if len(prices := self.shadow_prices):
+            yield (
+                "Each shadow price under Constraints is the gain from easing that limit by one "
+                "unit in all the periods in which it binds, not in one."
+            )
+        if tied := list(prices.loc[prices["note"] == NOT_UNIQUE, "constraint"].unique()):
+            yield (
+                f"The multiplier is not unique for {listed(tied)}, as several limits hold back the "
+                "same fishing. The figure is the gain from easing that limit alone. Tightening it "
+                "may cost more, and easing it in one period may gain less than that period's part."
+            )
 
     def _search_line(self) -> str:
         shortfall, count = self.starts["shortfall"], len(self.starts)
@@ -156,7 +166,7 @@ def _optimum(solution: Solution) -> Optimum:
         vessels,
         tables.plan_table(fishery, values),
         tables.stock_table(fishery, values),
-        tables.shadow_price_table(solution),
+        shadow_price_table(solution),
         tables.start_table(solution),
         lines,
     )

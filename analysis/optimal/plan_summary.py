@@ -59,6 +59,11 @@ def starting_fleet_notes(scenario: Scenario) -> Iterator[str]:
                 f"Policy '{name}' is applied to each fleet's average vessel. In a replay it also "
                 "holds back the skilled ones, so less is landed."
             )
+        if getattr(policy, "cost", 0) and scenario.binds_in_part(policy):
+            yield (
+                f"The cost of policy '{name}' is left out for fleets that can do without it, "
+                "as a plan does not say which of their vessels would."
+            )
         if isinstance(policy, LimitedEntry) and mixed:
             yield (
                 f"Policy '{name}' limits how many vessels fish, of whichever fleet. A replay "
@@ -85,7 +90,8 @@ def _counted(fishery: PlannedFishery, objectives: Sequence[str]) -> Iterator[str
     stocks = [stock for month in fishery.months for stock in month.stocks]
     if any(stock.processors for stock in stocks) and (discounted or "revenue" in objectives):
         yield (
-            "Processors count: revenue is maximized at wholesale, and npv with their margin."
+            "Processors count: revenue is maximized at wholesale, and npv with their margin, "
+            "which is after their tax."
             if terms.count_processors
             else "The objective leaves processors out (optimization.count_processors)."
         )

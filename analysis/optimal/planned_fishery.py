@@ -27,7 +27,6 @@ from fleetsim.scenarios.calendar import MONTHS
 from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.schema.policies import (
     CountLimit,
-    LimitedEntry,
     PolicyTable,
     SeaLevelClosure,
     SpawnerThreshold,
@@ -39,7 +38,7 @@ from fleetsim.scenarios.schema.recruitment import (
 )
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.stocks import CohortStock
-from fleetsim.sim.policies.standing import activity_flags, fleet_flags, stock_indices
+from fleetsim.sim.policies.standing import activity_flags, stock_indices
 from fleetsim.sim.timeline import Timeline
 
 MAX_AGES = 200  # of all stocks together: second derivatives grow with their square
@@ -115,11 +114,9 @@ class PlannedFishery:
         return self.linear((self.slots["revenue"], kept[:, :, None]), (self.trips, -cost * among))
 
     def in_force(self, policy: PolicyTable) -> Flags:
-        """(steps, activities): where a policy binds. A permit covers all that a vessel does."""
+        """(steps, activities): where a policy binds."""
         steps, dates = np.arange(self.calendar.steps), policy.steps(self.calendar)
         dated = (steps >= dates.start) & (steps < dates.stop)
-        if isinstance(policy, LimitedEntry):
-            return np.outer(dated, fleet_flags(self.scenario, policy)[self.fleet_of])
         return np.outer(dated, activity_flags(self.scenario, policy))
 
     def values(self, fishing: Floats, trips: Floats | None = None) -> Floats:

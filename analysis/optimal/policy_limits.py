@@ -5,9 +5,10 @@ Those that depend on the date alone are already in each month's conditions.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import assert_never
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, diags_array
 
 from fleetsim.analysis.optimal.equations import IF_ALL_FISH, IF_NONE_FISH, SPAWNERS_LEFT
 from fleetsim.analysis.optimal.limits import Limit, each_activity, if_fished, limit, spawner_unit
@@ -15,8 +16,11 @@ from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.series import Series, value_at
+from fleetsim.sim.policies.standing import Standing
 
 TRANSFERS = (kinds.LandingTax, kinds.LicenceFee, kinds.FuelSubsidy)
+_Capping = kinds.CatchLimit | kinds.Quota | kinds.BycatchCap | kinds.EffortCap | kinds.LimitedEntry
+_OnRatios = kinds.TripLimit | kinds.CountLimit | kinds.SpawnerThreshold
 
 # The simulator shuts a fleet out once it reaches a count limit or a cap on discards, even for
 # months in which it would discard nothing. So plans keep this share inside them.
@@ -27,7 +31,11 @@ def left_out(policy: kinds.AnyPolicy) -> str | None:
     """Why a plan cannot take it into account, if it cannot."""
     if isinstance(policy, kinds.SlidingRule) or getattr(policy, "harvest_rule", None):
         return "its limit follows a survey of the stock"
-    return "it depends on owners' bids" if isinstance(policy, kinds.Buyback) else None
+    if isinstance(policy, kinds.Buyback):
+        return "it depends on owners' bids"
+    if isinstance(policy, Standing | kinds.SeaLevelClosure | _Capping | _OnRatios):
+        return None
+    assert_never(policy)
 
 
 def policy_limits(fishery: PlannedFishery) -> Iterator[Limit]:
@@ -37,8 +45,12 @@ def policy_limits(fishery: PlannedFishery) -> Iterator[Limit]:
             yield replace(cap, bars=bound)
         for label, flag, _ in each_activity(fishery):
             own = bound & flag
-            for unit, over in _excesses(fishery, policy, own):
-                found = if_fished(name, unit, over, label, own[:, flag].ravel())
+            months = own[:, flag].ravel()
+            for unit, amount, figure, times in _ratios(fishery, policy, own):
+                over = csr_array(amount - diags_array(figure) @ times)
+                floor = isinstance(policy, kinds.SpawnerThreshold)
+                found = if_fished(name, unit, over, label, months, floor=floor)
+                found = replace(found, stated=figure[months], times=times[months])
                 # A trip limit cuts a trip short, but keeps nobody in port.
                 yield found if isinstance(policy, kinds.TripLimit) else replace(found, bars=own)
 
@@ -52,9 +64,11 @@ def _caps(
         case kinds.CatchLimit() | kinds.Quota() | kinds.BycatchCap() if policy.limit is not None:
             fate = "discards" if isinstance(policy, kinds.BycatchCap) else "landings"
             monthly = fishery.linear((fishery.slots[fate], _caught(fishery, policy, bound)))
-            most = _dated(fishery, policy.limit, bound)
-            most *= 1 - _MARGIN * (fate == "discards")
-            yield limit(name, "weight", monthly, most, months, "year")
+            cap = limit(
+                name, "weight", monthly, _dated(fishery, policy.limit, bound), months, "year"
+            )
+            inside = cap.bound * (1 - _MARGIN * (fate == "discards"))
+            yield replace(cap, bound=inside, stated=cap.bound)
         case kinds.EffortCap():
             each = fishery.effort_a_trip if policy.measure == "effort" else 1.0
             monthly = fishery.linear((fishery.trips, bound * each))
@@ -65,25 +79,34 @@ def _caps(
             yield limit(name, "vessels", at_sea, policy.permits, months)
 
 
-def _excesses(
+def _ratios(
     fishery: PlannedFishery, policy: kinds.AnyPolicy, own: Flags
-) -> Iterator[tuple[str, csr_array]]:
-    """The unit and rows of what must not be above 0 for the one activity that `own` flags."""
+) -> Iterator[tuple[str, csr_array, Floats, csr_array]]:
+    """Limits on one amount over another, for the one activity that `own` flags.
+
+    Each has the unit of the policy's figure, the first amount, that figure, and the second amount.
+    """
     slots, caught = fishery.slots, _caught(fishery, policy, own)
     match policy:
         case kinds.TripLimit():
-            most = _dated(fishery, policy.limit, own)[:, None] * own
-            yield "weight", fishery.linear((slots["landings"], caught), (fishery.trips, -most))
+            landings, most = (
+                fishery.linear((slots["landings"], caught)),
+                _dated(fishery, policy.limit, own),
+            )
+            yield "weight", landings, most, fishery.linear((fishery.trips, own))
         case kinds.CountLimit():
-            weights = fishery.scenario.units.price_weights_per_weight
-            most = np.asarray(policy.max_count * (1 - _MARGIN) * weights * caught)
-            for animals, landings in (IF_NONE_FISH, IF_ALL_FISH):
-                yield "animals", fishery.linear((slots[animals], caught), (slots[landings], -most))
+            weights = (1 - _MARGIN) * fishery.scenario.units.price_weights_per_weight * caught
+            most = _dated(fishery, policy.max_count, own)
+            for animals, landed in (IF_NONE_FISH, IF_ALL_FISH):
+                counted = fishery.linear((slots[animals], caught))
+                yield "unit of count", counted, most, fishery.linear((slots[landed], weights))
         case kinds.SpawnerThreshold():
             unit = spawner_unit(fishery, fishery.scenario.stocks_under(policy)[0])
-            least = _dated(fishery, policy.threshold, own)[:, None] * own
-            short = fishery.linear((fishery.fishing, least), (slots[SPAWNERS_LEFT], -1.0 * caught))
-            yield f"{unit} times trips", short
+            left, least = (
+                fishery.linear((slots[SPAWNERS_LEFT], caught)),
+                _dated(fishery, policy.threshold, own),
+            )
+            yield unit, left, least, fishery.linear((fishery.fishing, own))
 
 
 def _caught(fishery: PlannedFishery, policy: kinds.PolicyTable, bound: Flags) -> Flags:

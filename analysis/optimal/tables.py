@@ -11,12 +11,13 @@ from fleetsim.analysis.optimal.planned_fishery import PlannedFishery
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.runs.columns import RUN_COLUMNS
 from fleetsim.environment.arrays import Floats, Ints
+from fleetsim.environment.processing import Accounts
 from fleetsim.environment.welfare import RENT, WELFARE, added_up
 from fleetsim.scenarios.calendar import Calendar
 from fleetsim.scenarios.schema.policies import LimitedEntry
 from fleetsim.scenarios.schema.units import Units
+from fleetsim.sim.policies.standing import covered
 
-_BINDING = 1e-6  # a limit binds within this share of its usual size
 _COUNTED = ("vessels", "trips", "animals", "effort")  # units that are named in the plural
 
 COLUMNS = RUN_COLUMNS | {
@@ -107,7 +108,7 @@ def stock_table(fishery: PlannedFishery, values: Floats) -> pd.DataFrame:
 
     summed = ["landings", "discards", "revenue"]
     if any(stock.processors for month in fishery.months for stock in month.stocks):
-        summed += ["wholesale_revenue", "processor_margin"]
+        summed += Accounts._fields
     if any(stock.market.demand for month in fishery.months for stock in month.stocks):
         summed += ["consumer_surplus"]
     columns = {
@@ -122,36 +123,6 @@ def stock_table(fishery: PlannedFishery, values: Floats) -> pd.DataFrame:
         "stock": list(scenario.stocks) * years,
     }
     return pd.DataFrame(labels | {name: column.ravel() for name, column in columns.items()})
-
-
-def shadow_price_table(solution: Solution) -> pd.DataFrame:
-    """A row for each limit in each period in which it binds."""
-    problem, values = solution.problem, solution.best.values
-    fishery, scenario = problem.fishery, problem.fishery.scenario
-    rows, first = [], 0
-    for limit in problem.limits:
-        own = slice(first, first := first + len(limit.bound))
-        prices = solution.best.shadow_prices[own]
-        binds = (limit.excess(values) > -_BINDING * problem.row_scale[own]) & (prices > 0)
-        if limit.only_if_fished:  # in port, the multiplier is not unique
-            binds &= (
-                values[fishery.fishing[limit.periods, fishery.labels.index(limit.applies_to)]] > 0
-            )
-        unit = per(scenario.units, objective_unit(problem.objective), limit.unit)
-        for row in np.flatnonzero(binds):
-            month = fishery.calendar.month(limit.periods[row]) if limit.per == "month" else ""
-            place = (limit.name, limit.applies_to, scenario.start_year + limit.years[row], month)
-            rows.append((*place, limit.bound[row], prices[row], unit))
-    names = ["constraint", "applies_to", "year", "month", "limit", "shadow_price", "unit"]
-    kinds = dict(zip(names, (str, str, int, str, float, float, str), strict=True))
-    return pd.DataFrame(rows, columns=names).astype(kinds)
-
-
-def constraint_table(shadow_prices: pd.DataFrame) -> pd.DataFrame:
-    """The worth of loosening each limit in every period at once."""
-    groups = shadow_prices.groupby(["constraint", "applies_to", "unit"], sort=False)
-    table = groups["shadow_price"].agg(periods="size", shadow_price="sum").reset_index()
-    return table[["constraint", "applies_to", "periods", "shadow_price", "unit"]]
 
 
 def start_table(solution: Solution) -> pd.DataFrame:
@@ -171,6 +142,7 @@ def _vessels_present(fishery: PlannedFishery, values: Floats) -> Floats:
             bound = fishery.in_force(policy) @ (
                 fishery.fleet_of[:, None] == range(present.shape[1])
             )
+            bound &= covered(fishery.scenario, policy)[0]  # others can go on without one
             held = np.maximum((present * bound).sum(axis=1, keepdims=True), 1)
             present *= np.where(bound, np.minimum(policy.permits / held, 1), 1)
     return present
