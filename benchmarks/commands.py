@@ -13,8 +13,6 @@ from pathlib import Path
 
 import fleetsim
 
-TARGET = "at most 4"
-
 
 def twenty_stocks():
     """Ten stocks with ages and ten without, fished by two fleets with entry. All is invented."""
@@ -43,6 +41,28 @@ def twenty_stocks():
     return fleetsim.load(values)
 
 
+def ten_activities():
+    """Three fleets of 30, with 60 owners each, choose among ten stocks. All is invented."""
+    stocks, activities = {}, {}
+    for n in range(10):
+        stock = {"model": "logistic", "growth_rate": 0.4 + n / 25, "capacity": 5000 + 400 * n}
+        stocks[f"stock {n}"] = stock | {"price": {"model": "constant", "price": 1800 + 90 * n}}
+        gear = {f"stock {n}": {"catchability": 6e-4}}
+        activities[f"activity {n}"] = {"gear": gear, "supplies_per_trip": 900 + 110 * n}
+    fleets = {
+        f"fleet {n}": {
+            "vessels": 30,
+            "trips_per_month": 4,
+            "fixed_cost": 70_000 + 8000 * n,
+            "variation": {"skill": 0.25, "trip_cost": 0.1},
+            "entry": {"enabled": True, "owners": 60},
+            "activities": activities,
+        }
+        for n in range(3)
+    }
+    return fleetsim.load({"years": 30, "stocks": stocks, "fleets": fleets})
+
+
 def seconds(folder, *arguments, repeats=2):
     times, command = [], [sys.executable, "-m", "fleetsim", *map(str, arguments)]
     for _ in range(repeats):
@@ -61,6 +81,9 @@ def rows(folder, files):
     for command, scenario in [*cases, ("compare", Path("oregon"))]:
         ratio = seconds(folder, command, scenario) / unit
         yield f"`{command} {scenario.name}`", f"{ratio:.1f} times", "at most 4"
+    choosing = fleetsim.write_scenario(ten_activities(), Path(folder, "10-activities.toml"))
+    ratio = seconds(folder, "run", choosing) / unit
+    yield f"`run {choosing.name}`", f"{ratio:.1f} times", "at most 3"
 
 
 if __name__ == "__main__":

@@ -114,6 +114,12 @@ def quota():
         leased = fleetsim.load(free, {"policies": [{"kind": "quota", "limit": 7000}]})
         times = ratio(*(partial(fleetsim.run, s, replicates=200) for s in (leased, free)), 3)
         yield f"A batch of 200 under quota against none, {rule}", f"{times:.0f} times", "at most 30"
+    for rule in ("adaptive", "informed"):
+        values = {"every_fleet.decision.rule": rule, **{f"policies.{n}.start": 1 for n in range(3)}}
+        leased = fleetsim.load("flatfish", values)
+        free = fleetsim.load(leased, {"policies": []})
+        times = ratio(*(partial(fleetsim.run, s, replicates=200) for s in (leased, free)), 3)
+        yield f"A batch of 200 under three quotas, {rule}", f"{times:.0f} times", "at most 30"
 
 
 def workers():

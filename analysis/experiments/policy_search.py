@@ -35,7 +35,8 @@ _COLUMNS = {
         "%",
         "The objective over the optimal plan's, both on the first replicate's draws; empty "
         "if there is no plan with a positive value.",
-    )
+    ),
+    "first_replicate": Column("money", "The objective in the first replicate alone."),
 }
 
 
@@ -64,18 +65,23 @@ class Search(Experiment):
     def summary(self) -> list[str]:
         best, units = self.best, self.scenario.units
         share = best["share_of_optimum"]
+        value = money(best[self.score], units)
         scored = "" if np.isnan(share) else f": {share:.1f}% of the optimal plan's"
+        if "first_replicate" in best:
+            first = f". In the first alone it is {money(best['first_replicate'], units)}{scored}"
+            scored = f" as a mean of the replicates{first * bool(scored)}"
         lines = [
             f"Of {len(self.points)} values tried, {self.key} = {cell(best[self.key])} is best. "
             f"With the vessels responding, its {self.objective.replace('_', ' ')} is "
-            f"{money(best[self.score], units)}{scored}."
+            f"{value}{scored}."
         ]
         if best[self.key] in self.points[self.key].iloc[[0, -1]].tolist():
             lines.append("That is at one end of the values tried: a better one may lie beyond.")
         return [*lines, *self.notes, *self.trials.failure_lines()]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        shown = [self.key, self.score, "share_of_optimum", "mean_vessels", "mean_landings"]
+        first = ["first_replicate"] * ("first_replicate" in self.points)
+        shown = [self.key, self.score, *first, "share_of_optimum", "mean_vessels", "mean_landings"]
         return {
             "best_points": self._ranked()[shown].head(5),
             "points": self.points,
@@ -153,10 +159,12 @@ def search(
     )
     optimum, notes = _optimum(load(scenario, {key: value}), objective, float(on_those[score].max()))
     points = trials.means()
-    share = (
-        100 * points["point"].map(on_those[score]) / optimum if optimum and optimum > 0 else np.nan
+    first = points["point"].map(on_those[score])
+    points.insert(
+        2, "share_of_optimum", 100 * first / optimum if optimum and optimum > 0 else np.nan
     )
-    points.insert(2, "share_of_optimum", share)
+    if replicates > 1:
+        points["first_replicate"] = first
     if among is None:
         points = points.sort_values(key, ignore_index=True)
     return Search(

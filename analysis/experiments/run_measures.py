@@ -66,7 +66,12 @@ def measures(results: Results, by_activity: bool = False) -> dict[str, Floats]:
         "mean_rent": fleets["rent"],
         "mean_profit": fleets["profit"],
         "mean_crew_income": fleets["crew_income"],
-        "public_revenue": fleets["taxes"] + fleets["fees"] + fleets["lease_to_public"],
+        "public_revenue": np.dstack(
+            [
+                fleets["taxes"] + fleets["fees"] + fleets["lease_to_public"],
+                stocks["processor_taxes"],
+            ]
+        ),
         "public_spending": fleets["subsidies"] + fleets["buyback_payments"],
         "mean_vessels": fleets["months_present"] / 12,
         "mean_biomass": stocks["mean_biomass"],

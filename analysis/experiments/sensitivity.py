@@ -24,6 +24,7 @@ from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.numbers import brief
 from fleetsim.environment.arrays import Floats
 from fleetsim.scenarios.errors import InputError, SolverError, suggest
+from fleetsim.scenarios.key_ranges import replaced_later
 from fleetsim.scenarios.loading import ScenarioLike, load
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.batches.jobs import Checkpoint, Job
@@ -88,6 +89,7 @@ class Sensitivity(Experiment):
                 if top[index]
                 else f"{label} does not change with any of these keys."
             )
+        lines += replaced_later(self.scenario, self.trials.keys)
         lines += npv_caution(set(self.indices["measure"]))
         failures = self.trials.failure_lines()
         return [*lines, *failures, *["So are the samples that they belong to."] * bool(failures)]

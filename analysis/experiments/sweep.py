@@ -26,6 +26,7 @@ from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.numbers import brief, cell
 from fleetsim.scenarios.errors import InputError
+from fleetsim.scenarios.key_ranges import replaced_later
 from fleetsim.scenarios.loading import ScenarioLike, load
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.batches.jobs import Checkpoint, Job
@@ -78,6 +79,7 @@ class Sweep(Experiment):
                 f"{self.label(name)} runs from {brief(points[name].min())} to {brief(best[name])}, "
                 f"and is highest at {values}."
             )
+        lines += replaced_later(self.scenario, self.trials.keys)
         return [*lines, *npv_caution(self.measures), *self.trials.failure_lines()]
 
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -17,6 +17,7 @@ from fleetsim.analysis.runs.columns import RUN_COLUMNS
 from fleetsim.environment.memory import check_memory
 from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.files.folder import names_a_file
+from fleetsim.scenarios.files.yearly_biology import values_as_given, yearly_columns
 from fleetsim.scenarios.limits import MAX_REPLICATES
 from fleetsim.scenarios.loading import load
 from fleetsim.scenarios.schema.scenario import Scenario
@@ -123,7 +124,9 @@ def run_trials(
         for part in parts
     ]
     data = [sha256(repr(each).encode()).hexdigest() for each in read.values()]
-    identity = ["trials", scenario.model_dump(mode="json"), _spelt(points), replicates, data]
+    by_year = yearly_columns(scenario).columns  # a point replaces these whole
+    values = values_as_given(scenario) if by_year else scenario.model_dump(mode="json")
+    identity = ["trials", values, _spelt(points), replicates, data]
     results = iter(job.run(tasks, identity))
     scored, failed = [], []
     for number, point in enumerate(points, start=first):

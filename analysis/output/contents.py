@@ -28,7 +28,6 @@ class Report:
 @dataclass(frozen=True)
 class Contents:
     command: str
-    report: Report
+    report: Report  # its opening is enough
     tables: dict[str, pd.DataFrame]
     column: Callable[[str], Column]
-    files: dict[str, str]

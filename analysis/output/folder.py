@@ -1,11 +1,11 @@
-"""The results folder. It appears whole or not at all, and replaces only what fleetsim wrote."""
+"""The results folder. Its tables appear together or not at all, and replace only fleetsim's."""
 
 import errno
 import json
 import os
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from hashlib import file_digest, sha256
 from importlib.metadata import version
@@ -16,7 +16,6 @@ import pandas as pd
 
 from fleetsim.analysis.output.contents import Contents
 from fleetsim.analysis.output.csv_text import column_kinds, write_csv
-from fleetsim.analysis.output.report import report_html
 from fleetsim.analysis.output.staging import new_staging, remove_abandoned, stagings_in
 from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.writing import to_toml
@@ -26,23 +25,37 @@ MANIFEST = "results.json"
 _UNASKED = re.compile(r"\..*|Thumbs\.db|desktop\.ini|lost\+found")  # what systems leave in folders
 
 
-def write_folder(contents: Contents, folder: Path) -> Path:
+def write_folder(contents: Contents, folder: Path) -> None:
     """A folder that exists stays, with its mode and the user's own files: ours are moved in."""
     target = folder.resolve()
     with _writing(folder):
         remove_abandoned(target.parent)
-        staging = new_staging(target if target.exists() else target.parent)
-        try:
-            (staging / "new").mkdir()
-            _write_files(contents, staging / "new")
+        with _staged(target if target.exists() else target.parent) as new:
+            _write_files(contents, new)
             if target.exists():
-                _move_in(staging, target, _own_files(folder))
+                _move_in(new.parent, target, _own_files(folder))
             else:
-                (staging / "new").rename(target)
-        finally:
-            shutil.rmtree(staging, ignore_errors=True)
+                new.rename(target)
         remove_abandoned(target)
-    return folder / "report.html"
+
+
+def add_files(texts: Mapping[str, str], folder: Path) -> None:
+    """The manifest lists them first, so that none can be left there as if it were the user's."""
+    with _writing(folder), _staged(folder) as new:
+        _refuse_others(texts, folder)
+        _write_texts(texts, read_manifest(folder), new)
+        for name in (MANIFEST, *texts):
+            (new / name).replace(folder / name)
+
+
+@contextmanager
+def _staged(parent: Path) -> Iterator[Path]:
+    staging = new_staging(parent)
+    try:
+        (staging / "new").mkdir()
+        yield staging / "new"
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
 
 
 def check_replaceable(folder: Path) -> None:
@@ -129,11 +142,6 @@ def _write_files(contents: Contents, folder: Path) -> None:
     ]
     headings = ["table", "column", "unit", "meaning"]
     write_csv(pd.DataFrame(glossary, columns=headings), folder / "columns.csv")
-    texts = {"report.html": report_html(report), **contents.files}
-    if report.scenario:
-        texts["scenario.toml"] = to_toml(report.scenario)
-    for name, text in texts.items():
-        (folder / name).write_text(text, encoding="utf-8", newline="\n")
     manifest = {
         "format_version": FORMAT_VERSION,
         "fleetsim_version": version("fleetsim"),
@@ -142,19 +150,31 @@ def _write_files(contents: Contents, folder: Path) -> None:
         "seed": report.scenario.seed if report.scenario else None,
         "summary": report.summary,
         "tables": {name: column_kinds(table) for name, table in tables.items()},
-        "files": {path.name: _digest(path) for path in sorted(folder.iterdir())},
+        "files": {},
     }
-    (folder / MANIFEST).write_text(json.dumps(manifest, indent=1) + "\n", encoding="utf-8")
+    texts = {"scenario.toml": to_toml(report.scenario)} if report.scenario else {}
+    _write_texts(texts, manifest, folder)
+
+
+def _write_texts(texts: Mapping[str, str], manifest: dict[str, Any], folder: Path) -> None:
+    """And the manifest, with every file of this folder added to it."""
+    for name, text in texts.items():
+        (folder / name).write_text(text, encoding="utf-8", newline="\n")
+    files = manifest["files"] | {path.name: _digest(path) for path in folder.iterdir()}
+    text = json.dumps(manifest | {"files": dict(sorted(files.items()))}, indent=1)
+    (folder / MANIFEST).write_text(text + "\n", encoding="utf-8")
+
+
+def _refuse_others(names: Iterable[str], folder: Path) -> None:
+    for path in (folder / name for name in names):
+        if os.path.lexists(path):
+            raise InputError(f"{path}: is not fleetsim's file. Move it, or choose another --out.")
 
 
 def _move_in(staging: Path, target: Path, earlier: list[Path]) -> None:
     """The manifest goes first and comes last, so that a mixed folder never opens."""
     new = sorted((staging / "new").iterdir(), key=lambda path: path.name == MANIFEST)
-    for path in new:
-        if os.path.lexists(target / path.name) and path.name not in {each.name for each in earlier}:
-            raise InputError(
-                f"{target / path.name}: is not fleetsim's file. Move it, or choose another --out."
-            )
+    _refuse_others(sorted({path.name for path in new} - {path.name for path in earlier}), target)
     (staging / "old").mkdir()
     moves = [(path, staging / "old" / path.name) for path in earlier]
     moves += [(path, target / path.name) for path in new]

@@ -16,8 +16,9 @@ import pandas as pd
 from fleetsim.analysis.output.charts import Chart, draw
 from fleetsim.analysis.output.columns import COMMON, Column
 from fleetsim.analysis.output.contents import Contents, Report
-from fleetsim.analysis.output.folder import check_replaceable, write_folder
-from fleetsim.analysis.output.report import notebook_html, shown_table
+from fleetsim.analysis.output.folder import add_files, check_replaceable, write_folder
+from fleetsim.analysis.output.report import notebook_html, report_html, shown_table
+from fleetsim.environment.progress import tell
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.units import Units
@@ -98,15 +99,22 @@ class Outcome(ABC):
         return json.dumps(whole, allow_nan=False)
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
-        """Write a results folder, and return the path of its report."""
-        check_replaceable(Path(folder))
-        figures, more = self._report_figures()
-        report = replace(
-            self._opening(), figures=figures, more_figures=more, remarks=self.remarks(),
-            sources=self._sources(),
-        )  # fmt: skip
-        contents = Contents(self.command, report, self.tables(), self.column, self.files())
-        return write_folder(contents, Path(folder))
+        """Write a results folder, the tables first, and return the path of its report."""
+        check_replaceable(folder := Path(folder))
+        opening = self._opening()
+        write_folder(Contents(self.command, opening, self.tables(), self.column), folder)
+        try:
+            add_files(self.files(), folder)
+            figures, more = self._report_figures()
+            report = replace(
+                opening, figures=figures, more_figures=more, remarks=self.remarks(),
+                sources=self._sources(),
+            )  # fmt: skip
+            add_files({"report.html": report_html(report)}, folder)
+        except BaseException:
+            tell(f"fleetsim: the tables are saved in {folder}, but its report was not finished.")
+            raise
+        return folder / "report.html"
 
     def _opening(self) -> Report:
         """The summary and the headline tables, which a terminal and a notebook show too."""
@@ -123,11 +131,19 @@ class Outcome(ABC):
         charts = [chart for chart in self.charts().values() if chart.in_report]
         return charts[:_FIRST_FIGURES], charts[_FIRST_FIGURES:]
 
+    def _charts_within_budget(self) -> dict[str, Chart]:
+        """Those that the browser page offers, which must not keep it waiting for a solver."""
+        return self.charts()
+
+    def _figure_names(self) -> list[str]:
+        """Those that a notebook lists."""
+        return list(self.charts())
+
     def __repr__(self) -> str:
         return "\n".join([self.title, *self.summary()])
 
     def _repr_html_(self) -> str:
-        return notebook_html(self._opening(), list(self.tables()), list(self.charts()))
+        return notebook_html(self._opening(), list(self.tables()), self._figure_names())
 
 
 def _plain(value: Any) -> Any:

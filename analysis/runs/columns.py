@@ -1,7 +1,7 @@
 """The columns of a run's tables, beyond the common ones."""
 
 from fleetsim.analysis.output.columns import Column
-from fleetsim.analysis.runs import incomes, inputs
+from fleetsim.analysis.runs import incomes, inputs, quotas
 
 RUN_COLUMNS = {
     "months_present": Column("vessel-months", "Time in the fishery."),
@@ -20,6 +20,7 @@ RUN_COLUMNS = {
     "buyback_payments": Column("money", "Paid to owners who sold their vessels in a buyback."),
     "sunk_costs": Column("money", "Paid by entrants. Not part of rent."),
     "scrap_income": Column("money", "Received by those who left. Not part of rent."),
+    "scrap_to_public": Column("money", "The scrap value of vessels that a buyback retired."),
     "crew_surplus": Column("money", "Crew income beyond `crew_wage`; 0 where that is not given."),
     "bought_back": Column("vessels", "Vessels that a buyback retired as the period began."),
     "rights_bought": Column("money", "Paid for shares of quota, or for tradable permits."),
@@ -41,6 +42,7 @@ RUN_COLUMNS = {
     "recruits": Column("animals", "The year's recruits; 0 for a biomass stock."),
     "wholesale_revenue": Column("money", "Processors' sales; 0 without processors."),
     "processor_margin": Column("money", "Those sales less purchases, tax and processing costs."),
+    "processor_taxes": Column("money", "The landing tax that processors paid."),
     "animals": Column("animals", "Alive on the first day of the month."),
     "animals_landed": Column("animals", "Landed during the month."),
     "discard_deaths": Column("animals", "Discarded, and died of it."),
@@ -66,6 +68,7 @@ RUN_COLUMNS = {
     "fished": Column("share of the month", "How much of the month the vessel fished."),
     **incomes.COLUMNS,
     **inputs.COLUMNS,
+    **quotas.COLUMNS,
     "open": Column("", "Whether its fleet was allowed to fish."),
     "binding": Column("share of replicates", "How often the policy altered or stopped fishing."),
     "lease_price": Column("money per weight", "What is paid for a year's use of quota."),

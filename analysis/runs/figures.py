@@ -9,6 +9,7 @@ import pandas as pd
 from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, from_zero, legend, whole_ticks
 from fleetsim.analysis.output.numbers import listed
 from fleetsim.analysis.runs.activity_figures import activity_charts
+from fleetsim.analysis.runs.quotas import quota_charts
 from fleetsim.analysis.runs.run_tables import RunTables
 from fleetsim.scenarios.schema.stocks import CohortStock
 
@@ -20,7 +21,7 @@ _MOST_BARS = 60  # years; past that, bars are too thin to see
 
 
 def run_charts(result: RunTables, *, solve: bool = True) -> dict[str, Chart]:
-    """Without `solve`, the fleet's figure is not to be drawn, and the solver is spared."""
+    """Without `solve`, the fleet's figure has a shorter caption, and the solver is spared."""
     scenario, many = result.scenario, result.replicates > 1
     fan = " Bands hold the middle 50% and 90% of replicates, around the median." * many
     first = " First replicate." * many
@@ -74,6 +75,8 @@ def run_charts(result: RunTables, *, solve: bool = True) -> dict[str, Chart]:
         f"The median vessel of each type, in a band that holds the middle 80%.{first}",
         partial(_vessel_rent, result),
     )
+    if result.has_table("quota_years"):
+        charts |= quota_charts(result.table("quota_years"), scenario, result.replicates)
     if len(result.policy_months):
         charts["policies"] = Chart(
             "When each policy had an effect",
@@ -84,15 +87,19 @@ def run_charts(result: RunTables, *, solve: bool = True) -> dict[str, Chart]:
 
 
 def _reference_note(result: RunTables) -> str:
-    reference = result.zero_profit
+    reference, cut_short = result._break_even
+    left_out = (
+        f" {'Break-even sizes' if reference.empty else 'Later ones'} are left out, as they take "
+        "more work than a report is given. Given time, fleetsim equilibrium finds the last year's."
+    ) * cut_short
     if reference.empty:
-        return ""
+        return left_out
     most = reference.groupby("fleet", sort=False)["zero_profit_vessels"].max()
     absent = listed([str(name) for name in most.index[most == 0]] or [""])
     free = ", with no limit on permits" * any("on permits" in held for held in reference["held"])
     return (
         " Dashes mark the size at which the last vessel would just break even in a steady year"
-        f"{free}." + f" No {absent} vessel would." * bool(absent)
+        f"{free}." + f" No {absent} vessel would." * bool(absent) + left_out
     )
 
 
@@ -128,7 +135,7 @@ def _path(
 
 
 def _fleet_size(result: RunTables, ax: "Axes") -> None:
-    table, reference = result.fleet_years, result.zero_profit
+    table, (reference, cut_short) = result.fleet_years, result._break_even
     for index, (name, rows) in enumerate(table.groupby("fleet", sort=False)):
         _path(result, ax, rows, str(name), "vessels", colour(index), str(name))
     if len(result.scenario.fleets) > 1:
@@ -144,6 +151,8 @@ def _fleet_size(result: RunTables, ax: "Axes") -> None:
                 color=REFERENCE if len(result.scenario.fleets) == 1 else colour(index),
                 linewidth=1.2, label=f"{name}, break-even",
             )  # fmt: skip
+    if cut_short:  # for a figure that is shown without its caption
+        ax.plot([], [], " ", label=f"{'later ' * (not reference.empty)}break-even left out")
     _by_year(ax, "Vessels")
     legend(ax)
 

@@ -10,6 +10,7 @@ from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.numbers import readable
 from fleetsim.analysis.output.outcome import Outcome
 from fleetsim.scenarios.files.column_units import CONVENTION
+from fleetsim.scenarios.files.readings import HIDDEN
 from fleetsim.scenarios.idle_settings import idle_settings
 from fleetsim.scenarios.loading import ScenarioLike, load
 from fleetsim.scenarios.schema.readings import Reading
@@ -58,7 +59,7 @@ def reading_notes(table: pd.DataFrame) -> Iterator[str]:
     for row in table.to_dict("records"):
         if CONVENTION in row["unit_from"] and "thousands" in row["file_unit"]:
             yield f"{row['file']} states no unit, so it is read in thousands, by {CONVENTION}."
-        if "cut short" in row["note"]:
+        if "cut short" in row["note"] or HIDDEN in row["note"]:
             yield f"{row['file']}: {row['note']}"
     whole = table[table["key"].str.endswith(".life_table") & (table["unused"] != "")]
     for (file, unused), rows in whole.groupby(["file", "unused"], sort=False):

@@ -16,6 +16,10 @@ def report_figures(result: RunTables) -> tuple[list[Chart], list[Chart]]:
     months = result.fleet_months[result.fleet_months["month"].isin(result.scenario.season)]
     some_stayed = not np.allclose(months["months_fished"], months["months_present"])
     first = ["fleet_size"] * moved + ["who_fishes"] * result.scenario.has_activities
+    several = (
+        result.has_table("quota_years") and result.table("quota_years")["policy"].nunique() > 1
+    )
+    first += ["quota_use", "lease_prices"] * several
     more = ["entries_and_exits"] * moved + ["who_fishes"] * some_stayed
     more += ["revenue_by_activity", "income_variation"]
     earners = stocks.groupby("stock", sort=False)["revenue"].sum().nlargest(_MOST_STOCKS).index
@@ -27,7 +31,7 @@ def report_figures(result: RunTables) -> tuple[list[Chart], list[Chart]]:
         size = "biomass" if f"biomass{suffix}" in charts else "biomass_by_age"
         (more if place else first).extend([f"landings{suffix}", f"{size}{suffix}"])
         more += [f"price{suffix}"] * bool(np.ptp(own["price"]) > 1e-3 * own["price"].max())
-    more += ["vessel_rent"]
+    more += ["quota_use", "lease_prices", "vessel_rent"]
     more += ["policies"] * (result.policy_months["year"].nunique() > 2)
     names = [name for name in dict.fromkeys(first + more) if name in charts]
     return [charts[n] for n in names if n in first], [charts[n] for n in names if n not in first]

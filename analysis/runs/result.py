@@ -9,6 +9,7 @@ import pandas as pd
 from fleetsim.agents.rules import DecisionRule
 from fleetsim.agents.vessel import Vessel
 from fleetsim.analysis.dynamics.entry_and_exit import TABLES, Section, entry_and_exit
+from fleetsim.analysis.equilibria.work import report_budget
 from fleetsim.analysis.output.charts import Chart, draw
 from fleetsim.analysis.runs.figures import run_charts
 from fleetsim.analysis.runs.inputs import reading_lines
@@ -50,6 +51,7 @@ _FIGURE_OF_TABLE = {
     "cohort_months": "biomass_by_age",
     "vessel_years": "vessel_rent",
     "policy_months": "policies",
+    "quota_years": "quota_use",
 }
 
 
@@ -70,6 +72,10 @@ class RunResult(RunTables):
         """The result of a model that you have stepped yourself, so far."""
         results = model if isinstance(model, Results) else model.results()
         return cls(results.scenario, table_builders(results), results)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Studies of entry and exit hold their figures' code, and are made again if wanted."""
+        return {name: kept for name, kept in vars(self).items() if not isinstance(kept, Section)}
 
     @cached_property
     def _entry_and_exit(self) -> Section:
@@ -117,10 +123,22 @@ class RunResult(RunTables):
     def plot(self, name: str = "fleet_size", ax: "Axes | None" = None) -> "Axes":
         """Draw a figure, by its name or its table's. Of several stocks, the first is drawn."""
         name = _FIGURE_OF_TABLE.get(name, name)
-        if name in (own := run_charts(self)):
-            return draw(own[name], ax)
-        figures = [figure for figure in self.charts() if name in (figure, figure.split(".")[0])]
-        return super().plot(figures[0] if figures else name, ax)
+        for charts in (partial(run_charts, self, solve=False), self.charts):  # the quick ones first
+            for figure, chart in charts().items():
+                if name in (figure, figure.split(".")[0]):
+                    return draw(chart, ax)
+        return super().plot(name, ax)
+
+    @cached_property
+    def _entry_and_exit_within_budget(self) -> Section:
+        with report_budget(self.scenario):
+            return entry_and_exit(self.scenario, self._yearly_tables())
+
+    def _charts_within_budget(self) -> dict[str, Chart]:
+        return run_charts(self) | self._entry_and_exit_within_budget.charts
+
+    def _figure_names(self) -> list[str]:
+        return [*run_charts(self, solve=False), *self._entry_and_exit_in_brief.charts]
 
     def _json(self) -> dict[str, Any]:
         def by(table: pd.DataFrame, key: str) -> dict[str, pd.DataFrame]:
@@ -144,6 +162,9 @@ class RunResult(RunTables):
             },
             "stocks": by(stock_years, "stock"),
             "binding": self.policy_months,
+            "quotas": by(self.table("quota_years"), "policy")
+            if self.has_table("quota_years")
+            else {},
         }
         body |= {
             n: self.table(n) for n in ("who_gains", "market_years", "inputs") if self.has_table(n)
@@ -180,17 +201,28 @@ def run(
         _check_threshold(spawner_threshold, replicates, scenario)
     own = Extensions(rules or {}, policies, vessel_class)
     check_replicates(replicates, scenario)
-
-    def simulated(job: Job, years: bool) -> Results:
-        figures = partial(replicate_figures, spawner_threshold=spawner_threshold, years=years)
-        identity = spawner_threshold
-        return simulate(scenario, replicates, job, own, figures, trace=trace, identity=identity)
-
+    simulated = partial(_simulated, scenario, replicates, own, spawner_threshold, trace)
     rows = replicates * scenario.years * (len(scenario.fleets) + len(scenario.stocks))
     results = simulated(Job(workers, scheduler, checkpoint), rows <= _MOST_ROWS_KEPT)
     result = RunResult(scenario, table_builders(results, spawner_threshold), results)
-    result._in_full = partial(simulated, Job(workers), True)
+    if rows > _MOST_ROWS_KEPT and replicates > 1:
+        result._in_full = partial(simulated, Job(workers), True)
     return result
+
+
+def _simulated(
+    scenario: Scenario,
+    replicates: int,
+    own: Extensions,
+    spawner_threshold: float | None,
+    trace: bool,
+    job: Job,
+    years: bool,
+) -> Results:
+    figures = partial(replicate_figures, spawner_threshold=spawner_threshold, years=years)
+    return simulate(
+        scenario, replicates, job, own, figures, trace=trace, identity=spawner_threshold
+    )
 
 
 def _check_threshold(threshold: float, replicates: int, scenario: Scenario) -> None:

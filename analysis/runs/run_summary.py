@@ -7,6 +7,7 @@ import pandas as pd
 from fleetsim.analysis.equilibria.owner_classes import drifting, has_entry
 from fleetsim.analysis.output.numbers import brief, listed, money, readable, weight
 from fleetsim.analysis.runs.inputs import reading_notes
+from fleetsim.analysis.runs.quotas import quota_lines
 from fleetsim.analysis.runs.run_tables import RunTables
 from fleetsim.scenarios.idle_settings import idle_settings
 from fleetsim.scenarios.stock_checks import stock_warnings
@@ -21,6 +22,7 @@ _EFFECTS = {
     "fuel-subsidy": "was paid",
     "bycatch-device": "was in use",
 }
+_PAYMENTS = {"landing-tax": "taxes", "licence-fee": "fees", "fuel-subsidy": "subsidies"}
 
 
 def run_summary(result: RunTables) -> list[str]:
@@ -35,6 +37,11 @@ def run_summary(result: RunTables) -> list[str]:
         *_drift(result),
         *_activities(result),
         *_stocks(result),
+        *(
+            quota_lines(result.table("quota_years"), result.scenario)
+            if result.has_table("quota_years")
+            else ()
+        ),
         *_markets(result),
         *_policies(result),
         *(reading_notes(result.table("inputs")) if result.has_table("inputs") else ()),
@@ -220,13 +227,24 @@ def _stocks(result: RunTables) -> list[str]:
 
 def _policies(result: RunTables) -> Iterator[str]:
     policies, years = result.scenario.named_policies(), result.fleet_years["year"].nunique()
+    calendar = result.scenario.calendar
+    # Owners play a year ahead to bid in a buyback, or for a permit in the first year.
+    foreseen = any(
+        each.kind == "buyback" or (each.kind == "limited-entry" and each.steps(calendar).start < 12)
+        for name, each in policies.items()
+        if name in set(result.policy_months["policy"])
+    )
     for name in dict.fromkeys([*policies, *result.policy_months["policy"]]):
         rows = result.policy_months[result.policy_months["policy"] == name]
         kind = getattr(policies.get(name), "kind", "limited-entry" * (name == "permits"))
         subject = f"Policy '{name}'" if name in policies or not kind else "The limit on permits"
-        if rows.empty:
+        if rows.empty and foreseen and kind != "buyback":
+            yield f"{subject} never bound, though owners may have allowed for it in looking ahead."
+        elif rows.empty:
             yield f"{subject} had no effect."
-        elif kind != "buyback":
+        elif kind in _PAYMENTS and not result.fleet_years[_PAYMENTS[kind]].any():
+            yield f"{subject} moved no money, as nobody did what it applies to."
+        elif kind != "buyback" and not (kind == "quota" and result.has_table("quota_years")):
             acted = _EFFECTS.get(kind, "restricted fishing")
             bound = rows.groupby("year")["binding"].max().sum()
             count = f"{readable(bound, 2 + (bound > 9))} of the {_count(years, 'year')}"
@@ -237,7 +255,7 @@ def reference_lines(result: RunTables) -> list[str]:
     """What the solver held constant or left out, for the dashes in the figure of fleet size."""
     if not result.fleet_years[["entries", "exits"]].any(axis=None):
         return []
-    held = dict.fromkeys("; ".join(result.zero_profit["held"]).split("; "))
+    held = dict.fromkeys("; ".join(result._break_even.table["held"]).split("; "))
     return [f"The break-even fleet size is found {phrase}." for phrase in held if phrase]
 
 

@@ -6,7 +6,11 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from fleetsim.analysis.equilibria.reference import zero_profit_vessels
+from fleetsim.analysis.equilibria.reference import (
+    BreakEven,
+    break_even_for_report,
+    zero_profit_vessels,
+)
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.outcome import Outcome
 from fleetsim.analysis.runs import incomes
@@ -68,6 +72,10 @@ class RunTables(Outcome):
     def zero_profit(self) -> pd.DataFrame:
         """The steady fleet that would just break even, from the solver and not the simulation."""
         return zero_profit_vessels(self.scenario)
+
+    @cached_property
+    def _break_even(self) -> BreakEven:
+        return break_even_for_report(self.scenario)
 
     def has_table(self, name: str) -> bool:
         """Whether this is one of `tables()`."""

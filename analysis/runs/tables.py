@@ -1,7 +1,7 @@
 """A run's numbers as tidy tables. With replicates, they hold means."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from fleetsim.analysis.output.columns import COMMON
 from fleetsim.analysis.runs.columns import RUN_COLUMNS
 from fleetsim.analysis.runs.incomes import vessel_incomes
 from fleetsim.analysis.runs.inputs import inputs_table
+from fleetsim.analysis.runs.quotas import limits_on_landings, quota_years
 from fleetsim.analysis.runs.risks import fans, risks, spread_figures, standard_error, unfished_level
 from fleetsim.analysis.runs.run_tables import Builder
 from fleetsim.environment.welfare import WHO_GAINS
@@ -37,13 +38,10 @@ def table_builders(results: Results, spawner_threshold: float | None = None) -> 
     }
     many = len(results.replicates) > 1
 
-    @cache
-    def figures() -> Rows:
-        return results.figures or replicate_figures(results, spawner_threshold, spread=many)
-
+    figures = _Figures(results, spawner_threshold)
     builders: dict[str, Builder] = {
-        "totals": lambda: _totals(scenario, _named(figures(), "total")),
-        "who_gains": lambda: _who_gains(scenario, _named(figures(), "gain")),
+        "totals": figures.totals,
+        "who_gains": figures.who_gains,
         "fleet_years": partial(_by_year, results, results.fleets, fleets),
         "fleet_months": partial(_by_month, results, results.fleets, fleets),
         "stock_years": partial(_stock_years, results),
@@ -51,12 +49,12 @@ def table_builders(results: Results, spawner_threshold: float | None = None) -> 
         "catch_years": partial(_by_year, results, results.catches, pairs),
         "policy_months": partial(_policy_months, results),
     }
-    if markets := [
-        name
-        for name, each in results.policies.items()
-        if any(each.yearly[key].any() for key in FIGURES)
-    ]:
+    policies = scenario.named_policies()
+    markets = [n for n, p in policies.items() if p.kind == "quota" or getattr(p, "tradable", False)]
+    if markets := [name for name in markets if name in results.policies]:
         builders["market_years"] = partial(_market_years, results, markets)
+    if limits := [name for name in limits_on_landings(scenario) if name in results.policies]:
+        builders["quota_years"] = partial(quota_years, results, limits)
     if scenario.has_activities:
         builders["activity_years"] = partial(_activity_table, results, by_month=False)
         builders["activity_months"] = partial(_activity_table, results, by_month=True)
@@ -65,18 +63,47 @@ def table_builders(results: Results, spawner_threshold: float | None = None) -> 
     for name, rows in results.logs.items():
         builders[name] = partial(_vessel_table, scenario, rows, by_month=name not in _YEARLY)
     if "vessel_activities" in builders:
-        builders["vessel_incomes"] = lambda: vessel_incomes(*(builders[n]() for n in _YEARLY))
+        builders["vessel_incomes"] = partial(_incomes, *(builders[name] for name in _YEARLY))
     if any(fleet.owners for fleet in scenario.fleets.values()):
         builders["owners"] = partial(_owners, scenario)
     if many:
-        builders["replicates"] = lambda: pd.DataFrame(
-            {"replicate": results.replicates, **_named(figures(), "total")}
-        )
-        builders["percentiles"] = lambda: fans(scenario, figures())
-        builders["risks"] = lambda: risks(results, figures(), spawner_threshold)
+        builders |= {
+            name: getattr(figures, name) for name in ("replicates", "percentiles", "risks")
+        }
     if scenario._provenance.readings:
         builders["inputs"] = partial(inputs_table, scenario._provenance.readings)
     return builders
+
+
+class _Figures:
+    """The tables that come from each replicate's figures, which are worked out once."""
+
+    def __init__(self, results: Results, spawner_threshold: float | None) -> None:
+        self._results, self._threshold = results, spawner_threshold
+
+    @cached_property
+    def _rows(self) -> Rows:
+        results, many = self._results, len(self._results.replicates) > 1
+        return results.figures or replicate_figures(results, self._threshold, spread=many)
+
+    def totals(self) -> pd.DataFrame:
+        return _totals(self._results.scenario, _named(self._rows, "total"))
+
+    def who_gains(self) -> pd.DataFrame:
+        return _who_gains(self._results.scenario, _named(self._rows, "gain"))
+
+    def replicates(self) -> pd.DataFrame:
+        return pd.DataFrame({"replicate": self._results.replicates, **_named(self._rows, "total")})
+
+    def percentiles(self) -> pd.DataFrame:
+        return fans(self._results.scenario, self._rows)
+
+    def risks(self) -> pd.DataFrame:
+        return risks(self._results, self._rows, self._threshold)
+
+
+def _incomes(years: Builder, activities: Builder) -> pd.DataFrame:
+    return vessel_incomes(years(), activities())
 
 
 def replicate_figures(
@@ -143,9 +170,10 @@ def _stock_years(results: Results) -> pd.DataFrame:
     scenario = results.scenario
     yearly = _with_spawner_share(scenario, results.stocks.yearly)
     for name, policy in scenario.named_policies().items():
-        if policy.kind == "quota" and name in results.policies:
+        panel = results.policies.get(name)
+        if policy.kind == "quota" and panel and panel.monthly["binding"].any():
             under = np.isin(list(scenario.stocks), scenario.stocks_under(policy))
-            price = results.policies[name].yearly["lease_price"] * under
+            price = panel.yearly["lease_price"] * under
             yearly = yearly | {"lease_price": np.maximum(yearly.get("lease_price", 0.0), price)}
     return _by_year(results, Panel(yearly), {"stock": list(scenario.stocks)})
 
@@ -154,7 +182,11 @@ def _market_years(results: Results, names: list[str]) -> pd.DataFrame:
     columns = {
         key: np.dstack([results.policies[name].yearly[key] for name in names]) for key in FIGURES
     }
-    used = {key: column for key, column in columns.items() if column.any()}
+    kinds = {results.scenario.named_policies()[name].kind for name in names}
+    prices = ["lease_price", "share_price"] * ("quota" in kinds) + ["permit_price"] * (
+        "limited-entry" in kinds
+    )
+    used = {key: column for key, column in columns.items() if key in prices or column.any()}
     return _by_year(results, Panel(used), {"policy": names})
 
 

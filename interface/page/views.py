@@ -38,7 +38,14 @@ def results(scenario: fleetsim.Scenario) -> None:
         text.cards(cards)
         text.sentences(outcome.summary())
     _headline(outcome)
-    _figures(result, ["fleet_size", *["who_fishes"] * scenario.has_activities])
+    _figures(
+        result,
+        [
+            "fleet_size",
+            *["who_fishes"] * scenario.has_activities,
+            *["quota_use"] * outcome.has_table("quota_years"),
+        ],
+    )
     _details(result, scenario)
 
 
@@ -118,12 +125,12 @@ def _headline(outcome: fleetsim.Outcome) -> None:
 
 
 def _figure(result: work.Result, name: str) -> None:
-    text.heading(result.outcome.charts()[name].title)
+    text.heading(result.outcome._charts_within_budget()[name].title)
     _drawing(result, name)
 
 
 def _drawing(result: work.Result, name: str) -> None:
-    chart = result.outcome.charts()[name]
+    chart = result.outcome._charts_within_budget()[name]
     st.image(work.picture(result, name), width=round(105 * chart.size[0]))
     text.note(chart.caption)
 
@@ -131,7 +138,7 @@ def _drawing(result: work.Result, name: str) -> None:
 def _figures(result: work.Result, always: Sequence[str] = ()) -> None:
     """The rest are drawn one at a time, which keeps the page quick."""
     with st.spinner("Drawing..."):
-        charts = result.outcome.charts()
+        charts = result.outcome._charts_within_budget()
     for name in always:
         _figure(result, name)
     if others := [name for name in charts if name not in always]:

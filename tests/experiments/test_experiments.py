@@ -1,5 +1,7 @@
 """compare, search, sweep and sensitivity, against answers found another way."""
 
+import re
+
 import numpy as np
 import pytest
 from fisheries import oregon
@@ -95,6 +97,17 @@ def test_a_search_over_permits_finds_the_fleet_that_maximizes_rent():
     )
     assert found.best["policies.0.permits"] == pytest.approx(37.27, abs=1.5)
     assert 80 < found.best["share_of_optimum"] <= 100
+
+
+def test_a_share_of_the_optimum_is_quoted_with_the_replicate_that_it_is_of():
+    scenario = oregon(3, policies=[{"kind": "landing-tax"}], **{"optimization.starts": 1})
+    found = fleetsim.search(scenario, "policies.0.rate", among=[0.3], replicates=4)
+    runs = fleetsim.run(fleetsim.load(scenario, {"policies.0.rate": 0.3}), replicates=4)
+    npv = runs.table("replicates")["npv"]
+    assert abs(npv[0] / npv.mean() - 1) > 0.01
+    mean, first, share = map(float, re.findall(r"([\d.]+)(?: million|%)", found.summary()[0]))
+    assert [mean, first] == pytest.approx([npv.mean() / 1e6, npv[0] / 1e6], rel=1e-3)
+    assert share == pytest.approx(100 * npv[0] / found.optimum, abs=0.05)
 
 
 def test_a_search_over_opening_months_is_scored_against_the_optimum(cli):

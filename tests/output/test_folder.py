@@ -6,6 +6,7 @@ import errno
 import io
 import json
 import os
+import pickle
 import re
 import shutil
 from pathlib import Path
@@ -123,27 +124,78 @@ def test_running_again_keeps_added_files_and_refuses_to_lose_edits(cli):
 
 
 def test_a_failed_write_leaves_the_old_folder_as_it_was(cli, monkeypatch):
-    def full_disk(outcome):
+    def full_disk(scenario):
         raise OSError(28, "No space left on device")
 
     cli("scenarios", "--out", "out")
     before = {path.name: path.read_bytes() for path in Path("out").iterdir()}
-    monkeypatch.setattr("fleetsim.analysis.output.folder.report_html", full_disk)
+    monkeypatch.setattr("fleetsim.analysis.output.folder.to_toml", full_disk)
     assert "No space left" in cli("run", *SHORT, "--out", "out").err
     assert {path.name: path.read_bytes() for path in Path("out").iterdir()} == before
     assert [path.name for path in Path().iterdir()] == ["out"]
 
 
-@pytest.mark.parametrize("name", ["totals.csv", "fleet_years.csv", "scenario.toml"])
-def test_an_altered_folder_does_not_open(tmp_path, name):
-    folder = shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "copy")
-    whole = (folder / name).read_bytes()
-    for altered in (b"", whole[: whole.rindex(b"\n", 0, -1) + 1], whole.replace(b"1", b"2", 1)):
-        (folder / name).write_bytes(altered)
-        with pytest.raises(fleetsim.InputError, match=f"{name}: is missing, or is no longer"):
-            fleetsim.load_results(folder)
-    (folder / name).write_bytes(whole.replace(b"\n", b"\r\n"))
-    assert fleetsim.load_results(folder).totals["trips"] > 0
+@pytest.mark.parametrize("stop", [KeyboardInterrupt, MemoryError])
+def test_a_report_that_is_stopped_leaves_the_new_tables(tmp_path, monkeypatch, capsys, stop):
+    def stopped(*_):
+        raise stop
+
+    result, folder = fleetsim.run(small_fishery()), tmp_path / "out"
+    fleetsim.list_scenarios().save(folder)
+    with monkeypatch.context() as patch:
+        patch.setattr("fleetsim.analysis.runs.result.report_figures", stopped)
+        with pytest.raises(stop):
+            result.save(folder)
+    assert "the tables are saved" in capsys.readouterr().err
+    assert not (folder / "report.html").exists()  # the earlier one would be of other results
+    assert fleetsim.load_results(folder).totals == result.totals
+    assert fleetsim.load_results(folder).save(folder).is_file()
+
+
+@pytest.fixture
+def old_folder(tmp_path):
+    return shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "copy")
+
+
+@pytest.mark.parametrize("name", ["totals", "fleet_years", "vessel_years", "events"])
+def test_only_the_table_that_was_changed_is_refused(old_folder, refusal, name):
+    path, others = old_folder / f"{name}.csv", fleetsim.load_results(old_folder).tables()
+    whole, _ = path.read_bytes(), others.pop(name)
+    for altered in (b"", whole[:-2], whole.replace(b",", b";"), None):
+        path.unlink() if altered is None else path.write_bytes(altered)
+        opened = pickle.loads(pickle.dumps(fleetsim.load_results(old_folder)))
+        assert list(opened.tables()) == list(others)
+        assert all(opened.table(other).equals(table) for other, table in others.items())
+        for message in (
+            refusal(opened.table, name),
+            refusal(opened.tables().__getitem__, name),
+            refusal(opened.save, old_folder.parent / "again"),
+            repr(opened),
+            opened._repr_html_(),
+        ):
+            assert f"{name}.csv: is missing, or is no longer" in message
+    path.write_bytes(whole.replace(b"\n", b"\r\n"))
+    assert name in fleetsim.load_results(old_folder).tables()
+
+
+def test_a_scenario_may_gain_comments_but_no_other_value(old_folder):
+    path, before = old_folder / "scenario.toml", fleetsim.load_results(old_folder)
+    whole = path.read_text()
+    noted = '# For the "council"\n\n' + whole.replace("\nseed", "  # as agreed\n\n\nseed")
+    path.write_text(noted, encoding="utf-8-sig", newline="\r\n")
+    assert fleetsim.load_results(old_folder).scenario == before.scenario
+    path.write_text(whole.replace("\nseed", "\n# seed"))
+    opened = fleetsim.load_results(old_folder)
+    assert opened.scenario is None
+    assert "scenario.toml: is missing, or is no longer" in opened.summary()[-1]
+    assert opened.fleet_years.equals(before.fleet_years)
+
+
+def test_a_hash_sign_in_a_name_starts_no_comment(tmp_path):
+    scenario = small_fishery({"title": 'Area "#4" \\ #5'})
+    fleetsim.inputs(scenario).save(tmp_path)
+    (tmp_path / "columns.csv").unlink()
+    assert fleetsim.load_results(tmp_path).scenario == scenario
 
 
 def test_the_folder_itself_stays_with_whatever_is_saved_there_meanwhile(cli, monkeypatch):
@@ -155,7 +207,7 @@ def test_the_folder_itself_stays_with_whatever_is_saved_there_meanwhile(cli, mon
     Path("out/.DS_Store").touch()
     before = Path("out").stat()
     assert cli("scenarios", "--out", "out").status == 0
-    monkeypatch.setattr("fleetsim.analysis.output.folder.report_html", report)
+    monkeypatch.setattr("fleetsim.analysis.output.outcome.report_html", report)
     assert cli("scenarios", "--out", "out").status == 0
     assert Path("out/notes.txt").read_text() == "notes"
     assert Path("out").stat()[:2] == before[:2]  # its mode and inode, as a mount point needs
