@@ -20,6 +20,7 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--slow", action="store_true", help="run the tests marked slow as well")
+    parser.addoption("--scenarios", default="38", help="how many to test the laws on, or FIRST:END")
 
 
 def pytest_collection_modifyitems(config, items):
