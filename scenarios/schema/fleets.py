@@ -112,7 +112,9 @@ class ForecastDecision(Table):
     own_weight: Number = setting(
         0.5, ge=0, le=1, help="Weight of a vessel's own recent catch rates against the fleet's."
     )
-    scouts: Whole = setting(2, unit="vessels", ge=0, help="At least this many sail each month.")
+    scouts: Whole = setting(
+        2, unit="vessels", ge=0, help="At least this many fish each set of stocks each month."
+    )
 
 
 class AdaptiveDecision(ForecastDecision):

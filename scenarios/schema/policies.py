@@ -141,7 +141,7 @@ class BycatchDevice(PolicyTable):
     kind: Literal["bycatch-device"] = setting(help=_KIND)
     reduction: Number = setting(ge=0, le=1, help="Share of its stocks' discards that is avoided.")
     target_loss: Number = setting(0.0, ge=0, le=1, help="Share of all landed catch that is lost.")
-    cost: Amount = setting(0.0, unit="money a year", help="Added to each vessel's fixed cost.")
+    cost: Amount = setting(0.0, unit="money a year", help="Added to each user's fixed cost.")
     months: Months = setting(MONTHS, help="The months in which it is used.")
 
 
@@ -210,7 +210,7 @@ class SlidingRule(HarvestRule, PolicyTable):
 
 
 class LimitedEntry(PolicyTable):
-    """Each vessel needs a permit. With too few, those that expect the least leave at the start."""
+    """Its activities need a permit. With too few, those that expect the least lose theirs."""
 
     kind: Literal["limited-entry"] = setting(help=_KIND)
     permits: Whole = setting(unit="vessels", ge=0, help="Permits for its fleets together.")
@@ -248,7 +248,7 @@ class LandingTax(PolicyTable):
 
 
 class LicenceFee(PolicyTable):
-    """A fee on each vessel, whether it fishes or not."""
+    """A fee on each vessel that may take its activities, whether it fishes or not."""
 
     kind: Literal["licence-fee"] = setting(help=_KIND)
     fee: Amount = setting(unit="money a year", help="For each vessel.")
