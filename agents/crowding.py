@@ -31,8 +31,8 @@ def share_of_catch_rate(mortality: float, usual_mortality: float, months: float)
 
 
 def months_to_notice(persistence: Floats) -> Floats:
-    """Two months for one who trusts the latest catch rates, and a year for one who does not."""
-    return 2 + 10 * (1 - persistence)
+    """One who distrusts the latest catch rates is slow to see a mistake, and so is more wary."""
+    return 2 + (10 * (1 - persistence)) ** 2
 
 
 class Crowding(NamedTuple):

@@ -76,11 +76,12 @@ def rows(folder, files):
     unit = seconds(folder, "run", "oregon", repeats=4)
     yield "`run oregon`", f"{unit:.1f} s", ""
     many = fleetsim.write_scenario(twenty_stocks(), Path(folder, "20-stocks.toml"))
-    cases = [("run", file) for file in [*files, many]]
+    cases = [("run", file) for file in [*files, many, Path("flatfish")]]
     cases += [("equilibrium", file) for file in files if file.stem == "groundfish"]
     for command, scenario in [*cases, ("compare", Path("oregon"))]:
         ratio = seconds(folder, command, scenario) / unit
-        yield f"`{command} {scenario.name}`", f"{ratio:.1f} times", "at most 4"
+        most = 2 if scenario.stem in ("demersal", "flatfish") else 4
+        yield f"`{command} {scenario.name}`", f"{ratio:.1f} times", f"at most {most}"
     choosing = fleetsim.write_scenario(ten_activities(), Path(folder, "10-activities.toml"))
     ratio = seconds(folder, "run", choosing) / unit
     yield f"`run {choosing.name}`", f"{ratio:.1f} times", "at most 3"

@@ -131,8 +131,8 @@ class Outcome(ABC):
         charts = [chart for chart in self.charts().values() if chart.in_report]
         return charts[:_FIRST_FIGURES], charts[_FIRST_FIGURES:]
 
-    def _charts_within_budget(self) -> dict[str, Chart]:
-        """Those that the browser page offers, which must not keep it waiting for a solver."""
+    def quick_charts(self) -> dict[str, Chart]:
+        """As `charts`, but without any that would keep a page waiting for a solver."""
         return self.charts()
 
     def _figure_names(self) -> list[str]:

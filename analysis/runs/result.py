@@ -134,7 +134,7 @@ class RunResult(RunTables):
         with report_budget(self.scenario):
             return entry_and_exit(self.scenario, self._yearly_tables())
 
-    def _charts_within_budget(self) -> dict[str, Chart]:
+    def quick_charts(self) -> dict[str, Chart]:
         return run_charts(self) | self._entry_and_exit_within_budget.charts
 
     def _figure_names(self) -> list[str]:

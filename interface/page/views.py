@@ -125,12 +125,12 @@ def _headline(outcome: fleetsim.Outcome) -> None:
 
 
 def _figure(result: work.Result, name: str) -> None:
-    text.heading(result.outcome._charts_within_budget()[name].title)
+    text.heading(result.outcome.quick_charts()[name].title)
     _drawing(result, name)
 
 
 def _drawing(result: work.Result, name: str) -> None:
-    chart = result.outcome._charts_within_budget()[name]
+    chart = result.outcome.quick_charts()[name]
     st.image(work.picture(result, name), width=round(105 * chart.size[0]))
     text.note(chart.caption)
 
@@ -138,7 +138,7 @@ def _drawing(result: work.Result, name: str) -> None:
 def _figures(result: work.Result, always: Sequence[str] = ()) -> None:
     """The rest are drawn one at a time, which keeps the page quick."""
     with st.spinner("Drawing..."):
-        charts = result.outcome._charts_within_budget()
+        charts = result.outcome.quick_charts()
     for name in always:
         _figure(result, name)
     if others := [name for name in charts if name not in always]:

@@ -70,7 +70,7 @@ def picture(result: Result, name: str) -> str:
 @st.cache_data(max_entries=100, show_spinner=False)
 def _picture(_outcome: fleetsim.Outcome, key: str, name: str) -> str:
     with _DRAWING:
-        return _outcome._charts_within_budget()[name].svg()
+        return _outcome.quick_charts()[name].svg()
 
 
 def scenario_file(scenario: fleetsim.Scenario) -> bytes:

@@ -55,6 +55,12 @@ def values_as_given(scenario: Scenario) -> dict[str, Any]:
     """
     values, yearly = scenario.model_dump(mode="json", exclude_none=True), yearly_columns(scenario)
     for name, columns in yearly.columns.items():
-        held = {key: {**column, "beyond": "hold"} for key, column in columns.items()}
+        held = {key: _held(column) for key, column in columns.items()}
         values["stocks"][name]["life_table"].update(held)
     return values | {"changes": values["changes"][len(yearly.changes) :]}
+
+
+def _held(column: Mapping[str, Any]) -> dict[str, Any]:
+    if "per_year" in column:
+        return {"per_year": _held(column["per_year"])}
+    return {**column, "beyond": "hold"}

@@ -27,8 +27,10 @@ from fleetsim.sim.timeline import Timeline
 # These are shares of a quota, or of its price.
 _WINDOW = 0.006  # by which landings may miss it
 _FAR = 0.2  # from the trial prices, for the year to be tried again
+_CROWDED = 0.05  # by which trades may misjudge their landings, before it is tried again too
+_FUTILE = 0.1  # of further leases, if no more than this is landed
 _NEAR = 0.01  # to the highest price at which a user's own rule takes the quota
-_MOST_TRIALS, _MOST_TRADES, _MOST_HALVINGS = 3, 6, 10
+_TRIALS, _MOST_TRIALS, _MOST_TRADES, _MOST_HALVINGS = 3, 7, 6, 10
 
 
 class _Trial(NamedTuple):
@@ -174,7 +176,7 @@ class LeaseMarket:
 
     def _try_prices(self, spot: Floats, where: Flags) -> tuple[_Trial, _Trade | None, Flags]:
         """The last trial, a first trade on it, and the replicates that need one."""
-        trading, trade = where, None
+        trading, trade, last = where, None, (spot, 0 * spot)
         for attempt in range(_MOST_TRIALS):
             trial = self._trial(spot)
             self._revise(trial.play, where & self._clears(trial.play, spot > 0))
@@ -191,10 +193,17 @@ class LeaseMarket:
             bid = self._spot_bids(trade.play, wanted & where[:, None], spot)
             size = np.where(self._traded, self._left(trade.play), 0.0)
             far = row_sums(abs(bid - spot) * size) > _FAR * row_sums(bid * size)
-            where = where & far & (attempt < _MOST_TRIALS - 1)
+            slope = _landed_per_lease(trial.offers.needs, trial.play.total, trade).clip(0.2, 1)
+            miss = abs(trade.leased - trade.play.total) / slope / (size + TINY) * (size > 0)
+            worth = np.maximum(bid, spot) * size
+            crowded = row_sums(miss * worth) > _CROWDED * row_sums(worth)
+            where = where & (far & (attempt < _TRIALS - 1) | crowded)
             if not where.any():
                 break
-            spot = np.where(where[:, None], bid, spot)
+            excess = np.where(self._traded, trial.play.total, 0.0) - size
+            steps = _steps(bid - spot, spot * miss.clip(0, 1) / 4, excess, spot - last[0], last[1])
+            bid = np.where(crowded[:, None] & (miss > _CROWDED), (spot + steps).clip(0), bid)
+            last, spot = (spot, excess), np.where(where[:, None], bid, spot)
         return trial, trade, trading
 
     def _lower_prices(self, trial: _Trial, trade: _Trade, where: Flags) -> tuple[_Trial, _Trade]:
@@ -229,18 +238,18 @@ class LeaseMarket:
     def _fit(self, trial: _Trial, trade: _Trade, trading: Flags) -> _Trade:
         """More fishing lowers the catch rates, so the secant method finds how much to lease."""
         leased, landed, where = trial.offers.needs, trial.play.total, trading
+        most = np.full(leased.shape, np.inf)  # past which more leases only add to the crowd
         for _ in range(_MOST_TRADES):
-            if not (where := where & ~self._clears(trade.play, trade.wanted)).any():
+            slope = _landed_per_lease(leased, landed, trade)
+            futile = (slope < _FUTILE) & (trade.leased > (1 + _FAR) * leased)
+            most = np.where(futile, np.minimum(most, leased), most)
+            short = trade.wanted & (trade.leased < most * (1 - _NEAR))
+            if not (where := where & (futile.any(axis=1) | ~self._clears(trade.play, short))).any():
                 break
-            more, slope = trade.leased - leased, np.ones(leased.shape)
-            np.divide(
-                trade.play.total - landed, more, out=slope, where=abs(more) > 1e-3 * leased + TINY
-            )
             leased, landed = trade.leased, trade.play.total
-            supply = leased + (
-                self._aim(trade.play, trade.wanted | (landed > self._left(trade.play))) - landed
-            ) / slope.clip(0.2, 2)
-            trade = self._trade(trial, np.maximum(supply, leased / 4), where, trading, trade)
+            aim = self._aim(trade.play, trade.wanted | (landed > self._left(trade.play)))
+            supply = np.clip(leased + (aim - landed) / slope.clip(0.2, 2), leased / 4, most)
+            trade = self._trade(trial, supply, where, trading, trade)
         return trade
 
     def _years_prices(self, play: Play, spot: Floats, last: Floats, afresh: bool) -> Floats:
@@ -263,6 +272,24 @@ class LeaseMarket:
         if self._fishery.decisions.has_own_rules:
             prices = np.where(spot > 0, np.minimum(prices, spot), prices)
         return prices if afresh else np.where(can_leave, np.minimum(last, prices), prices)
+
+
+def _landed_per_lease(leased: Floats, landed: Floats, trade: _Trade) -> Floats:
+    """Of what a trade leases beyond an earlier amount. Crowding takes it below 1."""
+    more, slope = trade.leased - leased, np.ones(leased.shape)
+    np.divide(trade.play.total - landed, more, out=slope, where=abs(more) > 1e-3 * leased + TINY)
+    return slope
+
+
+def _steps(bid: Floats, least: Floats, excess: Floats, last: Floats, last_excess: Floats) -> Floats:
+    """Changes in the trial prices, from the excess demands now and before the `last` changes.
+
+    Bids take the catch rates as given, so where crowding is strong they move prices too little.
+    """
+    first = np.sign(excess) * np.maximum(bid * np.sign(excess), least)
+    fall = (last_excess - excess) * np.sign(last)
+    secant = abs(last) * np.clip(excess / np.maximum(fall, TINY), -4, 4)
+    return np.where(fall > 0, secant, first)
 
 
 def _still_to_land(play: Play, first: int) -> dict[int, Floats]:

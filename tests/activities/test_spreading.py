@@ -91,18 +91,27 @@ def beds(rule, **more):
     )
 
 
+def margin(result):
+    return result.fleet_years["margin"].sum()
+
+
 @pytest.mark.parametrize("rule", LEARNERS)
-@pytest.mark.parametrize(
-    "policies", [[], [{"kind": "quota", "limit": 5000}]], ids=["open", "quota"]
-)
-def test_learners_follow_seasons_and_year_classes_nearly_as_well_as_informed_vessels(
-    rule, policies
-):
-    informed, learners = (
-        fleetsim.run(beds(each, policies=policies)) for each in ("informed", rule)
-    )
-    assert learners.fleet_years["margin"].sum() == pytest.approx(
-        informed.fleet_years["margin"].sum(), rel=0.1
-    )
+def test_learners_follow_seasons_and_year_classes_nearly_as_well_as_informed_vessels(rule):
+    informed, learners = (fleetsim.run(beds(each)) for each in ("informed", rule))
+    assert margin(learners) == pytest.approx(margin(informed), rel=0.1)
     landings = (each.stock_years["landings"] for each in (informed, learners))
     assert np.corrcoef(*landings)[0, 1] > 0.9
+
+
+@pytest.mark.parametrize(("limit", "count"), [(5000, 1), (8000, 1), (8000, 3)])
+def test_quota_does_not_push_vessels_into_beds_that_they_then_crowd(limit, count):
+    """A fleet can thin a bed within a month, and near the lease price many beds all but tie."""
+    parts = np.array_split([f"bed {n}" for n in range(6)], count)
+    quotas = [{"kind": "quota", "limit": limit / count, "stocks": each.tolist()} for each in parts]
+    informed, *learners = (
+        fleetsim.run(beds(rule, policies=quotas)) for rule in ("informed", *LEARNERS)
+    )
+    years = informed.fleet_years
+    assert (years["lease_paid"] < 1.1 * years["margin"]).all()
+    for each in learners:
+        assert margin(each) == pytest.approx(margin(informed), rel=0.1)

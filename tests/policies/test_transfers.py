@@ -9,7 +9,7 @@ RULES = pytest.mark.parametrize("rule", ["informed", "adaptive"])
 
 
 def fishery(rule, *policies):
-    """Fishing pays so well, and activities' months are so far apart, that no levy moves a vessel."""
+    """Fishing pays well, and each month has one activity, so no levy moves a vessel."""
     stock = {"model": "logistic", "growth_rate": 0.6, "capacity": 9e4, "initial_biomass": 6e4}
     fleet = {
         "vessels": 20,

@@ -53,7 +53,7 @@ def test_the_parts_of_welfare_add_up_and_transfers_cancel(policies):
         + crew
         + stocks["consumer_surplus"]
         - fleets["sunk_costs"]
-        + fleets["scrap_income"]
+        + 4000 * fleets["exits"]
     )
     last = (fleets["vessels"] + fleets["entries"] - fleets["exits"])[3]
     by_hand = (yearly / 1.05**yearly.index).sum() + 4000 * (last / 1.05**3 - fleets["vessels"][1])
