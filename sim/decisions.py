@@ -50,7 +50,7 @@ class Decisions:
         self._learners = rules = learners_of(dated.scenario, self._chance, apart=self._own_rules)
         self._own = np.isin(np.arange(len(decisions)), list(self._own_fleets))
         self._informed = ~(rules.adaptive | rules.logit | self._own)
-        self._any_informed, self._any_forecast = self._informed.any(), not self._informed.all()
+        self.any_informed, self._any_forecast = self._informed.any(), not self._informed.all()
         self._informed_in = self._informed.repeat(np.diff(self._register.first_activity))
         self.scouts = (rules.adaptive | rules.logit) * rules.scouts
         self._forecasters.follow(decisions, rules, self._informed)
@@ -70,7 +70,7 @@ class Decisions:
             self._forecasters.divert_scouts(fishing, chosen)
         if fishing.leased:
             chosen = self._as_leased(chosen, fishing.leased)
-        if not self._any_informed:
+        if not self.any_informed:
             return chosen
         free = np.ones(chosen.shape[1:])
         if fishing.leased:
@@ -140,7 +140,7 @@ class Decisions:
             gains = np.where(running, register.columns["expected_gain"], -np.inf)
             best = gains.argmax(axis=0) == np.arange(register.options)[:, None, None]
             chosen = chosen + free * (best & (gains >= 0) & ~self._informed[register.fleet])
-            if self._any_informed:
+            if self.any_informed:
                 chosen = self._add_informed(fishing, chosen, free, step)
             fished = fishing.fish(chosen)
             for policy, where in earlier.items():
@@ -158,7 +158,7 @@ class Decisions:
 
     def gains(self, fishing: FishingMonth, fished: Fished) -> Floats:
         """What each vessel expected of each option; minus infinity of one that it may not take."""
-        if self._any_informed:
+        if self.any_informed:
             self.note_gains(fishing.returns(fished.rates), fishing.open)
         register = self._register
         return np.where(
@@ -175,7 +175,7 @@ class Decisions:
     ) -> tuple[Returns[Floats], SharesFished]:
         """A month that has been learnt from, as each fleet's owners will remember it."""
         vessels, returns = self._register.vessels, fishing.returns(fished.rates)
-        if self._any_informed and self._register.has_accounts:
+        if self.any_informed and self._register.has_accounts:
             self.note_gains(returns, fishing.open)
         shares = shares_fished(vessels, chosen, returns, fished.share, self._learners.scouts)
         rates = self._forecasters.as_seen(fished.rates) if self._any_forecast else fished.rates

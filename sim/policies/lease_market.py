@@ -27,7 +27,7 @@ from fleetsim.sim.timeline import Timeline
 # These are shares of a quota, or of its price.
 _WINDOW = 0.006  # by which landings may miss it
 _FAR = 0.2  # from the trial prices, for the year to be tried again
-_CROWDED = 0.05  # by which trades may misjudge their landings, before it is tried again too
+_CROWDED = 0.1  # by which trades may misjudge their landings, before it is tried again too
 _FUTILE = 0.1  # of further leases, if no more than this is landed
 _NEAR = 0.01  # to the highest price at which a user's own rule takes the quota
 _TRIALS, _MOST_TRIALS, _MOST_TRADES, _MOST_HALVINGS = 3, 7, 6, 10
@@ -163,7 +163,7 @@ class LeaseMarket:
 
     def _spot_bids(self, play: Play, wanted: Flags, guess: Floats) -> Floats:
         bids = self._bids(play, np.full(len(self._owners.fleet), -np.inf))
-        return bids.clear(np.where(wanted, self._left(play), np.inf), guess, close=1e-5).prices
+        return bids.clear(np.where(wanted, self._left(play), np.inf), guess, close=1e-4).prices
 
     def _bids(self, play: Play, least_rent: Floats) -> Bids:
         outlook = outlook_of(play.months, self._terms)
@@ -177,7 +177,8 @@ class LeaseMarket:
     def _try_prices(self, spot: Floats, where: Flags) -> tuple[_Trial, _Trade | None, Flags]:
         """The last trial, a first trade on it, and the replicates that need one."""
         trading, trade, last = where, None, (spot, 0 * spot)
-        for attempt in range(_MOST_TRIALS):
+        # Only informed vessels allow for crowding in a trial, so only they gain by more of them.
+        for attempt in range(_MOST_TRIALS if self._fishery.decisions.any_informed else _TRIALS):
             trial = self._trial(spot)
             self._revise(trial.play, where & self._clears(trial.play, spot > 0))
             if not trial.play.choices:  # nothing is open
@@ -188,13 +189,15 @@ class LeaseMarket:
             where = where & trading
             trade = self._trade(trial, self._aim(trial.play, spot > 0), where, trading, trade)
             self._revise(trade.play, where)
-            # A user's own rule may want at a lower price what it does not want at this one.
-            wanted = trade.wanted | self._fishery.decisions.has_own_rules
-            bid = self._spot_bids(trade.play, wanted & where[:, None], spot)
             size = np.where(self._traded, self._left(trade.play), 0.0)
-            far = row_sums(abs(bid - spot) * size) > _FAR * row_sums(bid * size)
             slope = _landed_per_lease(trial.offers.needs, trial.play.total, trade).clip(0.2, 1)
             miss = abs(trade.leased - trade.play.total) / slope / (size + TINY) * (size > 0)
+            moved = abs(trade.leased - trial.offers.needs) > _FAR * size
+            # A user's own rule may want at a lower price what it does not want at this one.
+            own_rules = self._fishery.decisions.has_own_rules
+            where = where & (moved | (miss > _CROWDED) | own_rules).any(axis=1)
+            bid = self._spot_bids(trade.play, (trade.wanted | own_rules) & where[:, None], spot)
+            far = row_sums(abs(bid - spot) * size) > _FAR * row_sums(bid * size)
             worth = np.maximum(bid, spot) * size
             crowded = row_sums(miss * worth) > _CROWDED * row_sums(worth)
             where = where & (far & (attempt < _TRIALS - 1) | crowded)
