@@ -10,6 +10,7 @@ import numpy as np
 from fleetsim.environment.arrays import TINY, Floats
 
 _MOST_STEPS, _CLOSE = 7, 0.02
+_ROUNDS, _LEAST_PACE = 40, 0.1
 
 
 def consistent_choices(
@@ -35,3 +36,25 @@ def consistent_choices(
     # Vessels that are alike all turn at one price, and then lots settle which of them go.
     share = (high - least) / (high - least + most - low + TINY)
     return np.where(lots < share[:, None], more, fewer), least + share * (most - least)
+
+
+def choices_across_markets(
+    respond: Callable[[Floats], tuple[Floats, Floats]], others: Floats, lots: Floats
+) -> tuple[Floats, Floats]:
+    """The same for several demand curves at once. Sales are (stocks, replicates).
+
+    Taken one market at a time, vessels would stop at the first tie between two activities. So each
+    round moves a shrinking share of them to their best replies (Frank and Wolfe 1956).
+    """
+    shares, sales = respond(others)
+    progress = np.ones(others.shape[1])
+    for _ in range(_ROUNDS):
+        chosen, wanted = respond(sales)
+        if not (searching := (abs(wanted - sales) > _CLOSE * sales).any(axis=0)).any():
+            break
+        # A market that has room for few of the vessels takes smaller steps, and more of them.
+        pace = ((sales + TINY) / np.maximum(wanted - sales, TINY)).min(axis=0).clip(_LEAST_PACE, 1)
+        progress += pace
+        step = 2 / (progress + 1) * pace * searching
+        shares, sales = shares + step[:, None] * (chosen - shares), sales + step * (wanted - sales)
+    return np.diff(lots < shares.cumsum(axis=0), axis=0, prepend=False) * 1.0, sales

@@ -11,7 +11,7 @@ from fleetsim.agents.crowding import Crowding, months_to_notice, room_for_crowdi
 from fleetsim.agents.forecasts import Forecast, Forecasts, faded, learning_of
 from fleetsim.agents.gains import CatchRates, Returns
 from fleetsim.agents.learners import Learners, choose
-from fleetsim.agents.price_forecasts import consistent_choices
+from fleetsim.agents.price_forecasts import choices_across_markets, consistent_choices
 from fleetsim.agents.register import Register
 from fleetsim.agents.scouts import divert_scouts
 from fleetsim.environment.arrays import Flags, Floats, Ints, dot
@@ -88,17 +88,19 @@ class Forecasters:
         sales, lots = others.copy(), register.lots(self._chance, "market", step)
         news: Any = self._forecasts.news, self._lasting
 
-        def respond(stock: int, assumed: Floats) -> tuple[Floats, Floats]:
-            chosen, sales[stock] = register.blank(), assumed
+        def respond(stocks: int | list[int], assumed: Floats) -> tuple[Floats, Floats]:
+            chosen, sales[stocks] = register.blank(), assumed
             self._choose(fishing, fishing.on_demand(rates, sales), step, chosen)
             skill = turnout_of(register.vessels, chosen, self._usual.skill_limit).skill
             effort = skill * fishing.conditions.effort * faded(*news)
-            return chosen, (others + fishing.sales(rates.weight, effort))[stock]
+            return chosen, (others + fishing.sales(rates.weight, effort))[stocks]
 
-        stocks = fishing.conditions.on_demand
-        for stock in stocks + stocks[:-1]:
-            chosen, expected = consistent_choices(partial(respond, stock), others[stock], lots)
-            respond(stock, expected)
+        stocks = list(fishing.conditions.on_demand)
+        at, solve = (
+            (stocks, choices_across_markets) if stocks[1:] else (stocks[0], consistent_choices)
+        )
+        chosen, expected = solve(partial(respond, at), others[at], lots)
+        respond(at, expected)
         return chosen
 
     def divert_scouts(self, fishing: FishingMonth, chosen: Floats) -> None:

@@ -115,3 +115,38 @@ def test_quota_does_not_push_vessels_into_beds_that_they_then_crowd(limit, count
     assert (years["lease_paid"] < 1.1 * years["margin"]).all()
     for each in learners:
         assert margin(each) == pytest.approx(margin(informed), rel=0.1)
+
+
+def markets(seed, rule, several_activities):
+    """Two or three stocks that fishing leaves alone, whose prices fall until some stay in port."""
+    rng = np.random.default_rng(seed)
+    stocks, activities = {}, {}
+    for name in "abc"[: rng.integers(2, 4)]:
+        demand = {"model": "linear", "landings": rng.uniform(1000, 6000), "elasticity": -2}
+        stocks[name] = {
+            "model": "logistic", "growth_rate": 0.8, "capacity": 1e7, "initial_biomass": 1e7,
+            "price": {"model": "constant", "price": 2000, "demand": demand},
+        }  # fmt: skip
+        gear = {name: {"catchability": rng.uniform(1e-6, 2e-6)}}
+        activities[name] = {"gear": gear, "supplies_per_trip": rng.uniform(12e3, 18e3)}
+    together = {
+        "gear": {name: each["gear"][name] for name, each in activities.items()},
+        "supplies_per_trip": sum(each["supplies_per_trip"] for each in activities.values()),
+    }
+    fleet = {"vessels": 150, "decision": {"rule": rule}, "variation": {"skill": 0.2 * (seed % 2)}}
+    fleet |= {"activities": activities} if several_activities else together
+    units = {"weight": "t", "price_weight": "t"}
+    return {"years": 2, "units": units, "stocks": stocks, "fleets": {"boats": fleet}}
+
+
+@pytest.mark.parametrize("several_activities", [False, True])
+@pytest.mark.parametrize("seed", range(4))
+def test_learners_foresee_several_prices_in_any_order(seed, several_activities):
+    def landings(values):
+        return fleetsim.run(values).stock_years.groupby("stock")["landings"].sum().to_dict()
+
+    values = markets(seed, "adaptive", several_activities)
+    found, informed = landings(values), landings(markets(seed, "informed", several_activities))
+    assert sum(found.values()) == pytest.approx(sum(informed.values()), rel=0.1)
+    backwards = values | {"stocks": dict(reversed(values["stocks"].items()))}
+    assert landings(backwards) == pytest.approx(found)
