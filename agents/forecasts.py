@@ -60,9 +60,11 @@ class Forecast(NamedTuple):
     lasting: Floats  # (replicates, activities): as for `faded`
     surprise: Floats  # (options, replicates, places)
     habits: Ints  # (replicates, places)
-    is_open: Flags  # (replicates, activities)
-    gear: Ints  # this and the next: by activity, as in the month's conditions
+    is_open: Flags  # this and the next: (replicates, activities)
+    pays_for_quota: Flags
+    gear: Ints  # this and the next two: as in the month's conditions
     stock_sets: Ints
+    lands_alike: Floats
 
 
 class _Experience(NamedTuple):

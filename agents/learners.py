@@ -137,11 +137,7 @@ def choose(
         if crowding is not None:
             month = Choosing(replicate, vessels, usual, forecast, room[0], room[1], gains, chosen)
             spread_out(month, crowding, step)
-        for number in range(len(rules.scouts)):
-            if rules.scouts[number] and (rules.adaptive[number] or rules.logit[number]):
-                send_scouts(
-                    vessels, forecast, (replicate, number), rules.scouts[number], gains, chosen
-                )
+        send_scouts(vessels, forecast, replicate, rules.scouts, gains, chosen)
 
 
 @inlined

@@ -110,25 +110,22 @@ def _reckon_losses(vessels: Vessels, month: Month, keys: Keys, number: int, loss
                     joins *= _BY_LOT * uniform(lots, option + 1)
                     loss = max(pays - time * gain, 0.0) + (leaves + joins) / 2
                 losses[option, replicate, place] = loss
-        _keep_scouts_out(vessels, month, replicate, fleet, losses[-1, replicate])
+    for replicate in range(len(vessels.sizes)):
+        _keep_a_scout_out(vessels, month, replicate, losses[-1, replicate])
 
 
 @inlined
-def _keep_scouts_out(
-    vessels: Vessels, month: Month, replicate: int, fleet: int, losses: Floats
-) -> None:
-    """The keenest vessels at sea would lose their whole revenue in port, so they go there last."""
-    rows, least = places(vessels, replicate, fleet), np.inf
-    for _ in range(month.scouts[fleet]):
-        below = 0.0
-        for place in rows:
-            below = max(below, losses[place] if losses[place] < least else 0.0)
-        least = below if below > 0 else least
-    for place in rows:
-        if losses[place] >= least:
-            for option, activity in enumerate(activities(vessels, fleet)):
-                revenue = abs(month.revenue[replicate, activity]) * vessels.skill[replicate, place]
-                losses[place] += month.chosen[option, replicate, place] * revenue
+def _keep_a_scout_out(vessels: Vessels, month: Month, replicate: int, losses: Floats) -> None:
+    """So that the month's catch rates are seen, the keenest learner at sea goes to port last."""
+    scout, own, most = np.uint64(0), 0, 0.0
+    for fleet in range(len(month.scouts)):
+        for place in places(vessels, replicate, fleet):
+            if month.scouts[fleet] and losses[place] > most:
+                scout, own, most = place, fleet, losses[place]
+    for option, activity in enumerate(activities(vessels, own)):
+        if most > 0:
+            revenue = abs(month.revenue[replicate, activity]) * vessels.skill[replicate, scout]
+            losses[scout] += month.chosen[option, replicate, scout] * revenue
 
 
 @compiled

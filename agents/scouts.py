@@ -4,7 +4,7 @@ import numpy as np
 
 from fleetsim.agents.forecasts import Forecast
 from fleetsim.agents.state import IN_PORT, Vessels, activities, places
-from fleetsim.environment.arrays import Flags, Floats
+from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.environment.compiling import compiled, inlined
 
 
@@ -12,36 +12,55 @@ from fleetsim.environment.compiling import compiled, inlined
 def send_scouts(
     vessels: Vessels,
     forecast: Forecast,
-    at: tuple[int, int],
-    scouts: int,
+    replicate: int,
+    scouts: Ints,
     gains: Floats,
     chosen: Floats,
 ) -> None:
-    """The most hopeful of those in port go anyway, until that many fish each set of stocks."""
-    replicate, fleet = at
-    own, rows = activities(vessels, fleet), places(vessels, replicate, fleet)
-    while True:
-        scout, takes, most = rows.start, IN_PORT, -np.inf
-        for option, activity in enumerate(own):
-            if not forecast.is_open[replicate, activity]:
-                continue
-            missing = scouts
-            for other, alike in enumerate(own):
-                for place in rows:
-                    if missing <= 0 or forecast.stock_sets[alike] != forecast.stock_sets[activity]:
-                        break
-                    missing -= int(chosen[other, replicate, place])
-            if missing <= 0:
-                continue
-            for place in rows:
-                gain = gains[option, replicate, place]
-                for other in range(len(own)):
-                    gain = -np.inf if chosen[other, replicate, place] else gain
-                if gain > most:
-                    scout, takes, most = place, option, gain
-        if takes == IN_PORT:
-            return
-        chosen[takes, replicate, scout] = 1.0
+    """The most hopeful of those in port go anyway, until each fleet's `scouts` are not missing."""
+    pooled = False
+    for activity in range(len(forecast.gear)):
+        pooled |= forecast.pays_for_quota[replicate, activity]
+    for first in range(1 if pooled else len(scouts)):
+        while True:
+            scout, takes, most = np.uint64(0), IN_PORT, -np.inf
+            for fleet in range(first, len(scouts) if pooled else first + 1):
+                own = activities(vessels, fleet)
+                for option, activity in enumerate(own):
+                    at = replicate, fleet, activity
+                    if not _are_missing(vessels, forecast, at, scouts[fleet], chosen):
+                        continue
+                    for place in places(vessels, replicate, fleet):
+                        gain = gains[option, replicate, place]
+                        for other in range(len(own)):
+                            gain = -np.inf if chosen[other, replicate, place] else gain
+                        if gain > most:
+                            scout, takes, most = place, option, gain
+            if takes == IN_PORT:
+                break
+            chosen[takes, replicate, scout] = 1.0
+
+
+@inlined
+def _are_missing(
+    vessels: Vessels, forecast: Forecast, at: tuple[int, int, int], scouts: int, chosen: Floats
+) -> bool:
+    """Whether fewer of the fleet fish an activity's set of stocks.
+
+    Where a scout would have to lease quota, any learner who lands one of them will do.
+    """
+    replicate, own, activity = at
+    pooled = forecast.pays_for_quota[replicate, activity]
+    missing = scouts * forecast.is_open[replicate, activity]
+    for fleet in range(0 if pooled else own, vessels.sizes.shape[1] if pooled else own + 1):
+        for option, other in enumerate(activities(vessels, fleet)):
+            counts = forecast.stock_sets[other] == forecast.stock_sets[activity]
+            counts |= pooled & (forecast.lands_alike[activity, other] > 0)
+            for place in places(vessels, replicate, fleet):
+                if missing <= 0 or not counts:
+                    break
+                missing -= int(chosen[option, replicate, place])
+    return bool(missing > 0)
 
 
 @compiled

@@ -53,7 +53,7 @@ class Decisions:
         self.any_informed, self._any_forecast = self._informed.any(), not self._informed.all()
         self._informed_in = self._informed.repeat(np.diff(self._register.first_activity))
         self.scouts = (rules.adaptive | rules.logit) * rules.scouts
-        self._forecasters.follow(decisions, rules, self._informed)
+        self._forecasters.follow(decisions, rules._replace(scouts=self.scouts), self._informed)
 
     def decide(self, fishing: FishingMonth, step: int) -> Floats:
         """The share of the month that each vessel means to spend on each option."""

@@ -45,7 +45,7 @@ class Forecasters:
         self._learning = learning_of([decisions[fleet] for fleet in fleet_of])
         self._learns = rules.adaptive | rules.logit
         self._under_other_rules = ~self._learns[fleet_of]  # this and the next: by activity
-        self._scouted = (self._learns & (rules.scouts > 0))[fleet_of]
+        self._scouted = (rules.scouts > 0)[fleet_of]
 
     def choose(self, fishing: FishingMonth, step: int, chosen: Floats) -> Returns[Floats]:
         """Write the learners' choices, and everyone's expected gains. Returns the usual returns."""
@@ -71,9 +71,11 @@ class Forecasters:
         """If these are the usual rates."""
         register, gains = self._register, self._register.columns["expected_gain"]
         self._usual_rates, self._usual = rates, fishing.returns(rates)
+        conditions, spot, is_open = fishing.conditions, fishing.spot, fishing.open > 0
+        leasing = (spot.per_weight * rates.weight).any(axis=0) if spot else np.zeros_like(is_open)
         forecast = Forecast(
             self._lasting, register.columns["surprise"], register.habits[step % 12],
-            fishing.open > 0, fishing.conditions.gears.gear, fishing.conditions.stock_sets,
+            is_open, leasing, conditions.gears.gear, conditions.stock_sets, conditions.lands_alike,
         )  # fmt: skip
         choose(
             register.vessels, self._usual, forecast, self._rules, self._crowding, step,

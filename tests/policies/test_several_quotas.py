@@ -93,6 +93,13 @@ def test_vessels_earn_what_the_quotas_allow_in_any_order(seed, rule, least):
     pd.testing.assert_frame_equal(backwards.fleet_months, result.fleet_months, check_exact=True)
 
 
+@pytest.mark.parametrize("seed", [82, 108, 122])
+def test_scouts_do_not_waste_a_small_quota(seed):
+    """A few vessels take these quotas, and one fleet should all but stay in port."""
+    values = quota_fishery(seed, "adaptive")
+    assert min(shares_of_best(values, fleetsim.run(values))) >= 0.95
+
+
 def unmoved(seed, rule="informed"):
     """Stocks so large, and catchabilities so small, that fishing leaves the catch rates alone."""
     values = quota_fishery(seed, rule)
