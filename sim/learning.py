@@ -72,7 +72,9 @@ class Forecasters:
         register, gains = self._register, self._register.columns["expected_gain"]
         self._usual_rates, self._usual = rates, fishing.returns(rates)
         conditions, spot, is_open = fishing.conditions, fishing.spot, fishing.open > 0
-        leasing = (spot.per_weight * rates.weight).any(axis=0) if spot else np.zeros_like(is_open)
+        leasing = (
+            (spot.per_weight * rates.weight).sum(axis=0) > 0 if spot else np.zeros_like(is_open)
+        )
         forecast = Forecast(
             self._lasting, register.columns["surprise"], register.habits[step % 12],
             is_open, leasing, conditions.gears.gear, conditions.stock_sets, conditions.lands_alike,
