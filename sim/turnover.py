@@ -92,9 +92,7 @@ class Turnover:
         ending, coming = (Moves(register, self._rules, self._log) for _ in range(2))
         limits = [limit for limit in self._limits if (step if in_run else step - 1) in limit.steps]
         permits = Permits(limits, register, self._chance, step, ending)
-        outlook, applicants = self._review(step, permits, ending)
-        for quota, prices in zip(self._fishery.manager.quotas, outlook.lease_prices.T, strict=True):
-            coming.bind(quota.name, prices > 0)  # owners have moved by it, or stayed out
+        outlook, applicants = self._review(step, permits, ending, coming)
         if step in self._dates and in_run:
             self._restructure(step, permits, outlook, ending, coming)
         for limit in limits:
@@ -118,7 +116,9 @@ class Turnover:
         before, self._licences = self._licences, self._timeline.conditions(step).licences
         return self._licences != before or bool(self._licences and step % 12 == 0)
 
-    def _review(self, step: int, permits: Permits, moves: Moves) -> tuple[Outlook, Entrants]:
+    def _review(
+        self, step: int, permits: Permits, ending: Moves, coming: Moves
+    ) -> tuple[Outlook, Entrants]:
         """Dismiss those who mean to leave. Returns what owners expect, and who means to enter."""
         register, rules, chance = self._register, self._rules, self._chance
         outlook = outlook_of(self.memory.months, self._timeline.conditions(step).overhead_terms)
@@ -127,13 +127,17 @@ class Turnover:
         if bidding := any(step in quota.steps for quota in self._fishery.manager.quotas):
             outlook = self._quotas.with_lease_prices(outlook, rules, permits.unpermitted)
         leaving, applicants = review(register, outlook, rules, permits.unpermitted, chance)
-        moves.scrap(leaving, "expected loss")
+        ending.scrap(leaving, "expected loss")
         if not bidding:
             return outlook, applicants
         # Those who are outbid stay out, or have only their fixed costs ahead.
-        outbid, refused = self._quotas.outbid(outlook, rules, permits.unpermitted, applicants)
+        outbid, refused, bid = self._quotas.outbid(outlook, rules, permits.unpermitted, applicants)
         goes = register.lots(chance, "outbid", step) < (rules.exit.rate * reviewing)[register.fleet]
-        moves.scrap(outbid & goes, "outbid for quota")
+        ending.scrap(outbid & goes, "outbid for quota")
+        for quota, prices in zip(
+            self._fishery.manager.quotas, (outlook.lease_prices + bid).T, strict=True
+        ):
+            coming.bind(quota.name, prices > 0)  # owners have moved by it, or stayed out
         return outlook, applicants.only(~refused)
 
     def _restructure(

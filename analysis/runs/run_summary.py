@@ -228,9 +228,11 @@ def _stocks(result: RunTables) -> list[str]:
 def _policies(result: RunTables) -> Iterator[str]:
     policies, years = result.scenario.named_policies(), result.fleet_years["year"].nunique()
     calendar = result.scenario.calendar
-    # Owners play a year ahead to bid in a buyback, or for a permit in the first year.
+    forecasting = any(each.decision.rule != "informed" for each in result.scenario.fleets.values())
+    # Owners play a year ahead to bid for quota, in a buyback, or for a permit in the first year.
     foreseen = any(
-        each.kind == "buyback" or (each.kind == "limited-entry" and each.steps(calendar).start < 12)
+        each.kind in ("quota", "buyback")
+        or (each.kind == "limited-entry" and each.steps(calendar).start < 12)
         for name, each in policies.items()
         if name in set(result.policy_months["policy"])
     )
@@ -240,6 +242,8 @@ def _policies(result: RunTables) -> Iterator[str]:
         subject = f"Policy '{name}'" if name in policies or not kind else "The limit on permits"
         if rows.empty and foreseen and kind != "buyback":
             yield f"{subject} never bound, though owners may have allowed for it in looking ahead."
+        elif rows.empty and kind == "trip-limit" and forecasting:
+            yield f"{subject} cut no trip short, though vessels may have expected that it would."
         elif rows.empty:
             yield f"{subject} had no effect."
         elif kind in _PAYMENTS and not result.fleet_years[_PAYMENTS[kind]].any():

@@ -112,7 +112,8 @@ class LeaseMarket:
         leases = replace(leases, holders=self._holders * trading[:, None])
         # Where one quota's cap will stop fishing, less of the others is used.
         cut = (play.total > self._left(play)).any(axis=1, keepdims=True)
-        if self._traded.sum() > 1 and cut.any():
+        cut &= (play.total > 0).sum(axis=1, keepdims=True) > 1
+        if cut.any():
             kept_back = {step: each * cut for step, each in leases.later.items()}
             play = self._play(replace(leases, capped=leases.capped | cut, later=kept_back))
         return leases, play

@@ -27,15 +27,15 @@ class QuotaReview:
 
     def outbid(
         self, outlook: Outlook, rules: EntryRules, unpermitted: Ints, applicants: Entrants
-    ) -> tuple[Flags, Flags]:
-        """The places, and the applicants, that get no quota. One who is in wins a tie."""
+    ) -> tuple[Flags, Flags, Floats]:
+        """The places and applicants that get no quota, and its prices. One who is in wins a tie."""
         owners, step = self._bidders(outlook, unpermitted, applicants), outlook.months.seen
         rank = np.arange(len(owners.fleet)) - np.searchsorted(owners.replicate, owners.replicate)
         lots = self._chance.uniforms("bids", rank.max(initial=0) + 1, step)[owners.replicate, rank]
         least = rules.least_rent(owners, self._register)
         bids = Bids(outlook, owners, least, (lots + owners.applies) / 2)
-        outbid = bids.outbid(bids.clear(self._supply(), self._prices, close=1e-9))
-        return owners.by_place(outbid, self._register), outbid[owners.applies]
+        outbid = bids.outbid(clearing := bids.clear(self._supply(), self._prices, close=1e-9))
+        return owners.by_place(outbid, self._register), outbid[owners.applies], clearing.prices
 
     def _supply(self) -> Floats:
         stocks, no_limit = self._fishery.stocks, np.full(self._register.replicates, np.inf)

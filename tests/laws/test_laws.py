@@ -370,8 +370,7 @@ def test_a_policy_changes_a_run_or_the_summary_says_that_it_did_not(seed, values
 
 
 def test_a_policy_that_is_said_to_have_had_no_effect_had_none(seed, values):
-    """Where quota is leased, one may bind in a year that the market only tries."""
     result, summary = run_of(seed), str(run_of(seed))
     others = [p for p in values["policies"] if f"'{p['name']}' had no effect" not in summary]
-    if len(others) < len(values["policies"]) and not result.fleet_years["lease_paid"].any():
+    if len(others) < len(values["policies"]):
         assert_same(result, fleetsim.run(values | {"policies": others}), rtol=1e-6)
