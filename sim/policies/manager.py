@@ -51,6 +51,7 @@ class Manager:
         )
         self.quotas = _quotas(self._controls)
         self.leases = Leases.none(register.replicates, len(self.quotas))
+        self._vessels = register.active.copy()  # when the lease market last cleared
         self._looks_ahead = True  # false in the plays that it makes to do so
         self._own_tax: Levy | None = None  # with the user's own; those plays take it to last
         self.binding: dict[str, Flags] = {}  # this and the next: in the latest month
@@ -128,10 +129,11 @@ class Manager:
             if where.any():
                 market = LeaseMarket(state, self._timeline, self._chance, partial(revise, quotas))
                 self.leases = market.clear(self.leases, where)
+                self._vessels = np.where(where[:, None], self._register.active, self._vessels)
 
         if leasing := bool(_quotas(self._in_force)):
             self.leases = self.leases.following(self._register)
-            clear(due | self._strayed(step) | bool(quotas))
+            clear(due | self._strayed(step) | self._fleets_changed(step) | bool(quotas))
         if races:
             future = state.fork()
             future.manager.hold(self.leases)
@@ -147,6 +149,11 @@ class Manager:
             if step in quota.steps
         )
         return np.asarray(np.any([*gaps], axis=0))
+
+    def _fleets_changed(self, step: int) -> Flags:
+        """Asked in a quota's last month, since straying would then show too late."""
+        last = step % 12 == 11 or any(step == quota.steps[-1] for quota in _quotas(self._in_force))
+        return np.asarray((self._vessels != self._register.active).any(axis=1) & last)
 
     def count(self, fished: Fished) -> None:
         """Count the month against each limit."""
