@@ -137,7 +137,8 @@ class Turnover:
         for quota, prices in zip(
             self._fishery.manager.quotas, (outlook.lease_prices + bid).T, strict=True
         ):
-            coming.bind(quota.name, prices > 0)  # owners have moved by it, or stayed out
+            if rules.enabled.any() or permits.limits:
+                coming.bind(quota.name, prices > 0)  # owners have moved by it, or stayed out
         return outlook, applicants.only(~refused)
 
     def _restructure(

@@ -157,9 +157,8 @@ class LeaseMarket:
         leased = np.asarray(old.holders.any(axis=1, keepdims=True))
         nobody, steps = self._fishery.register.nobody, range(self._step, self._stop)
         shares = {step: old.shares.get(step - 12, nobody) for step in steps}
-        play = self._play(
-            replace(self._uncapped, spot=old.spot, shares=shares, holders=self._holders)
-        )
+        holders = self._holders * (old.holders > 0)
+        play = self._play(replace(self._uncapped, spot=old.spot, shares=shares, holders=holders))
         return np.where(leased, self._spot_bids(play, leased, old.spot), old.spot)
 
     def _spot_bids(self, play: Play, wanted: Flags, guess: Floats) -> Floats:
