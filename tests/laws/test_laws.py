@@ -331,10 +331,11 @@ def test_a_rule_on_an_activity_that_nobody_takes_changes_nothing(seed, values):
 
 
 def test_an_activity_that_nobody_takes_changes_only_chance(seed, values):
+    """It is open only when another is that lands the same stocks, or scouts would have to take it."""
     altered = deepcopy(values)
     activities = altered["fleets"]["north"]["activities"]
     gear = {
-        name: {"catchability": 3 * each["catchability"]}
+        name: each | {"catchability": 3 * each["catchability"]}
         for name, each in activities["trawl"]["gear"].items()
     }
     activities["idle"] = activities["trawl"] | {"gear": gear, "fuel_price": 1000.0}
@@ -347,6 +348,8 @@ def test_an_activity_that_nobody_takes_changes_only_chance(seed, values):
 
 def test_a_policy_changes_a_run_or_the_summary_says_that_it_did_not(seed, values):
     """It is tried alone, as others may have stopped all that it would."""
+    if not values["policies"]:
+        return
     policy = values["policies"][0]
     result, free = (fleetsim.run(values | {"policies": each}) for each in ([policy], []))
     if any(f"'{policy['name']}' had no effect" in line for line in result.summary()):
