@@ -19,6 +19,7 @@ from fleetsim.environment.compiling import cells, compiled, inlined
 # A vessel asks up to this share of a month's revenue more, by lot, before it changes its choice.
 # That parts equal bids, and spreads the changes over months and activities.
 _BY_LOT = 0.02
+_TO_SEE = 0.1  # the share of its revenue that a scout would give to see the catch rates
 
 
 class Month(NamedTuple):
@@ -125,7 +126,7 @@ def _keep_a_scout_out(vessels: Vessels, month: Month, replicate: int, losses: Fl
     for option, activity in enumerate(activities(vessels, own)):
         if most > 0:
             revenue = abs(month.revenue[replicate, activity]) * vessels.skill[replicate, scout]
-            losses[scout] += month.chosen[option, replicate, scout] * revenue
+            losses[scout] += _TO_SEE * month.chosen[option, replicate, scout] * revenue
 
 
 @compiled
