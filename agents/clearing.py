@@ -104,12 +104,9 @@ class _Mixes:
         rows, end = self._rows[:, :count], bounds + count
         lower, upper, duals = self._lower[:, :end], self._upper[:, :end], self._duals[:, :end]
         for at in np.flatnonzero(which).tolist():
-            found, worth[at], status, more = daqp.solve(
-                None, self._objective[at], rows[at], upper[at], lower[at], primal_tol=1e-12
-            )
-            if status < 0:
-                raise SolverError(f"The lease market found no prices (DAQP's status {status}).")
-            prices[at], duals[at] = found[:-1], more["lam"]
+            problem = self._objective[at], rows[at], upper[at], lower[at]
+            found, worth[at], duals[at] = _minimize(*problem)
+            prices[at] = found[:-1]
 
     def best(self) -> tuple[Floats, Floats]:
         bounds = self._objective.shape[1]
@@ -120,3 +117,22 @@ class _Mixes:
         weights = np.take_along_axis(weights, used, axis=1)
         called = np.take_along_axis(self._called, used[..., None], axis=1)
         return called.swapaxes(0, 1), (weights / row_sums(weights)[:, None]).T
+
+
+def _minimize(
+    costs: Floats, rows: Floats, upper: Floats, lower: Floats
+) -> tuple[Floats, float, Floats]:
+    """The solution, its cost and the duals. The unknowns' bounds come first, then those of the rows.
+
+    DAQP is far quicker than HiGHS on so small a problem, but can stall where rows are nearly alike.
+    """
+    found, cost, status, more = daqp.solve(None, costs, rows, upper, lower, primal_tol=1e-12)
+    if status > 0:
+        return found, cost, more["lam"]
+    from scipy.optimize import linprog  # slow to import, and seldom needed
+
+    count = len(costs)
+    best = linprog(costs, -rows, -lower[count:], bounds=np.column_stack([lower, upper])[:count])
+    if not best.success:
+        raise SolverError(f"The lease market found no prices: {best.message}")
+    return best.x, best.fun, np.append(np.zeros(count), best.ineqlin.marginals)

@@ -54,8 +54,11 @@ def assert_priced_quota_is_used(result):
     assert (years.query("lease_price > 0")["share_used"] >= 97).all()
 
 
+@pytest.mark.parametrize("stalls", [False, True])
 @pytest.mark.parametrize("seed", range(30))
-def test_prices_and_the_mix_solve_the_whole_programme(seed):
+def test_prices_and_the_mix_solve_the_whole_programme(seed, stalls, monkeypatch):
+    if stalls:  # and the other solver must take over
+        monkeypatch.setattr("daqp.solve", lambda *_, **__: (None, 0.0, -4, {}))
     rng = np.random.default_rng(seed)
     quotas, activities, vessels = rng.integers(1, [7, 6, 80])
     skill = rng.lognormal(0, rng.choice([0, 0.3]), (vessels, 1))
