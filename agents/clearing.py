@@ -122,7 +122,7 @@ class _Mixes:
 def _minimize(
     costs: Floats, rows: Floats, upper: Floats, lower: Floats
 ) -> tuple[Floats, float, Floats]:
-    """The solution, its cost and the duals. The unknowns' bounds come first, then those of the rows.
+    """The solution, its cost and the duals. Bounds on the unknowns come before those on rows.
 
     DAQP is far quicker than HiGHS on so small a problem, but can stall where rows are nearly alike.
     """

@@ -331,7 +331,7 @@ def test_a_rule_on_an_activity_that_nobody_takes_changes_nothing(seed, values):
 
 
 def test_an_activity_that_nobody_takes_changes_only_chance(seed, values):
-    """It is open only when another is that lands the same stocks, or scouts would have to take it."""
+    """It is shut whenever its twin is, or scouts would have to take it."""
     altered = deepcopy(values)
     activities = altered["fleets"]["north"]["activities"]
     gear = {
