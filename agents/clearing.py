@@ -132,7 +132,7 @@ def _minimize(
     from scipy.optimize import linprog  # slow to import, and seldom needed
 
     count = len(costs)
-    best = linprog(costs, -rows, -lower[count:], bounds=np.column_stack([lower, upper])[:count])
-    if not best.success:
+    best = linprog(costs, -rows, -lower[count:], bounds=[*zip(lower, upper, strict=True)][:count])
+    if not best.success or best.x is None:
         raise SolverError(f"The lease market found no prices: {best.message}")
-    return best.x, best.fun, np.append(np.zeros(count), best.ineqlin.marginals)
+    return best.x, float(costs @ best.x), np.append(np.zeros(count), best.ineqlin.marginals)
