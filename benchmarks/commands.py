@@ -1,8 +1,8 @@
 """What commands cost against `fleetsim run oregon`, in the processor time of the whole command.
 
-    python benchmarks/commands.py [FOLDER]
+    python benchmarks/commands.py [FOLDER_OR_FILE ...]
 
-Each fishery in the folder is timed too. It needs Linux or macOS.
+Each fishery that is named is timed too. It needs Linux or macOS.
 """
 
 import os
@@ -85,10 +85,42 @@ def rows(folder, files):
     choosing = fleetsim.write_scenario(ten_activities(), Path(folder, "10-activities.toml"))
     ratio = seconds(folder, "run", choosing) / unit
     yield f"`run {choosing.name}`", f"{ratio:.1f} times", "at most 3"
+    yield from solver_rows(folder, files, unit)
+
+
+def solver_rows(folder, files, unit):
+    named = [file for file in files if file.stem in ("demersal", "ten-stocks")]
+    for scenario in [Path("oregon"), Path("oregon-coast"), *named]:
+        for command, most in (("equilibrium", 2), ("check", 4)):
+            ratio = seconds(folder, command, scenario, "--out", "solved", repeats=1) / unit
+            yield f"`{command} {scenario.name}`", f"{ratio:.1f} times", f"at most {most}"
+    for name in ("oregon", "oregon-coast"):
+        times = [
+            seconds(folder, "equilibrium", file, "--out", "solved", repeats=1)
+            for file in (
+                name,
+                fleetsim.write_scenario(tenfold(name), Path(folder, f"10-{name}.toml")),
+            )
+        ]
+        yield (
+            f"`equilibrium {name}`, ten times the owners",
+            f"{times[1] / times[0]:.1f} times its own",
+            "at most 3",
+        )
+
+
+def tenfold(name):
+    """With ten times the owners and permits."""
+    scenario = fleetsim.load(name)
+    values = {"permits": scenario.permits and 10 * scenario.permits}
+    for key, fleet in scenario.fleets.items():
+        values[f"fleets.{key}"] = {"entry": {"owners": 10 * fleet.owners}}
+    return fleetsim.load(scenario, {key: value for key, value in values.items() if value})
 
 
 if __name__ == "__main__":
-    files = sorted(Path(sys.argv[1]).resolve().glob("*.toml")) if sys.argv[1:] else []
+    paths = [Path(each).resolve() for each in sys.argv[1:]]
+    files = [file for path in paths for file in sorted(path.glob("*.toml")) or [path]]
     print("| Command | Result | Target |\n| --- | --- | --- |")
     with tempfile.TemporaryDirectory() as scratch:
         for row in rows(scratch, files):

@@ -2,9 +2,9 @@ from .agents.rules import Choice as Choice
 from .agents.rules import DecisionRule as DecisionRule
 from .agents.vessel import Vessel as Vessel
 from .analysis.calibration.fitting import calibrate as calibrate
+from .analysis.checks.check import check as check
 from .analysis.discards import discards as discards
 from .analysis.dynamics.study import dynamics as dynamics
-from .analysis.equilibria.check import check as check
 from .analysis.equilibria.equilibrium import equilibrium as equilibrium
 from .analysis.experiments.compare import compare as compare
 from .analysis.experiments.policy_search import search as search

@@ -180,6 +180,25 @@ def heterogeneous_fishery(seed):
     return fleetsim.load(values | {"fleets": fleets}, seed=seed)
 
 
+def random_fishery(seed, rate=0.04, most_sigma=0.6):
+    """The same with random recruits or growth, and informed owners who remember 50 years.
+
+    On news so old, owners who move at the usual rate cycle widely.
+    """
+    rates = ("entry_rate", "exit_rate")
+    scenario, rng = heterogeneous_fishery(seed), np.random.default_rng([seed, 1])
+    chance = {"sigma": rng.uniform(0.3, most_sigma), "autocorrelation": rng.uniform(0, 0.5)}
+    stock = chance
+    if scenario.stocks["shrimp"].model == "cohort":
+        recruits = scenario.stocks["shrimp"].recruitment.recruits
+        stock = {"recruitment": {"model": "lognormal", "recruits": recruits, **chance}}
+    owners = {
+        "entry": {"memory": 600, **dict.fromkeys(rates, rate)},
+        "decision": {"rule": "informed"},
+    }
+    return fleetsim.load(scenario, {"years": 400, "stocks.shrimp": stock, "every_fleet": owners})
+
+
 def small_fishery(overrides=None):
     """Ten boats on three ages, from 2020, for tests of what a file or a key gives."""
     stock = {

@@ -13,13 +13,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fleetsim.agents.overheads import overheads
-from fleetsim.analysis.equilibria.cycle import count_spawners, recruits_from
-from fleetsim.analysis.equilibria.month import Fishing, no_fishing, start_month
+from fleetsim.analysis.equilibria.month import Fishing, no_fishing
 from fleetsim.analysis.equilibria.owner_classes import OwnerClasses, populations
-from fleetsim.analysis.equilibria.sailing import fish
+from fleetsim.analysis.equilibria.renewal import Stocks, play
 from fleetsim.analysis.equilibria.steady_fishery import PermitLimit, permit_limits, within_limits
 from fleetsim.analysis.equilibria.steady_twin import stretches
-from fleetsim.analysis.equilibria.year import GIVEN, LOGISTIC, Year, year_records
+from fleetsim.analysis.equilibria.work import spend
+from fleetsim.analysis.equilibria.year import GIVEN, Year, year_records
 from fleetsim.environment.arrays import Floats
 from fleetsim.environment.conditions import Conditions
 from fleetsim.environment.recruitment import first_recruits
@@ -80,22 +80,19 @@ class Owners:
 
 @dataclass
 class State:
-    """The first day of a month. The latest come first in each history."""
+    """Between two months. The latest come first in each history."""
 
-    numbers: Floats  # by age
-    recruits: Floats  # this year's, by stock
-    spawners: Floats  # (years, stocks): this year's count, then earlier ones
+    stocks: Stocks
     vessels: Floats  # by class
     building: Floats  # (months until they join, classes)
     gains: Floats  # (months, classes): of one vessel
     costs: Floats  # likewise, of the months that paid
-    same_year: list[int]  # the stocks whose recruits come from the year's own spawners
     step: int = 0
 
     def fish(self, year: Year, fishing: Fishing) -> None:
         month = self.step % 12
-        count_spawners(year, month, self.numbers, self.spawners[0])
-        fish(year, fishing, month, self.numbers, self.vessels)
+        spend(year, 1)
+        play(year, fishing, self.stocks, self.vessels, month, month + 1, True)
         owners = fishing.owners[month]
         self.gains[1:], self.costs[1:] = self.gains[:-1], self.costs[:-1]
         self.gains[0], self.costs[0] = owners["earnings"], owners["spending"]
@@ -126,47 +123,13 @@ class State:
                 orders[under] *= idle / wanted
         return np.asarray(orders)
 
-    def recruit(self, year: Year, lags: list[int]) -> None:
-        """On a year's first day: its recruits, from the spawners of earlier years."""
-        for index, stock in enumerate(year.stocks[0]):
-            known = stock["renewal"] == GIVEN or self.step >= 12 * lags[index]
-            if stock["renewal"] != LOGISTIC and known and lags[index]:
-                self.recruits[index] = recruits_from(stock, self.spawners[lags[index] - 1, index])
-        self.spawners[1:] = self.spawners[:-1]
 
-    def age(self, year: Year) -> None:
-        start_month(year, self.step % 12, self.numbers, self.recruits)
-        self.spawn(year)
-
-    def spawn(self, year: Year) -> None:
-        month = self.step % 12
-        for index in self.same_year:
-            if (stock := year.stocks[month, index])["spawning"]:
-                count_spawners(year, month, self.numbers, self.spawners[0])
-                recruits = recruits_from(stock, self.spawners[0, index])
-                self.numbers[stock["first"]] += stock["joining"] * (recruits - self.recruits[index])
-                self.recruits[index] = recruits
-
-
-def recruitment_lags(scenario: Scenario) -> list[int]:
-    models = [getattr(stock, "recruitment", None) for stock in scenario.stocks.values()]
-    return [getattr(model, "lag", 1) for model in models]
-
-
-def blank_state(scenario: Scenario, numbers: Floats, recruits: Floats, vessels: Floats) -> State:
+def blank_state(scenario: Scenario, stocks: Stocks, vessels: Floats) -> State:
     versions = [dated for _, dated in scenarios_in_force(scenario)]
     entries = [fleet.entry for dated in versions for fleet in dated.fleets.values()]
     memory = (max(entry.memory for entry in entries), len(vessels))
-    return State(
-        numbers.copy(),
-        recruits.copy(),
-        np.zeros((max(max(1, *recruitment_lags(dated)) for dated in versions), len(recruits))),
-        vessels.copy(),
-        np.zeros((max(entry.building_lag for entry in entries) + 1, len(vessels))),
-        np.zeros(memory),
-        np.zeros(memory),
-        [index for index, lag in enumerate(recruitment_lags(scenario)) if lag == 0],
-    )
+    building = np.zeros((max(entry.building_lag for entry in entries) + 1, len(vessels)))
+    return State(stocks, vessels.copy(), building, np.zeros(memory), np.zeros(memory))
 
 
 def integrate(
@@ -180,25 +143,31 @@ def integrate(
     timeline, given = Timeline(scenario), recruits or {}
     classes = populations(scenario)
     years = _years(timeline, scenario.years, classes)
-    state = _first_state(scenario, timeline, years[0], given, classes)
+    starting = np.concatenate([each.starting for each in classes])
+    state = blank_state(scenario, _first_stocks(timeline, years), starting)
     dates = {steps.start for steps in stretches(scenario)}
-    rows = []
+    rows, first = [], years[0]._replace(stocks=years[0].stocks.copy())
+    first.stocks["birthday"][0] = 0  # the starting numbers are those after it
     for step in range(scenario.calendar.steps):
-        year = years[step // 12]
+        year = years[step // 12] if step else first
         if step in dates:
-            dated = timeline.in_force(step).scenario
-            owners, lags = Owners(dated, classes), recruitment_lags(dated)
-            limits = permit_limits(scenario, step)
+            owners, limits = (
+                Owners(timeline.in_force(step).scenario, classes),
+                permit_limits(scenario, step),
+            )
             state.vessels = within_limits(state.vessels, owners.fleet_of, limits)
         if step:
             state.move(owners.overheads(timeline.conditions(step)), owners, limits)
-            if step % 12 == 0:
-                state.recruit(year, lags)
-                for index, series in given.items():
-                    state.recruits[index] = series[step // 12]
-            state.age(year)
         if step % 12 == 0:
-            fishing, vessels = no_fishing(year), np.bincount(owners.fleet_of, state.vessels)
+            vessels, terms = np.bincount(owners.fleet_of, state.vessels), year.stocks[0]
+            if not step or years[step // 12] is not years[step // 12 - 1]:
+                fishing = no_fishing(year)
+            state.stocks.breeding[:] = (terms["renewal"] == GIVEN) | (step >= 12 * terms["lag"])
+            for index, series in given.items():
+                state.stocks.recruits[index], state.stocks.breeding[index] = (
+                    series[step // 12],
+                    False,
+                )
         state.fish(year, fishing)
         if step % 12 == 11:
             effort = (fishing.activities["sailing"] * year.activities["effort"]).sum(axis=0)
@@ -220,29 +189,14 @@ def _years(timeline: Timeline, count: int, classes: list[OwnerClasses]) -> list[
     return years
 
 
-def _first_state(
-    scenario: Scenario,
-    timeline: Timeline,
-    year: Year,
-    given: Mapping[int, Floats],
-    classes: list[OwnerClasses],
-) -> State:
+def _first_stocks(timeline: Timeline, years: list[Year]) -> Stocks:
     dated = timeline.in_force(0)
-    recruits = np.zeros(len(scenario.stocks))
+    recruits = np.zeros(len(dated.populations))
     for index, stock in enumerate(dated.scenario.stocks.values()):
         if isinstance(stock, CohortStock):
-            recruits[index] = first_recruits(stock.recruitment, scenario.calendar)
-    numbers = np.concatenate(
-        [
-            population.initial(first)
-            for population, first in zip(dated.populations, recruits, strict=True)
-        ]
-    ).astype(float)
-    for index, series in given.items():
-        recruits[index] = series[0]
-    numbers[year.stocks["first"][0]] += year.stocks["joining"][0] * recruits
-    vessels = np.concatenate([each.starting for each in classes])
-    state = blank_state(scenario, numbers, recruits, vessels)
-    state.same_year = [index for index in state.same_year if index not in given]
-    state.spawn(year)
-    return state
+            recruits[index] = first_recruits(stock.recruitment, dated.scenario.calendar)
+    pairs = zip(dated.populations, recruits, strict=True)
+    numbers = np.concatenate([population.initial(first) for population, first in pairs])
+    lags = max(1, *(year.stocks["lag"].max() for year in years))
+    spawners = np.zeros((lags, len(recruits)))
+    return Stocks(numbers.astype(float), recruits, spawners, np.zeros(len(recruits), bool))

@@ -20,7 +20,6 @@ from fleetsim.analysis.dynamics.periods import (
 )
 from fleetsim.analysis.equilibria import curves
 from fleetsim.analysis.equilibria.caps import CAPS
-from fleetsim.analysis.equilibria.open_access import is_quick_to_solve
 from fleetsim.analysis.equilibria.owner_classes import has_entry
 from fleetsim.analysis.equilibria.solution import BAND_COLUMNS, band_around, band_table
 from fleetsim.analysis.equilibria.steady_fishery import places
@@ -88,12 +87,10 @@ def entry_and_exit(
     moving = [name for name in scenario.fleets if any(has_entry(v.fleets[name]) for v in versions)]
     if not moving:
         return Section(notes=["No fleet has entry or exit. Set entry.enabled for one that should."])
-    if brief and not is_quick_to_solve(scenario):
-        return Section([_LEFT_OUT])
     followed = all(
         is_followed(each, scenario) and not isinstance(each, CAPS) for each in scenario.policies
     )
-    with report_budget(scenario) if brief else nullcontext():
+    with report_budget() if brief else nullcontext():
         models = {"agents": vars(yearly)}
         if followed or not brief:
             with suppress(OutOfWorkError):

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.analysis.equilibria.curves import directed_effort, widest_fleet
-from fleetsim.analysis.equilibria.steady import SteadyYear, steady, year_at
+from fleetsim.analysis.equilibria.problem import Problem
+from fleetsim.analysis.equilibria.steady import SteadyYear
 from fleetsim.analysis.equilibria.steady_fishery import with_size
 from fleetsim.analysis.output.columns import Column
 from fleetsim.environment.arrays import Floats
@@ -36,14 +37,15 @@ def isoclines(year: SteadyYear, stock: int, fleet: int, most_effort: float) -> p
     def fleets(count: int) -> list[Floats]:
         return [with_size(year.vessels, fleet, size) for size in np.linspace(0, most, count)]
 
-    unfished = steady(fishery, fleets(2)[0])
+    problem = Problem(fishery, year)
+    unfished = problem.steady(fleets(2)[0])
     highest = fishery.top[stock] if unfished.lost[stock] else unfished.levels[stock]
     levels = np.linspace(0.02, 1, 32) ** 2 * highest * (1 if fishery.logistic[stock] else 3)
     grid = np.array([
-        [point(year_at(fishery, members, with_size(year.levels, stock, level))) for level in levels]
-        for members in map(fishery.members, fleets(21))
+        [point(problem.steady(vessels, with_size(year.levels, stock, level))) for level in levels]
+        for vessels in fleets(21)
     ])  # fmt: skip
-    balanced = np.array([point(steady(fishery, vessels))[:2] for vessels in fleets(61)])
+    balanced = np.array([point(problem.steady(vessels))[:2] for vessels in fleets(61)])
     pieces = [("steady stock", 0, balanced)]
     pieces += [("zero profit", piece, line) for piece, line in enumerate(_zero_lines(grid))]
     name = fishery.stock_names[stock]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg import eig
 
-from fleetsim.analysis.dynamics.continuous import Owners, State, blank_state, recruitment_lags
+from fleetsim.analysis.dynamics.continuous import Owners, State, blank_state
 from fleetsim.analysis.equilibria.month import no_fishing
 from fleetsim.analysis.equilibria.open_access import OpenAccess
 from fleetsim.analysis.equilibria.steady import SteadyYear
@@ -20,7 +20,6 @@ from fleetsim.environment.arrays import Flags, Floats
 MOST_UNKNOWNS = 800  # past this, the eigenvalues would take many seconds
 _FADED = 0.02  # a mode with less than this left after a year is of no interest
 _STEP = 1e-6
-_PARTS = ("vessels", "numbers", "recruits", "spawners", "building", "gains")
 
 
 class Mode(NamedTuple):
@@ -53,33 +52,25 @@ def moving_fleets(state: OpenAccess) -> Flags:
 
 def modes(year: SteadyYear, moving: Flags) -> list[Mode] | None:
     """The slowest to fade first. None if the state is too large, at a price step, or rationed."""
-    if year.on_price_step or year.fishery.rationing.any():
+    if year.on_price_step or year.rationing.any():
         return None
-    fishery, lags = year.fishery, recruitment_lags(year.fishery.scenario)
-    owners, fishing = _SmoothOwners(fishery, moving), no_fishing(fishery.year)
-
-    def advance(state: State) -> None:
-        for _ in range(12):
-            state.fish(fishery.year, fishing)
-            state.move(owners.overheads(fishery.months[state.step % 12]), owners, [])
-            if state.step % 12 == 0:
-                state.recruit(fishery.year, lags)
-            state.age(fishery.year)
-
-    rest = _at_rest(year)
-    sizes = _sizes(rest, year, owners, moving[fishery.fleet_of], lags)
-    unknowns = [(part, place) for part in _PARTS for place in places(sizes[part])]
+    fishery, fishing = year.fishery, no_fishing(year.terms)
+    owners, rest = _SmoothOwners(fishery, moving), _at_rest(year)
+    sizes = _sizes(rest, year, owners, moving[fishery.fleet_of])
+    unknowns = [(part, place) for part, size in enumerate(sizes) for place in places(size)]
     if len(unknowns) > MOST_UNKNOWNS:
         return None
     if not unknowns:
         return []
 
-    def after(nudged: tuple[str, int] | None) -> Floats:
+    def after(nudged: tuple[int, int] | None) -> Floats:
         state = deepcopy(rest)
         if nudged:
-            getattr(state, nudged[0]).flat[nudged[1]] += _STEP * sizes[nudged[0]].flat[nudged[1]]
-        advance(state)
-        parts = [(getattr(state, part), sizes[part]) for part in _PARTS]
+            _parts(state)[nudged[0]].flat[nudged[1]] += _STEP * sizes[nudged[0]].flat[nudged[1]]
+        for _ in range(12):
+            state.fish(fishery.year, fishing)
+            state.move(owners.overheads(fishery.months[state.step % 12]), owners, [])
+        parts = zip(_parts(state), sizes, strict=True)
         return np.concatenate([value[size > 0] / size[size > 0] for value, size in parts])
 
     slopes = (np.array([after(unknown) for unknown in unknowns]) - after(None)).T / _STEP
@@ -112,41 +103,27 @@ class _SmoothOwners(Owners):
 
 def _at_rest(year: SteadyYear) -> State:
     """The equilibrium, with the history that it would have."""
-    fishery = year.fishery
-    state = blank_state(fishery.scenario, year.numbers, year.levels, year.members)
-    fishing = no_fishing(fishery.year)
-    for _ in range(12):
-        state.fish(fishery.year, fishing)
-        state.age(fishery.year)
-    # The latest year's months repeat all the way back.
-    state.gains[:] = state.gains[np.arange(len(state.gains)) % 12]
-    state.costs[:] = state.costs[np.arange(len(state.costs)) % 12]
-    state.spawners[:], state.numbers, state.step = state.spawners[0], year.numbers.copy(), 12_000
+    state = blank_state(year.fishery.scenario, year.at_rest, year.members)
+    months = year.fishing.owners[-1 - np.arange(len(state.gains)) % 12]
+    state.gains[:], state.costs[:], state.step = months["earnings"], months["spending"], 12_000
     return state
 
 
-def _sizes(
-    rest: State, year: SteadyYear, owners: Owners, moving: Flags, lags: list[int]
-) -> dict[str, Floats]:
-    """The usual size of each entry of the state; 0 for those that play no part."""
+def _parts(state: State) -> list[Floats]:
+    return [state.vessels, *state.stocks[:3], state.building, state.gains]
+
+
+def _sizes(rest: State, year: SteadyYear, owners: Owners, moving: Flags) -> list[Floats]:
+    """The usual size of each entry of those parts; 0 for those that play no part."""
     fishery = year.fishery
-    stocks = fishery.year.stocks[0]
-    breeding = fishery.renewing & ~fishery.logistic & ~year.lost
-    years, waits, months = (
-        np.arange(len(history))[:, None] for history in (rest.spawners, rest.building, rest.gains)
-    )
-    abundance = fishery.by_stock(rest.numbers) * ~year.lost
-    return {
-        "vessels": year.members * moving,
-        "numbers": np.repeat(abundance, stocks["stop"] - stocks["first"]) * (rest.numbers > 0),
-        "recruits": year.levels * breeding,
-        "spawners": rest.spawners * breeding * (years > 0) * (years < np.array(lags)),
-        "building": year.members * moving * (waits < owners.lag),
-        "gains": fishery.costs[fishery.fleet_of]
-        / 12
-        * moving
-        * (months < owners.memory - owners.interval),
-    }
+    waits, months = (np.c_[: len(history)] for history in (rest.building, rest.gains))
+    remembered = months < owners.memory - owners.interval
+    return [
+        year.members * moving,
+        *year.state_sizes,
+        year.members * moving * (waits < owners.lag),
+        fishery.costs[fishery.fleet_of] / 12 * moving * remembered,
+    ]
 
 
 def stocks_cycle(year: SteadyYear) -> bool:

@@ -12,7 +12,7 @@ import pandas as pd
 from fleetsim.analysis.dynamics.linearized import Mode, modes, moving_fleets
 from fleetsim.analysis.dynamics.transients import last_quarter
 from fleetsim.analysis.equilibria.curves import directed_effort
-from fleetsim.analysis.equilibria.open_access import OpenAccess, closest, main_equilibria
+from fleetsim.analysis.equilibria.open_access import OpenAccess, closest, open_access
 from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery
 from fleetsim.analysis.equilibria.steady_twin import Twin, steady_twin, stretches
 from fleetsim.analysis.equilibria.work import OutOfWorkError
@@ -104,7 +104,7 @@ def periods(scenario: Scenario, yearly: YearlyRun) -> list[Period]:
         fishery = SteadyFishery(twin.scenario)
         try:
             state = closest(
-                main_equilibria(fishery), last_quarter(yearly.vessels[years]).mean(axis=0)
+                open_access(fishery, scan=False), last_quarter(yearly.vessels[years]).mean(axis=0)
             )
         except (SolverError, OutOfWorkError):
             state = None

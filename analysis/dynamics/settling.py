@@ -23,7 +23,7 @@ _LASTING = 0.9  # of which more than this share is left a third of the run later
 def warnings_about(states: Mapping[str, OpenAccess], fixed_fleet: SteadyYear | None) -> list[str]:
     """A line for each stable steady state that the fishery would circle, and not settle at."""
     stable = {name: state for name, state in states.items() if state.stable and not state.at_step}
-    if any(state.year.fishery.rationing.any() for state in stable.values()):
+    if any(state.year.rationing.any() for state in stable.values()):
         return []  # a limit holds a run there, and the continuous model has no limits
     cases = {name: (state.year, moving_fleets(state)) for name, state in stable.items()}
     if fixed_fleet:

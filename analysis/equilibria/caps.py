@@ -10,7 +10,6 @@ from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.series import value_at
-from fleetsim.sim.policies.harvest_rule import CatchAdvice
 from fleetsim.sim.policies.standing import activity_flags
 
 CAPS = (kinds.CatchLimit, kinds.SlidingRule, kinds.Quota)
@@ -22,7 +21,7 @@ class Cap:
     is_quota: bool
     activities: Flags
     stocks: Flags
-    rule: CatchAdvice | float
+    rule: kinds.HarvestRule | float
 
     def season(self, year: Year) -> Floats:
         """By month: the share of it for which any of its activities is open."""
@@ -37,26 +36,29 @@ def caps_of(scenario: Scenario) -> list[Cap]:
         if isinstance(policy, CAPS):
             own: Any = getattr(policy, "harvest_rule", None) or policy
             stocks = np.isin(list(scenario.stocks), scenario.stocks_under(policy))
-            bound = activity_flags(scenario, policy)
             rule = (
-                CatchAdvice(own, scenario, int(stocks.argmax()), bound)
+                own
                 if isinstance(own, kinds.HarvestRule)
                 else value_at(own.limit, scenario.calendar, 0)
             )
-            caps.append(Cap(name, policy.kind == "quota", bound, stocks, rule))
+            caps.append(
+                Cap(name, policy.kind == "quota", activity_flags(scenario, policy), stocks, rule)
+            )
     return caps
 
 
-def rationed(year: Year, caps: list[Cap], rationing: Floats) -> Year:
+def rationed(unrationed: Year, caps: list[Cap], rationing: Floats) -> Year:
     """`rationing` has each quota's lease price, and the share of its season that a race loses."""
-    sales, terms = year.sales.copy(), year.activities.copy()
+    year = unrationed
     for cap, value in zip(caps, rationing, strict=True):
-        if cap.is_quota:
-            sales["tax_per_weight"] += value * np.outer(cap.activities, cap.stocks)
+        if value and cap.is_quota:
+            year = year._replace(
+                leases=year.leases + cap.activities[:, None] * (value * cap.stocks)
+            )
         elif value:
-            months = cap.season(year)
+            terms, months = year.activities.copy(), cap.season(unrationed)
             time = np.clip(months.sum() * (1 - value) - (months.cumsum() - months), 0, 1)
             terms["time"] = np.minimum(terms["time"], np.where(cap.activities, time[:, None], 1))
-    terms["open"] *= terms["time"] > 0
-    terms["queue"][terms["time"] == 0] = -1
-    return year._replace(sales=sales, activities=terms)
+            terms["open"] *= terms["time"] > 0
+            year = year._replace(activities=terms)
+    return year

@@ -86,7 +86,17 @@ def _is_wards(fishery: SteadyFishery) -> bool:
     on_demand = fishery.lands[:, stocks["demand"] == LINEAR].any(axis=1)
     return bool(
         (fishery.logistic & fishery.renewing).all()
-        and all((part == part[0]).all() for part in year if part is not year.owners)
+        and all(
+            (part == part[0]).all()
+            for part in (
+                year.stocks,
+                year.ages,
+                year.gear,
+                year.sales,
+                year.activities,
+                year.fleets,
+            )
+        )
         and np.isinf(fishery.most).all()
         and fishery.free.all()
         and (fishery.lands.sum(axis=1) == 1).all()

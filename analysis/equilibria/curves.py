@@ -3,10 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.equilibria.steady import SteadyYear, steady
+from fleetsim.analysis.equilibria.problem import Problem
+from fleetsim.analysis.equilibria.steady import SteadyYear
 from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery, places, with_size
 from fleetsim.analysis.output.columns import Column
 from fleetsim.environment.arrays import Floats
+
+_DRAWN = 1e-8  # the tolerance of a point on a curve
 
 COLUMNS = {
     "supply_price": Column(
@@ -61,9 +64,9 @@ def steady_curves(year: SteadyYear, stock: int, fleet: int, most: float = 0.0) -
     fishery = year.fishery.directed_at(stock)
     most = max(most, widest_fleet(year, stock, fleet), 1.02 * year.vessels[fleet])
     most = min(most, fishery.most[fleet])
-    rows = []
+    rows, problem = [], Problem(fishery, year)
     for share in np.sin(np.linspace(0, np.pi / 2, 61)):  # closer together as the stock gives out
-        state = steady(fishery, with_size(year.vessels, fleet, share * most))
+        state = problem.steady(with_size(year.vessels, fleet, share * most), within=_DRAWN)
         rows.append({
             "stock": fishery.stock_names[stock],
             "fleet": fishery.fleet_names[fleet],
@@ -105,9 +108,9 @@ def rent_curve(year: SteadyYear, fleet: int, most: float) -> pd.DataFrame:
 
     Limits on landings are left out: their lease prices and seasons hold at one size alone.
     """
-    fishery = year.fishery.varied(caps=[])
+    problem = Problem(year.fishery.varied(caps=[]))
     states = [
-        steady(fishery, with_size(year.vessels, fleet, size))
+        problem.steady(with_size(year.vessels, fleet, size), within=_DRAWN)
         for size in np.linspace(0, min(most, year.fishery.most[fleet]), 61)
     ]
     return pd.DataFrame({
@@ -124,7 +127,7 @@ def vessel_supply(year: SteadyYear, fleet: int, dues: Floats) -> pd.DataFrame:
     fishery, classes = year.fishery, year.fishery.classes(fleet)
 
     def revenue(state: SteadyYear) -> float:
-        fishing, is_open = state.fishing, fishery.year.activities["open"]
+        fishing, is_open = state.fishing, state.terms.activities["open"]
         usable = np.minimum(fishing.activities["skill_limit"], 1.0) * is_open
         by_activity = fishing.catch["revenue"].sum(axis=2) * usable
         return float(np.take_along_axis(by_activity, marginal, axis=1).sum())
@@ -134,7 +137,11 @@ def vessel_supply(year: SteadyYear, fleet: int, dues: Floats) -> pd.DataFrame:
     marginal = year.fishing.owners["activity"][:, classes][:, [np.abs(break_even - 1).argmin()]]
     vessels = np.cumsum(fishery.owners[classes][order])
     sizes = np.union1d(np.linspace(0, fishery.most[fleet], 25), year.vessels[fleet])
-    earned = [revenue(steady(fishery, with_size(year.vessels, fleet, size))) for size in sizes]
+    problem = Problem(fishery, year)
+    earned = [
+        revenue(problem.steady(with_size(year.vessels, fleet, size), within=_DRAWN))
+        for size in sizes
+    ]
     needed = np.where(break_even < 1e50, break_even * revenue(year), np.nan)
     return pd.DataFrame({
         "fleet": fishery.fleet_names[fleet],

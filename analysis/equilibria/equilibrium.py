@@ -1,6 +1,7 @@
 """`fleetsim.equilibrium`: where a fishery comes to rest, solved without simulating it."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
@@ -12,8 +13,17 @@ from fleetsim.analysis.dynamics.settling import warnings_about
 from fleetsim.analysis.equilibria import curves, figures, owner_tables
 from fleetsim.analysis.equilibria.closed_forms import Point, closed_forms
 from fleetsim.analysis.equilibria.equilibrium_summary import caveats, findings
-from fleetsim.analysis.equilibria.solution import BAND_COLUMNS, Solution, band_table, solve
-from fleetsim.analysis.equilibria.steady import SteadyYear, year_at
+from fleetsim.analysis.equilibria.mean_year import MeanYear
+from fleetsim.analysis.equilibria.problem import stocks_recover
+from fleetsim.analysis.equilibria.solution import (
+    BAND_COLUMNS,
+    GOLDEN_RULE,
+    STOCHASTIC,
+    Solution,
+    band_table,
+    solve,
+)
+from fleetsim.analysis.equilibria.steady import SteadyYear
 from fleetsim.analysis.equilibria.steady_fishery import places
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
@@ -65,6 +75,20 @@ class Equilibrium(Outcome):
     def open_access(self) -> list[Case]:
         """Each equilibrium, from the least fishing to the most, as in the JSON."""
         return [self._case(name) for name in self._solution.open_access]
+
+    @property
+    def stochastic_open_access(self) -> Case | None:
+        """Means over good and bad years, where the marginal owner expects no profit.
+
+        None if nothing is random, or if no such fleet was found.
+        """
+        return self._case(STOCHASTIC) if self._solution.stochastic else None
+
+    @property
+    def golden_rule(self) -> Case | None:
+        """The steady optimum at the scenario's discount rate; None if none was found."""
+        rate = {"discount_rate": self.scenario.discount_rate}
+        return self._case(GOLDEN_RULE) | rate if self._solution.golden_rule else None
 
     @property
     def max_rent(self) -> Case:
@@ -162,19 +186,26 @@ class Equilibrium(Outcome):
         return owner_tables.marginal_table(self._solution, self.owners)
 
     def _case(self, name: str) -> Case:
-        solution = self._solution
-        case = _case(solution.cases()[name], solution.inframarginal_rent(name))
-        if state := solution.with_free_entry.get(name):
-            tied = [solution.fishery.fleet_names[fleet] for fleet in state.tied]
-            case |= {"stable": state.stable, "permit_values": state.permit_values, "tied": tied}
-        return case
+        return deepcopy(self._cases[name])
+
+    @cached_property
+    def _cases(self) -> dict[str, Case]:
+        solution, cases = self._solution, dict[str, Case]()
+        for name, year in solution.cases().items():
+            state = solution.with_free_entry.get(name)
+            cases[name] = {"stable": state.stable if state else stocks_recover(year)}
+            cases[name] |= _case(year, solution.inframarginal_rent(name))
+            if state:
+                tied = [solution.fishery.fleet_names[fleet] for fleet in state.tied]
+                cases[name] |= {"permit_values": state.permit_values, "tied": tied}
+        return cases
 
     def _rows(self, kind: str) -> pd.DataFrame:
         return pd.DataFrame(
             {"case": case, kind: name, **values}
             for case in self._solution.cases()
             for name, values in self._case(case)[f"{kind}s"].items()
-        ).drop(columns="activities", errors="ignore")
+        ).drop(columns=["activities", "rent_sd", "landings_sd", "biomass_sd"], errors="ignore")
 
     @cached_property
     def _curves(self) -> dict[str, pd.DataFrame]:
@@ -224,8 +255,10 @@ class Equilibrium(Outcome):
         solution = self._solution
         return {
             "open_access": self.open_access,
+            "stochastic_open_access": self.stochastic_open_access,
             "max_rent": self.max_rent,
             "mey": self.mey,
+            "golden_rule": self.golden_rule,
             "msy": self.msy,
             "mey_tax": self.mey_tax,
             "starting_fleet": solution.fixed_fleet and self._case("starting fleet"),
@@ -264,9 +297,14 @@ def _case(year: SteadyYear, inframarginal_rent: Floats) -> Case:
     if any(cap.is_quota for cap in fishery.caps):
         stocks["lease_price"] = year.lease_price
     if races := [cap for cap in fishery.caps if not cap.is_quota]:
-        seasons = [np.where(cap.stocks, cap.season(fishery.year).sum(), np.inf) for cap in races]
-        whole = (fishery.year.activities["open"] @ fishery.activity_lands > 0).sum(axis=0)
+        seasons = [np.where(cap.stocks, cap.season(year.terms).sum(), np.inf) for cap in races]
+        whole = (year.terms.activities["open"] @ fishery.activity_lands > 0).sum(axis=0)
         stocks["season_months"] = np.min([whole, *seasons], axis=0)
+    spread = {}
+    if isinstance(year, MeanYear):
+        stocks |= {f"{name}_sd": year.by_year[name].std(axis=0) for name in ("landings", "biomass")}
+        fleets["rent_sd"] = year.by_year["rent"].std(axis=0)
+        spread = {"rent_sd": float(year.by_year["rent"].sum(axis=1).std())}
     by_fleet: dict[str, Case] = {
         name: own | {"activities": {}}
         for name, own in _by_name(fishery.fleet_names, fleets).items()
@@ -278,20 +316,13 @@ def _case(year: SteadyYear, inframarginal_rent: Floats) -> Case:
             **{key: float(year.caught(key)[place].sum()) for key in ("landings", "revenue")},
         }
     return {
-        "stable": _stocks_recover(year),
         "rent": float(fleets["rent"].sum()),
+        **spread,
         "welfare": float(_without_dust(year.welfare, year.vessels @ fishery.costs)),
         "consumer_surplus": float(year.consumer_surplus.sum()),
         "fleets": by_fleet,
         "stocks": _by_name(fishery.stock_names, stocks),
     }
-
-
-def _stocks_recover(year: SteadyYear) -> bool:
-    """Whether each stock grows back from a little below its level, under the same fleets."""
-    present = year.fishery.renewing & ~year.lost
-    thinned = year_at(year.fishery, year.members, year.levels * np.where(present, 1 - 1e-5, 1.0))
-    return year.repeats and bool((thinned.renewal >= year.renewal - 1e-12)[present].all())
 
 
 def _without_dust(money: Any, size: Any) -> Any:

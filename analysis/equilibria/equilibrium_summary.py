@@ -6,6 +6,7 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
+from fleetsim.analysis.equilibria.mean_year import MeanYear
 from fleetsim.analysis.equilibria.open_access import OpenAccess
 from fleetsim.analysis.equilibria.solution import Solution
 from fleetsim.analysis.equilibria.steady import SteadyYear
@@ -16,7 +17,7 @@ from fleetsim.environment.arrays import Flags
 
 
 def findings(solution: Solution, marginal: pd.DataFrame) -> list[str]:
-    lines = []
+    lines = [*_under_chance(solution)]
     if year := solution.fixed_fleet:
         lines.append(
             f"No fleet has entry or exit. Once settled, {_doing(year)}, for a rent of "
@@ -42,6 +43,8 @@ def findings(solution: Solution, marginal: pd.DataFrame) -> list[str]:
 def caveats(solution: Solution) -> list[str]:
     """What the figures leave out, or hold constant."""
     fishery, lines = solution.fishery, solution.twin.notes()
+    if solution.stochastic:
+        lines[0] += " The stochastic equilibrium alone keeps the chance in recruits and growth."
     fleets = fishery.scenario.fleets
     if held := _named(fishery.fleet_names, ~fishery.free):
         lines.append(f"These fleets have no entry or exit, so keep their starting size: {held}.")
@@ -57,7 +60,7 @@ def caveats(solution: Solution) -> list[str]:
             "Here the vessels know the true stock. In a run they estimate it from their landings."
         )
     if fishery.caps:
-        lines.append("The maximum rent, MEY and MSY ignore the limits on landings.")
+        lines.append("The maximum rent, MEY, golden rule and MSY ignore the limits on landings.")
     if len(fishery.activities) > len(fleets):
         lines.append(
             "A manager who also set each vessel's activities could earn more than MEY, as "
@@ -119,6 +122,27 @@ def _shares_of_time(year: SteadyYear) -> str:
 
 def _rent(year: SteadyYear) -> str:
     return f"{money(year.rent.sum(), year.fishery.scenario.units)} a year"
+
+
+def _under_chance(solution: Solution) -> Iterator[str]:
+    units, names = solution.fishery.scenario.units, solution.fishery.stock_names
+    for state in solution.stochastic.values():
+        year = state.year
+        assert isinstance(year, MeanYear)
+        landings = zip(names, year.by_year["landings"].std(axis=0), strict=True)
+        spreads = [f"{weight(sd, units)} of {name}" for name, sd in landings if sd]
+        spreads.append(f"{money(year.by_year['rent'].sum(axis=1).std(), units)} of rent")
+        where = "permits limited" if state.permit_values else "free entry"
+        yield (
+            f"With good and bad years and {where} (stochastic open access), {_doing(year)} on "
+            f"average, for a rent of {_rent(year)}. From year to year the standard deviation is "
+            f"{listed(spreads)}. The cases below are for a steady year, without chance."
+        )
+    if solution.has_chance and not solution.stochastic:
+        yield (
+            "No fleet was found whose marginal owner breaks even over good and bad years. The "
+            "cases below are for a steady year, without chance, and a run may lie far from them."
+        )
 
 
 def _open_access(name: str, state: OpenAccess, several: bool) -> Iterator[str]:
@@ -217,6 +241,14 @@ def _optima(solution: Solution, marginal: pd.DataFrame) -> Iterator[str]:
         yield from _crews(solution)
     yield from _margins(solution, marginal, "MEY")
     yield from _taxes(solution)
+    rate = f"a discount rate of {readable(100 * solution.fishery.scenario.discount_rate)}% a year"
+    if not (golden := solution.golden_rule):
+        yield f"No steady fleet was found that is best at {rate} (the golden rule)."
+    elif golden is not solution.mey and golden.vessels[golden.fishery.free].any():
+        yield (
+            f"At {rate}, the steady optimum (the golden rule) is where {_doing(golden)}, for "
+            f"a rent of {_rent(golden)}."
+        )
     of_mean_skill = " of mean skill" * bool(best.fishery.heterogeneous.any())
     for stock, (year, peaks) in solution.msy.items():
         most = year.caught("landings")[:, best.fishery.stock_names.index(stock)].sum()
@@ -249,7 +281,7 @@ def _crews(solution: Solution) -> Iterator[str]:
 
 def _rationing(year: SteadyYear) -> Iterator[str]:
     fishery, units = year.fishery, year.fishery.scenario.units
-    for cap, value in zip(fishery.caps, fishery.rationing, strict=True):
+    for cap, value in zip(fishery.caps, year.rationing, strict=True):
         if not value:
             yield f"The limit '{cap.name}' is not reached."
         elif cap.is_quota:
@@ -258,7 +290,7 @@ def _rationing(year: SteadyYear) -> Iterator[str]:
                 f"which comes to {money(value * year.limit_of(cap), units)} a year."
             )
         else:
-            months, whole = (cap.season(each).sum() for each in (fishery.year, fishery.unrationed))
+            months, whole = (cap.season(each).sum() for each in (year.terms, fishery.year))
             season = f"{readable(months, 3)} of {whole:g} months"
             yield f"Vessels race for '{cap.name}', and take it in {season}."
 

@@ -1,33 +1,23 @@
-"""What a month's fishing catches and earns, for fleets of which any fraction can sail.
+"""What a month's fishing catches and earns, given the skill that is at sea in each activity.
 
-These equations are written apart from the simulator's, so that each tests the other. They are
-compiled, because a search for equilibria goes through some million months.
+These equations are written apart from the simulator's, so that each tests the other.
 """
 
-from math import exp, expm1, inf, log1p
+from math import exp, expm1, log1p
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fleetsim.analysis.equilibria.work import spend, work_left
-from fleetsim.analysis.equilibria.year import (
-    ELASTIC,
-    LINEAR,
-    LOGISTIC,
-    Records,
-    Year,
-    record_type,
-)
+from fleetsim.analysis.equilibria.year import ELASTIC, LINEAR, LOGISTIC, Records, Year, record_type
 from fleetsim.environment.arrays import Floats
-from fleetsim.environment.compiling import compiled, inlined, subroutine
+from fleetsim.environment.compiling import inlined, subroutine
 
 _CATCH = record_type("landings discards revenue tax price size_price count")
-_ACTIVITY = record_type("sailing skill skill_limit owner_revenue")
-_OWNER = record_type("sailing costs gain earnings spending keenness", "activity source target")
-_CHOICE = record_type("vessels start step drift turning")
-_STOCK = record_type("mean_biomass sold grade_shift")
-_AGE = record_type("exposed survival")
-_WORK_OF_A_YEAR, _WORK_OF_A_TRIAL = 25_000, 50  # beyond that of their owners, ages and stocks
+_ACTIVITY = record_type("sailing skill skill_limit owner_revenue offered")
+_OWNER = record_type("sailing costs gain earnings spending", "activity")
+_CHOICE = record_type("share trial turning")
+_STOCK = record_type("mean_biomass sold grade_shift luck")
+_AGE = record_type("numbers exposed survival")
 
 
 class Fishing(NamedTuple):
@@ -35,52 +25,53 @@ class Fishing(NamedTuple):
 
     catch: Records  # (months, activities, stocks)
     activities: Records  # (months, activities); `skill` adds up those sailing, within trip limits
-    # `activity` is a class's best. `earnings` is one owner's gain in it, times its chance of
-    # sailing, and `costs` are those of all who sail, before subsidies.
-    owners: Records  # (months, classes)
-    choices: Records  # (months, options and then port, classes)
-    stocks: Records  # (months, stocks); `grade_shift` moves a price on a step towards one grade
-    ages: Records  # (months, ages)
-    work_left: Floats
+    # (months, classes). `activity` is a class's best, and `earnings` one owner's gain. `costs` are
+    # those of all its vessels, fixed costs included, before transfers.
+    owners: Records
+    stocks: Records  # (months, stocks); `luck` multiplies the year's recruits, or its growth
+    ages: Records  # (months, ages); `numbers` are those on the month's first day
+    choices: Records  # (months, classes, port and then each option)
+    slopes: Floats  # (5, activities, activities + 1): room for `sailing` to work in
+
+    def copy(self) -> "Fishing":
+        return Fishing(*(part.copy() for part in self))
 
 
 def no_fishing(year: Year) -> Fishing:
-    spend(left := work_left(), _WORK_OF_A_YEAR)
-    return Fishing(
+    (months, activities), classes = year.activities.shape, len(year.owners)
+    fishing = Fishing(
         np.zeros(year.sales.shape, _CATCH),
-        np.zeros(year.activities.shape, _ACTIVITY),
-        np.zeros((len(year.fleets), len(year.owners)), _OWNER),
-        np.zeros((len(year.fleets), year.fleets["options"].max() + 1, len(year.owners)), _CHOICE),
+        np.zeros((months, activities), _ACTIVITY),
+        np.zeros((months, classes), _OWNER),
         np.zeros(year.stocks.shape, _STOCK),
         np.zeros(year.ages.shape, _AGE),
-        left,
+        np.zeros((months, classes, year.fleets["options"].max() + 1), _CHOICE),
+        np.zeros((5, activities, activities + 1)),
     )
+    fishing.stocks["luck"] = 1.0
+    return fishing
 
 
 @inlined
-def _deplete(year: Year, fishing: Fishing, month: int, index: int, numbers: Floats) -> None:
+def _deplete(year: Year, fishing: Fishing, month: int, index: int) -> None:
     """Each age's survival, and the mean abundance on which the gear's rates act."""
-    stock, crowding = year.stocks[month, index], 1.0
+    stock, ages, crowding = year.stocks[month, index], fishing.ages[month], 1.0
     if stock.exponent != 0:
         total = 0.0
         for age in range(stock.first, stock.stop):
-            total += numbers[age]
+            total += ages[age].numbers
         crowding = (total / stock.reference + 1e-12) ** -stock.exponent
-    biomass = 0.0
+    biomass, growth = 0.0, stock.growth * fishing.stocks[month, index].luck
     for age in range(stock.first, stock.stop):
         killing = 0.0
-        for activity in range(year.activities.shape[1]):
-            killing += (
-                fishing.activities[month, activity].skill * year.gear[month, activity, age].killing
-            )
-        net = stock.growth - year.ages[month, age].mortality - killing * crowding
-        mean = numbers[age] * (expm1(net) / net if net != 0 else 1.0)
-        survival = exp(net)
+        for activity, out in enumerate(fishing.activities[month]):
+            killing += out.skill * year.gear[month, activity, age].killing
+        net = growth - year.ages[month, age].mortality - killing * crowding
+        mean, survival = ages[age].numbers * (expm1(net) / net if net != 0 else 1.0), exp(net)
         if stock.renewal == LOGISTIC:
-            density = mean * stock.growth / stock.top
-            mean, survival = log1p(density) * stock.top / stock.growth, survival / (1 + density)
-        fishing.ages[month, age].exposed = mean * crowding
-        fishing.ages[month, age].survival = survival
+            density = mean * growth / stock.top
+            mean, survival = log1p(density) * stock.top / growth, survival / (1 + density)
+        ages[age].exposed, ages[age].survival = mean * crowding, survival
         biomass += mean * year.ages[month, age].stock_weight
     fishing.stocks[month, index].mean_biomass = biomass
 
@@ -101,7 +92,7 @@ def _demand(stock: Any, yearly_landings: float) -> float:
 def _land(year: Year, fishing: Fishing, month: int, index: int) -> None:
     """Each activity's catch of a stock, and its value."""
     stock, sold = year.stocks[month, index], 0.0
-    for activity in range(year.activities.shape[1]):
+    for activity, out in enumerate(fishing.activities[month]):
         landed = counted = discarded = 0.0
         for age in range(stock.first, stock.stop):
             size, gear = year.ages[month, age], year.gear[month, activity, age]
@@ -121,11 +112,7 @@ def _land(year: Year, fishing: Fishing, month: int, index: int) -> None:
         catch = fishing.catch[month, activity, index]
         catch.landings, catch.discards = landed, discarded
         catch.size_price, catch.count = price, count
-        sold += (
-            fishing.activities[month, activity].skill
-            * landed
-            * year.sales[month, activity, index].sold
-        )
+        sold += out.skill * landed * year.sales[month, activity, index].sold
     fishing.stocks[month, index].sold = sold
     multiplier = _demand(stock, 12 * sold)
     for activity in range(year.activities.shape[1]):
@@ -133,68 +120,26 @@ def _land(year: Year, fishing: Fishing, month: int, index: int) -> None:
         price = catch.size_price * multiplier * sale.sold + sale.own_value
         catch.price = price * sale.price_multiplier
         catch.revenue = catch.landings * catch.price * stock.price_weights
-        catch.tax = sale.tax_rate * catch.revenue + sale.tax_per_weight * catch.landings
-
-
-@inlined
-def _count_turnout(year: Year, fishing: Fishing, month: int) -> float:
-    """Add up each activity's vessels and skill. Returns the largest change in the skill."""
-    change = 0.0
-    for activity in range(year.activities.shape[1]):
-        fleet, out = (
-            year.fleets[month, year.activities[month, activity].fleet],
-            fishing.activities[month, activity],
-        )
-        sailing = skill = 0.0
-        for index in range(fleet.first, fleet.stop):
-            choice = fishing.choices[month, activity - fleet.first_activity, index]
-            at_sea = choice.vessels * year.activities[month, activity].time + choice.turning
-            sailing += at_sea
-            skill += at_sea * min(year.owners[index].skill, out.skill_limit)
-        change = max(change, abs(skill - out.skill) / (skill + 1e-300))
-        out.sailing, out.skill = sailing, skill
-    return change
+        by_weight = sale.tax_per_weight + year.leases[activity, index]
+        catch.tax = sale.tax_rate * catch.revenue + by_weight * catch.landings
 
 
 @subroutine
-def harvest(year: Year, fishing: Fishing, month: int, numbers: Floats) -> None:
-    """The month with the vessels that are in each of the `choices`."""
-    activities, stocks = year.sales.shape[1], year.sales.shape[2]
-    work = fishing.choices[month].size + (activities + 3) * year.ages.shape[1] + activities * stocks
-    # Trips that a limit cuts short leave more in the water, so the cut is found by iteration.
-    for attempt in range(500 if year.holds.shape[1] else 1):
-        if _count_turnout(year, fishing, month) < 1e-14 and attempt:
-            break
-        spend(fishing.work_left, _WORK_OF_A_TRIAL + work)
-        for index in range(stocks):
-            _deplete(year, fishing, month, index, numbers)
-            _land(year, fishing, month, index)
-        for activity in range(activities):
-            out, kept = (
-                fishing.activities[month, activity],
-                1 - year.activities[month, activity].crew_share,
-            )
-            out.owner_revenue, out.skill_limit = 0.0, inf
-            for index in range(stocks):
-                catch = fishing.catch[month, activity, index]
-                out.owner_revenue += catch.revenue * kept - catch.tax
-            for limit in range(year.holds.shape[1]):
-                filled = 0.0
-                for index in range(stocks):
-                    landings = fishing.catch[month, activity, index].landings
-                    filled += landings * year.holds[month, limit, activity, index]
-                out.skill_limit = min(out.skill_limit, 1 / filled)
-
-
-@compiled
-def start_month(year: Year, month: int, numbers: Floats, recruits: Floats) -> None:
-    """Advance the ages whose birthday it is, and add the month's share of the recruits."""
+def harvest(year: Year, fishing: Fishing, month: int) -> None:
+    """Gives each activity its `owner_revenue`, and the skill at which a trip limit is filled."""
     for index in range(year.stocks.shape[1]):
-        stock = year.stocks[month, index]
-        if stock.birthday:
-            staying = numbers[stock.stop - 1] * stock.plus_group
-            for age in range(stock.stop - 1, stock.first, -1):
-                numbers[age] = numbers[age - 1]
-            numbers[stock.first] = 0.0
-            numbers[stock.stop - 1] += staying
-        numbers[stock.first] += stock.joining * recruits[index]
+        _deplete(year, fishing, month, index)
+        _land(year, fishing, month, index)
+    for activity, out in enumerate(fishing.activities[month]):
+        catches, kept = (
+            fishing.catch[month, activity],
+            1 - year.activities[month, activity].crew_share,
+        )
+        out.owner_revenue, out.skill_limit = 0.0, 1e100
+        for catch in catches:
+            out.owner_revenue += catch.revenue * kept - catch.tax
+        for limit in range(year.holds.shape[1]):
+            filled = 0.0
+            for index, catch in enumerate(catches):
+                filled += catch.landings * year.holds[month, limit, activity, index]
+            out.skill_limit = min(out.skill_limit, 1 / filled)

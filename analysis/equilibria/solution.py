@@ -5,16 +5,27 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.equilibria.open_access import OpenAccess, nearest, open_access, starting_year
+from fleetsim.analysis.equilibria.golden_rule import golden_rule
+from fleetsim.analysis.equilibria.open_access import (
+    OpenAccess,
+    likeliest,
+    nearest,
+    open_access,
+    starting_year,
+)
 from fleetsim.analysis.equilibria.optima import most_economic_yield, most_landings, most_rent
+from fleetsim.analysis.equilibria.series import has_chance
 from fleetsim.analysis.equilibria.steady import SteadyYear
 from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery
 from fleetsim.analysis.equilibria.steady_twin import Twin, steady_twin
+from fleetsim.analysis.equilibria.stochastic import stochastic_open_access
 from fleetsim.analysis.equilibria.taxes import FORMS, Tax, corrective_tax
 from fleetsim.analysis.output.columns import Column
 from fleetsim.environment.arrays import Floats
 from fleetsim.scenarios.errors import SolverError
 from fleetsim.scenarios.schema.scenario import Scenario
+
+STOCHASTIC, GOLDEN_RULE = "stochastic open access", "golden rule"
 
 BAND_COLUMNS = {
     "case": Column("", "Which steady state: open access, max rent, MEY, MSY and so on."),
@@ -45,18 +56,27 @@ class Solution:
     msy: dict[str, tuple[SteadyYear, bool]]  # by stock, with whether landings peak
     taxes: list[Tax]
     bands: list[Band]
+    golden_rule: SteadyYear | None  # None if none was found
+    has_chance: bool
+    stochastic: dict[str, OpenAccess]  # empty without chance, or if none was found
 
     @property
     def with_free_entry(self) -> dict[str, OpenAccess]:
-        return self.open_access | self.unlimited | self.with_outsiders
+        return self.open_access | self.unlimited | self.with_outsiders | self.stochastic
 
     def cases(self) -> dict[str, SteadyYear]:
         return {
             **({"starting fleet": self.fixed_fleet} if self.fixed_fleet else {}),
-            **{name: state.year for name, state in self.with_free_entry.items()},
+            **{
+                name: state.year
+                for name, state in self.with_free_entry.items()
+                if name != STOCHASTIC
+            },
             "max rent": self.max_rent,
             "MEY": self.mey,
             **{self.msy_case(stock): year for stock, (year, _) in self.msy.items()},
+            **({GOLDEN_RULE: self.golden_rule} if self.golden_rule else {}),
+            **{name: state.year for name, state in self.stochastic.items()},
         }
 
     def inframarginal_rent(self, case: str) -> Floats:
@@ -86,6 +106,10 @@ def solve(scenario: Scenario) -> Solution:
     limited = any(state.permit_values for state in states.values())
     unlisted = [not fleet.owners for fleet in twin.scenario.fleets.values()]
     short = any((state.year.all_owners_in & unlisted).any() for state in states.values())
+    random = steady_twin(scenario, chance=True).scenario
+    expected = has_chance(random) and stochastic_open_access(
+        likeliest([*states.values()], fishery.start).year, random
+    )
     return Solution(
         twin=twin,
         fishery=fishery,
@@ -106,6 +130,9 @@ def solve(scenario: Scenario) -> Solution:
             for name, state in states.items()
             if state.stable and (band := band_around(name, state.year))
         ],
+        golden_rule=golden_rule(mey, scenario.discount_rate),
+        has_chance=has_chance(random),
+        stochastic={STOCHASTIC: expected.state} if expected else {},
     )
 
 
@@ -117,18 +144,18 @@ def _mey(fishery: SteadyFishery, max_rent: SteadyYear, states: list[OpenAccess])
     buyers = any(stock.processors for month in fishery.months for stock in month.stocks)
     if not (fishery.demand or buyers or np.isfinite(fishery.crew_wage).any()):
         return max_rent
-    mey, rest = most_economic_yield(fishery), states[-1].year
-    free = not (states[-1].permit_values or rest.fishery.rationing.any())
+    mey, rest = most_economic_yield(fishery, max_rent), states[-1].year
+    free = not (states[-1].permit_values or rest.rationing.any())
     if not (free and fishery.demand and (mey.vessels - rest.vessels) @ (1 / fishery.scale) > 0):
         return mey
     earned = rest.crew_income.sum(axis=0) / np.maximum(rest.spent("open"), 1e-100)
     wages = np.where(np.isnan(fishery.crew_wage) & (earned > 0), earned, fishery.crew_wage)
-    return most_economic_yield(fishery.varied(crew_wage=wages)) if earned.any() else mey
+    return most_economic_yield(fishery.varied(crew_wage=wages), max_rent) if earned.any() else mey
 
 
-def band_around(case: str, year: SteadyYear) -> Band | None:
+def band_around(case: str, year: SteadyYear, fishery: SteadyFishery | None = None) -> Band | None:
     """Outsiders want the annuity of the sunk cost; incumbents, that of the scrap value."""
-    fishery = year.fishery
+    fishery = fishery or year.fishery
     entries = [fleet.entry for fleet in fishery.scenario.fleets.values()]
     annuities = np.array([entry.annuity(fishery.scenario.discount_rate) for entry in entries])
     sunk, scrap = (

@@ -1,65 +1,19 @@
-"""A fishery's steady year under given fleets: what they catch, and what each owner earns."""
+"""The accounts of a year that has been fished: what fleets catch, and what each owner earns."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import root
 
 from fleetsim.analysis.equilibria.caps import Cap
-from fleetsim.analysis.equilibria.cycle import TRACE, Stocks, settle
-from fleetsim.analysis.equilibria.month import Fishing, no_fishing
-from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery, places
+from fleetsim.analysis.equilibria.month import Fishing
+from fleetsim.analysis.equilibria.renewal import Stocks, play
+from fleetsim.analysis.equilibria.steady_fishery import TRACE, SteadyFishery
+from fleetsim.analysis.equilibria.year import Year
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.environment.processing import Accounts
 from fleetsim.environment.welfare import SURPLUSES, added_up, crew_surplus
-from fleetsim.sim.policies.harvest_rule import CatchAdvice
-
-_MOST_ROUNDS = 50
-
-
-def steady(fishery: SteadyFishery, vessels: Floats) -> "SteadyYear":
-    """The year for fleets of these sizes, with each stock at the highest level it can keep."""
-    return renewed(fishery, fishery.members(vessels))
-
-
-def year_at(
-    fishery: SteadyFishery, members: Floats, levels: Floats, sought: Flags | None = None
-) -> "SteadyYear":
-    """The year with the stocks held at these levels, apart from those that are sought."""
-    fishing, levels = no_fishing(fishery.year), np.maximum(levels, TRACE * fishery.top)
-    ages = fishery.year.ages.shape[1]
-    stocks = Stocks(levels, *np.zeros((2, len(levels))), *np.zeros((3, ages)))
-    sought = np.zeros(len(levels), dtype=bool) if sought is None else sought
-    repeats = settle(fishery.year, fishing, stocks, members, sought)
-    return SteadyYear(fishery, members, levels, stocks.numbers, stocks.renewal, fishing, repeats)
-
-
-def renewed(fishery: SteadyFishery, members: Floats) -> "SteadyYear":
-    """Each stock's level is found alone. As fishing ties them, they are then solved together."""
-    renewing, levels = fishery.renewing, fishery.top
-    for _ in range(_MOST_ROUNDS):
-        year = year_at(fishery, members, levels, renewing)
-        if renewing.sum() < 2 or year.renews:
-            break
-        levels = year.levels
-        if (together := _together(year)).renews:
-            return together
-    return year
-
-
-def _together(start: "SteadyYear") -> "SteadyYear":
-    fishery, present = start.fishery, start.fishery.renewing & ~start.lost
-
-    def year(changes: Floats) -> SteadyYear:
-        levels = start.levels.copy()
-        levels[present] *= np.exp(np.clip(changes, -5, 5))
-        return year_at(fishery, start.members, levels)
-
-    def renewal(changes: Floats) -> Floats:
-        return year(changes).renewal[present]
-
-    return year(root(renewal, np.zeros(present.sum()), tol=1e-12).x) if present.any() else start
+from fleetsim.scenarios.schema.policies import HarvestRule
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,12 +21,40 @@ class SteadyYear:
     """Sums are over the year."""
 
     fishery: SteadyFishery
+    terms: Year  # the fishery's year under the rationing
+    rationing: Floats  # by cap, as for `rationed`
     members: Floats
-    levels: Floats
-    numbers: Floats  # by age on the first day, after its recruits
-    renewal: Floats
+    before: Stocks
+    after: Stocks
     fishing: Fishing
     repeats: bool
+
+    @cached_property
+    def levels(self) -> Floats:
+        biomass = self.before.survivors[self.terms.stocks["first"][0]]
+        return np.where(self.fishery.logistic, biomass, self.after.recruits)
+
+    @property
+    def at_rest(self) -> Stocks:
+        """The stocks as they would be after many such years, and free to breed."""
+        stocks = self.before.copy()
+        stocks.recruits[:], stocks.spawners[:] = self.after.recruits, self.after.spawners[0]
+        return stocks._replace(breeding=np.ones(len(self.levels), dtype=bool))
+
+    @property
+    def state_sizes(self) -> list[Floats]:
+        """Those survivors, recruits and spawners; 0 for any that later years do not depend on."""
+        fishery, lags, (survivors, recruits, spawners, _) = (
+            self.fishery,
+            self.terms.stocks["lag"][0],
+            self.at_rest,
+        )
+        breeding = fishery.renewing & ~fishery.logistic & ~self.lost
+        return [
+            survivors * ~self.lost.repeat(fishery.ages),
+            recruits * breeding * (lags == 0),
+            spawners * breeding * (np.c_[: len(spawners)] < lags),
+        ]
 
     @cached_property
     def vessels(self) -> Floats:
@@ -98,28 +80,15 @@ class SteadyYear:
         return np.asarray(surplus / fishery.costs[of] - idle / fishery.scale[of])
 
     def at_margin(self, by_class: Floats) -> Floats:
-        """By fleet: the value where its size falls among its owners, from the highest down.
-
-        That is midway between the last owner in and the first out, as if they were a continuum.
-        """
-        fishery = self.fishery
-        values = fishery.by_fleet(by_class, np.maximum)
-        for fleet in places(fishery.heterogeneous):
-            own, counts = by_class[fishery.classes(fleet)], fishery.owners[fishery.classes(fleet)]
-            order = np.argsort(-own, kind="stable")
-            middles = np.cumsum(counts[order]) - counts[order] / 2
-            values[fleet] = np.interp(self.vessels[fleet], middles, own[order])
-        return values
-
-    @property
-    def marginal_profit(self) -> Floats:
-        return self.at_margin(self.profit)
+        return self.fishery.at_margin(self.vessels, by_class)
 
     @property
     def profit_per_vessel(self) -> Floats:
         """The mean of those in each fleet; for an absent fleet, that of a first vessel."""
         total = self.fishery.by_fleet(self.profit * self.members)
-        return np.divide(total, self.vessels, out=self.marginal_profit, where=self.vessels > 0)
+        return np.divide(
+            total, self.vessels, out=self.at_margin(self.profit), where=self.vessels > 0
+        )
 
     def of_best(self, by_activity: np.ndarray) -> np.ndarray:
         """From (months, activities) to (months, classes): that of each one's best activity."""
@@ -143,7 +112,7 @@ class SteadyYear:
         """
         fishery, of = self.fishery, self.fishery.fleet_of
         revenues = self.of_best(self.fishing.activities["owner_revenue"]) * self.usable_skill
-        terms = self.of_best(fishery.year.activities)
+        terms = self.of_best(self.terms.activities)
         time = terms["open"] * terms["time"]
         revenues = np.maximum(revenues * time, 1e-100)
         costs = np.where(time > 0, fishery.sailing_costs(terms) * time, 1e100)
@@ -154,22 +123,9 @@ class SteadyYear:
         overheads = fishery.owner_overheads + (fishery.hurdle + dues)[of]
         return np.asarray(((overheads + costs) / revenues).min(axis=0))
 
-    def reranked(self, dues: Floats | float = 0.0) -> SteadyFishery | None:
-        """The fishery with owners in order of break-even, if that changes who is in."""
-        if not self.fishery.heterogeneous.any():
-            return None
-        fishery = self.fishery.varied(ranked_by=self.break_even(dues))
-        return None if np.allclose(fishery.members(self.vessels), self.members) else fishery
-
-    @property
+    @cached_property
     def lost(self) -> Flags:
-        return np.asarray(self.levels <= 2 * TRACE * self.fishery.year.stocks["top"][0])
-
-    @property
-    def renews(self) -> bool:
-        """Whether each stock keeps its level, or is lost and would not grow back."""
-        change = np.where(self.lost, np.maximum(self.renewal, 0.0), self.renewal)
-        return bool((np.abs(change[self.fishery.renewing]) < 1e-10).all())
+        return np.asarray(self.levels <= 2 * TRACE * self.terms.stocks["top"][0])
 
     @property
     def on_price_step(self) -> bool:
@@ -207,71 +163,86 @@ class SteadyYear:
         """By fleet."""
         return self.fishery.over_activities(self.caught("revenue").sum(axis=1))
 
-    @cached_property
-    def _revenues(self) -> Floats:
-        """(months, activities)."""
-        return np.asarray(
-            self.fishing.catch["revenue"].sum(axis=2) * self.fishing.activities["skill"]
-        )
-
     @property
     def crew_income(self) -> Floats:
         """(months, activities)."""
-        return np.asarray(self._revenues * self.fishery.year.activities["crew_share"])
-
-    @cached_property
-    def rent(self) -> Floats:
-        """By fleet, before transfers."""
-        fishery, kept = self.fishery, (self._revenues - self.crew_income).sum(axis=0)
-        costs = self.fishing.owners["costs"].sum(axis=0) + self.members * fishery.fixed_costs
-        return fishery.over_activities(kept) - fishery.by_fleet(costs)
+        revenues = self.fishing.catch["revenue"].sum(axis=2) * self.fishing.activities["skill"]
+        return np.asarray(revenues * self.terms.activities["crew_share"])
 
     @property
-    def welfare(self) -> float:
+    def monthly_rent(self) -> Floats:
+        """(months, fleets), before transfers."""
+        revenues = self.fishing.catch["revenue"].sum(axis=2) * self.fishing.activities["skill"]
+        kept = self.fishery.over_activities(revenues - self.crew_income)
+        return kept - self.fishery.by_fleet(self.fishing.owners["costs"])
+
+    @property
+    def rent(self) -> Floats:
+        return np.asarray(self.monthly_rent.sum(axis=0))
+
+    @property
+    def monthly_welfare(self) -> Floats:
         """In a steady year nothing is spent on vessels."""
-        fishery, catch, processors = self.fishery, self.fishing.catch, np.zeros(3)
+        fishery, catch, processors = self.fishery, self.fishing.catch, np.zeros((3, 12))
         for month, conditions in enumerate(fishery.months):
             for index, stock in enumerate(conditions.stocks):
                 if stock.processors:
                     bought = self._sales[month, :, index] * conditions.price_weights_per_weight
                     own = catch[month, :, index]
-                    paid = bought * own["price"]
-                    processors += np.sum(stock.processors.accounts(bought, own["count"], paid), 1)
+                    accounts = stock.processors.accounts(
+                        bought, own["count"], bought * own["price"]
+                    )
+                    processors[:, month] += np.sum(accounts, 1)
         crew = crew_surplus(self.crew_income, self.fishing.activities["sailing"], fishery.crew_wage)
-        parts = {"consumer_surplus": self.consumer_surplus.sum(), "crew_surplus": crew.sum()}
-        parts |= Accounts(*processors)._asdict()
-        return float(self.rent.sum() + added_up(SURPLUSES, parts))
-
-    def limit_of(self, cap: Cap) -> float:
-        if not isinstance(cap.rule, CatchAdvice):
-            return cap.rule
-        index = int(cap.stocks.argmax())
-        stock, present = self.fishery.year.stocks[0, index], not self.lost[index]
-        numbers = self.numbers[None, stock["first"] : stock["stop"]] * present
-        recruits, months = self.levels[index, None] * present, self.fishery.months
-        months_open = np.maximum(sum(month.open for month in months), 1)
-        at_sea = self.fishing.activities["skill"].sum(axis=0) / months_open
-        return float(cap.rule.limit(numbers, recruits, months.__getitem__, 0, at_sea[None])[0])
+        parts = {
+            "consumer_surplus": self._buyers_gain.sum(axis=1),
+            "crew_surplus": crew.sum(axis=1),
+        }
+        surpluses = added_up(SURPLUSES, parts | Accounts(*processors)._asdict())
+        return np.asarray(self.monthly_rent.sum(axis=1) + surpluses)
 
     @property
-    def excess_landings(self) -> Floats:
-        """By cap: how far landings pass its limit, as a share of the mean of the two."""
-        landed, caps = self.caught("landings"), self.fishery.caps
-        used = np.array([cap.activities @ landed @ cap.stocks for cap in caps])
-        limits = np.array([self.limit_of(cap) for cap in caps])
-        return np.asarray(2 * (used - limits) / (used + limits + 1e-100))
+    def welfare(self) -> float:
+        return float(self.monthly_welfare.sum())
+
+    def limit_of(self, cap: Cap) -> float:
+        if not isinstance(rule := cap.rule, HarvestRule):
+            return rule
+        index, ages = int(cap.stocks.argmax()), self.terms.ages[0]
+        followed = biomass = self.biomass[index]
+        if rule.follows == "spawners" and not self.fishery.logistic[index]:
+            spawners = self.fishing.ages["numbers"][0] * ages["spawners"]
+            followed = self.fishery.by_stock(spawners)[index]
+        slide = (followed - rule.limit_biomass) / (rule.trigger_biomass - rule.limit_biomass)
+        slide = min(max(slide, 0), 1)
+        if rule.fishing_mortality is None:
+            return float((rule.harvest_rate or 0.0) * biomass * slide)
+        return self._landings_at(rule.fishing_mortality * slide, cap, index) if slide else 0.0
+
+    def _landings_at(self, mortality: float, cap: Cap, index: int) -> float:
+        """Were the cap's activities to fish all their months at this F, in this year's mix."""
+        fishery, (year, trial) = self.fishery, self.fishery.forecast
+        is_open = year.activities["open"] * cap.activities
+        mix = self.fishing.activities["skill"].sum(axis=0) + 1e-12
+        skill, stock = is_open * (mix / np.maximum(is_open.sum(axis=0), 1)), year.stocks[0, index]
+        killing = year.gear["killing"][..., stock["first"] : stock["stop"]]
+        full = (skill[:, None] @ killing).max(axis=2).sum()
+        trial.activities["skill"] = skill = skill * mortality / (full + 1e-300)
+        start = self.before._replace(recruits=self.after.recruits, breeding=fishery.logistic)
+        play(year, trial, start.copy(), np.zeros(0), 0, 12, False)
+        return float((skill * trial.catch["landings"][..., index]).sum())
 
     @property
     def lease_price(self) -> Floats:
         """By stock, in money per weight."""
-        pairs = zip(self.fishery.caps, self.fishery.rationing, strict=True)
+        pairs = zip(self.fishery.caps, self.rationing, strict=True)
         prices = [price * cap.stocks for cap, price in pairs if cap.is_quota]
         return np.asarray(np.max([0 * self.levels, *prices], axis=0))
 
-    @property
+    @cached_property
     def biomass(self) -> Floats:
-        weight = self.fishery.year.ages["stock_weight"][0]
-        return np.asarray(self.fishery.by_stock(self.numbers * weight) * ~self.lost)
+        weights = self.fishing.ages["numbers"][0] * self.terms.ages["stock_weight"][0]
+        return np.asarray(self.fishery.by_stock(weights) * ~self.lost)
 
     @property
     def mean_biomass(self) -> Floats:
@@ -286,18 +257,23 @@ class SteadyYear:
     @property
     def price(self) -> Floats:
         """The mean price of what is sold; with no sales, what a first landing would fetch."""
-        year, catch = self.fishery.year, self.fishing.catch
+        year, catch = self.terms, self.fishing.catch
         first = catch["landings"] * year.activities["open"][..., None]
         weights = np.ones(catch.shape) * (year.sales["sold"] + 1e-100)
         for better in (first, first * year.sales["sold"], self._sales):
             weights = np.where(better.sum(axis=(0, 1)) > 0, better, weights)
         return np.asarray((weights * catch["price"]).sum(axis=(0, 1)) / weights.sum(axis=(0, 1)))
 
-    @cached_property
-    def consumer_surplus(self) -> Floats:
-        surplus = np.zeros(len(self.levels))
+    @property
+    def _buyers_gain(self) -> Floats:
+        """(months, stocks)."""
+        surplus = np.zeros(self.terms.stocks.shape)
         for (index, curve), months in self.fishery.demand.items():
             sold = self.fishing.stocks["sold"][months, index]
             worth = (self._sales * self.fishing.catch["size_price"])[months, :, index].sum(axis=1)
-            surplus[index] += (curve.surplus(12 * sold) / 12 * worth / (sold + 1e-300)).sum()
-        return np.asarray(surplus * self.fishery.year.stocks["price_weights"][0])
+            surplus[months, index] = curve.surplus(12 * sold) / 12 * worth / (sold + 1e-300)
+        return np.asarray(surplus * self.terms.stocks["price_weights"])
+
+    @property
+    def consumer_surplus(self) -> Floats:
+        return np.asarray(self._buyers_gain.sum(axis=0))

@@ -4,20 +4,23 @@ from collections import defaultdict
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fleetsim.analysis.equilibria.caps import Cap, caps_of, rationed
-from fleetsim.analysis.equilibria.cycle import TRACE
+from fleetsim.analysis.equilibria.caps import caps_of
+from fleetsim.analysis.equilibria.month import Fishing, no_fishing
 from fleetsim.analysis.equilibria.owner_classes import has_entry, mean_vessels, populations
+from fleetsim.analysis.equilibria.renewal import Stocks, play
 from fleetsim.analysis.equilibria.year import (
+    FLAT,
     GIVEN,
     LOGISTIC,
+    SEA_LEVEL,
     Records,
     Year,
     with_owners,
-    with_queues,
     year_records,
 )
 from fleetsim.environment.arrays import Flags, Floats, Ints
@@ -28,6 +31,7 @@ from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.policies.standing import fleet_flags
 from fleetsim.sim.timeline import Timeline
 
+TRACE = 1e-13  # share of its highest level at which a stock counts as lost
 _CLASS_BYTES = 12_000  # for the steady years that a solution keeps
 
 
@@ -75,6 +79,7 @@ class SteadyFishery:
 
     The solver sizes the `free` fleets: those with entry, or all if none has it. `members` are the
     vessels of each class. A free fleet of a given size holds the owners who rank first in it.
+    A stock's level is its biomass on the year's first day if it is logistic, or else its recruits.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -83,15 +88,13 @@ class SteadyFishery:
         classes = sum(len(each.owners) for each in self.populations)
         check_memory(classes * _CLASS_BYTES, f"fleets: {classes:,} different owners", "Use fewer.")
         self.year = year_records(timeline, range(12), self.populations)
-        self.unrationed, self.caps = self.year, caps_of(scenario)
-        self.rationing = np.zeros(len(self.caps))  # as for `rationed`
+        self.caps, self.limits = caps_of(scenario), permit_limits(scenario)
         self.months = [timeline.conditions(month) for month in range(12)]
         self.crew_wage = np.array([month.crew_wage for month in self.months])
         self.fleet_names, self.stock_names = list(scenario.fleets), list(scenario.stocks)
         self.activities = scenario.activities()
         self.with_entry = np.array([has_entry(fleet) for fleet in scenario.fleets.values()])
         self.free = self.with_entry if self.with_entry.any() else ~self.with_entry
-        self.limits = permit_limits(scenario)
         self.demand: dict[tuple[int, DemandCurve], list[int]] = defaultdict(list)
         for month in range(12):
             for index, stock in enumerate(timeline.conditions(month).stocks):
@@ -103,8 +106,29 @@ class SteadyFishery:
         absent = [getattr(stock, "initial_biomass", 1) == 0 for stock in scenario.stocks.values()]
         self.top[absent] *= TRACE
         self.renewing: Flags = (stocks["renewal"] != GIVEN) & (self.top > 0) & ~np.array(absent)
+        steep = (stocks["renewal"] == SEA_LEVEL) & (stocks["beta"] >= 1)
+        folds = (stocks["demand"] != FLAT) | (stocks["exponent"] > 0) | steep
+        self.may_fold: Flags = self.renewing & folds  # they can have several steady levels
+        self.ages: Ints = stocks["stop"] - stocks["first"]
         self.hurdle = np.zeros(len(self.free))  # the yearly profit that owners require
+        self.ranked_by: Floats | None = None  # owners enter in its rising order; or else by costs
+        self.unfished_ages = self._unfished_ages()
         self._take_owners()
+
+    def _unfished_ages(self) -> Floats:
+        """Roughly, the survivors at the year's end for each unit of their stock's level."""
+        stocks, fishing = (
+            self.stocks_at(self.top, np.zeros(self.ages.sum())),
+            no_fishing(self.year),
+        )
+        for _ in range(self.ages.max() + 5):
+            play(self.year, fishing, stocks, np.zeros(0), 0, 12, False)
+        shares = stocks.survivors / (self.top + 1e-300).repeat(self.ages)
+        return np.where(self.logistic.repeat(self.ages), 1.0, shares)
+
+    def stocks_at(self, levels: Floats, survivors: Floats) -> Stocks:
+        lags, count = max(self.year.stocks["lag"].max(), 1), len(levels)
+        return Stocks(survivors, levels.copy(), np.zeros((lags, count)), np.zeros(count, bool))
 
     def _take_owners(self) -> None:
         self.fleet_of: Ints = self.year.owners["fleet"].copy()
@@ -115,23 +139,37 @@ class SteadyFishery:
         self.starting_members = within_limits(starting, self.fleet_of, self.limits)
         self.start = self.by_fleet(self.starting_members)
         self.held = np.where(self.free, 0.0, self.start)
-        costs = self.owner_overheads + self.least_costs.sum(axis=0)
-        self._rank(costs / (self.year.owners["skill"] + 1e-100))
 
-    def _rank(self, by: Floats) -> None:
-        self.order: Ints = np.lexsort((by, self.fleet_of))
-        self.ahead = np.empty(len(by))  # the owners of its fleet who enter before a class
-        self.ahead[self.order] = self.ahead_in(self.order)
-
-    def ahead_in(self, order: Ints) -> Floats:
-        """For classes in this order, fleet by fleet: the owners of the fleet before each."""
+    def ahead_by(self, rank: Floats) -> Floats:
+        """By class: the owners of its fleet who come before it."""
+        order, ahead = np.lexsort((rank, self.fleet_of)), np.empty(len(rank))
         counts = np.where(np.isinf(self.owners), 0.0, self.owners)[order]
         before = np.cumsum(counts) - counts
-        return np.asarray(before - before[self.year.fleets["first"][0]][self.fleet_of])
+        ahead[order] = before - before[self.year.fleets["first"][0]][self.fleet_of]
+        return ahead
+
+    @cached_property
+    def _ahead(self) -> Floats:
+        costs = self.owner_overheads + self.least_costs.sum(axis=0)
+        by_costs = costs / (self.year.owners["skill"] + 1e-100)
+        return self.ahead_by(by_costs if self.ranked_by is None else self.ranked_by)
 
     def members(self, vessels: Floats) -> Floats:
-        ranked = np.clip(vessels[self.fleet_of] - self.ahead, 0.0, self.owners)
+        ranked = (vessels[self.fleet_of] - self._ahead).clip(0.0, self.owners)
         return np.where(self.free[self.fleet_of], ranked, self.starting_members)
+
+    def at_margin(self, vessels: Floats, by_class: Floats) -> Floats:
+        """By fleet: the value where its size falls among its owners, from the highest down.
+
+        That is midway between the last owner in and the first out, as if they were a continuum.
+        """
+        values = self.by_fleet(by_class, np.maximum)
+        for fleet in places(self.heterogeneous):
+            own, counts = by_class[self.classes(fleet)], self.owners[self.classes(fleet)]
+            order = np.argsort(-own, kind="stable")
+            middles = np.cumsum(counts[order]) - counts[order] / 2
+            values[fleet] = np.interp(vessels[fleet], middles, own[order])
+        return values
 
     def classes(self, fleet: int) -> slice:
         terms = self.year.fleets[0, fleet]
@@ -152,7 +190,7 @@ class SteadyFishery:
     @cached_property
     def activity_lands(self) -> Flags:
         """(activities, stocks): whether it lands any of the stock in an open month."""
-        rates = self.year.gear["landing"] * self.unrationed.activities["open"][..., None]
+        rates = self.year.gear["landing"] * self.year.activities["open"][..., None]
         return np.asarray(self.by_stock(rates.sum(axis=0)) > 0)
 
     @cached_property
@@ -162,7 +200,7 @@ class SteadyFishery:
 
     def most_in_a_month(self, by_activity: Floats | float) -> Floats:
         """(months, fleets): the greatest among the open activities; 0 if none is."""
-        return self.over_activities(by_activity * self.unrationed.activities["open"], np.maximum)
+        return self.over_activities(by_activity * self.year.activities["open"], np.maximum)
 
     @cached_property
     def graded(self) -> Flags:
@@ -172,7 +210,7 @@ class SteadyFishery:
     @cached_property
     def pressure(self) -> Floats:
         """(fleets, stocks): a mean vessel's greatest F in a year; over r for a logistic stock."""
-        rates = self.year.gear["killing"] * self.unrationed.activities["open"][..., None]
+        rates = self.year.gear["killing"] * self.year.activities["open"][..., None]
         rates = self.over_activities(rates, np.maximum, axis=1)
         growth = np.where(self.logistic, 12 * self.year.stocks["growth"][0], 1.0)
         return np.asarray(self.by_stock(rates, np.maximum).sum(axis=0) / growth)
@@ -203,18 +241,18 @@ class SteadyFishery:
         return np.where(self.is_open, least, 0.0)
 
     @cached_property
-    def fixed_costs(self) -> Floats:
-        """By class, for a year."""
-        fixed, device = (self.year.fleets[key].sum(axis=0) for key in ("fixed_cost", "device_cost"))
-        return np.asarray(
-            fixed[self.fleet_of] * self.year.owners["fixed_cost"] + device[self.fleet_of]
-        )
+    def forecast(self) -> tuple[Year, Fishing]:
+        """The year as a harvest rule sees it, with constant catchability, and room to play it."""
+        stocks = self.year.stocks.copy()
+        stocks["exponent"] = 0.0
+        return self.year._replace(stocks=stocks), no_fishing(self.year)
 
     @cached_property
     def owner_overheads(self) -> Floats:
         """By class: what a vessel pays in a year whether it sails or not."""
+        fixed = self.year.fleets["fixed_cost"].sum(axis=0)[self.fleet_of]
         return np.asarray(
-            self.fixed_costs + self.year.fleets["licence_fee"].sum(axis=0)[self.fleet_of]
+            self.overheads[self.fleet_of] + fixed * (self.year.owners["fixed_cost"] - 1)
         )
 
     @cached_property
@@ -232,75 +270,31 @@ class SteadyFishery:
         sailing = self.most_in_a_month(terms["trip_costs"] + terms["opportunity_cost"]).sum(axis=0)
         return np.where(self.overheads + sailing > 0, self.overheads + sailing, 1.0)
 
-    def varied(
-        self,
-        *,
-        year: Year | None = None,
-        hurdle: Floats | None = None,
-        limits: list[PermitLimit] | None = None,
-        caps: list[Cap] | None = None,
-        crew_wage: Floats | None = None,
-        ranked_by: Floats | None = None,
-    ) -> "SteadyFishery":
-        """With other values. Owners enter in rising order of `ranked_by`."""
+    def varied(self, **values: Any) -> "SteadyFishery":
+        """With other values of some attributes. What was worked out from them is forgotten."""
         other = copy(self)
-        if year is not None:
-            other.year = other.unrationed = year
-            other.rationing = 0 * self.rationing
-            for name, member in vars(SteadyFishery).items():
-                if isinstance(member, cached_property):
-                    other.__dict__.pop(name, None)
-        other.hurdle = self.hurdle if hurdle is None else hurdle
-        other.limits = self.limits if limits is None else limits
-        other.crew_wage = self.crew_wage if crew_wage is None else crew_wage
-        if caps is not None:
-            other.year, other.caps, other.rationing = other.unrationed, caps, np.zeros(len(caps))
-        if ranked_by is not None:
-            other._rank(ranked_by)
+        other.__dict__ = {
+            k: v for k, v in vars(self).items() if k not in vars(SteadyFishery)
+        } | values
         return other
 
-    def with_rationing(self, rationing: Floats) -> "SteadyFishery":
-        if not self.caps:
-            return self
-        other = copy(self)
-        other.year, other.rationing = rationed(self.unrationed, self.caps, rationing), rationing
-        return other
+    def with_terms(self, **fields: Floats | float) -> "SteadyFishery":
+        """With these fields of the year's records set, such as a tax."""
+        records = {key: getattr(self.year, key).copy() for key in ("sales", "activities", "fleets")}
+        for name, value in fields.items():
+            next(part for part in records.values() if name in part.dtype.names)[name] = value
+        return self.varied(year=self.year._replace(**records))
 
     def with_fixed_fleets(self) -> "SteadyFishery":
-        other = copy(self)
-        other.free, other.held = np.zeros_like(self.free), self.start
-        return other
-
-    def with_taxes(self, field: str, by_fleet: Floats) -> "SteadyFishery":
-        sales = self.year.sales.copy()
-        sales[field] = by_fleet[self.year.activities["fleet"][0], None]
-        return self.varied(year=with_queues(self.year._replace(sales=sales)))
-
-    def without(self, *fields: str) -> "SteadyFishery":
-        """The fishery with these taxes, fees or subsidies at zero."""
-        records = {
-            name: getattr(self.year, name).copy() for name in ("sales", "activities", "fleets")
-        }
-        parts = {n: part for n in fields for part in records.values() if n in part.dtype.names}
-        if not any(part[name].any() for name, part in parts.items()):
-            return self
-        for name, part in parts.items():
-            part[name] = 0.0
-        return self.varied(year=with_queues(self.year._replace(**records)))
+        return self.varied(free=self.free & False, held=self.start)
 
     def directed_at(self, stock: int) -> "SteadyFishery":
-        """The fishery with every vessel out in every open month, at a profit or not.
-
-        Each takes the activity that lands most of this stock.
-        """
-        terms = self.unrationed.activities.copy()
+        """With every vessel out in every open month, in the activity that lands most of a stock."""
+        terms = self.year.activities
         rates = self.by_stock(self.year.gear["landing"] * self.year.ages["weight"][:, None])
-        merit = np.where(terms["open"], rates[..., stock], -1.0)
-        order = np.lexsort((-merit, terms["fleet"]))
-        first = self.year.fleets["first_activity"][0, terms["fleet"]]
-        terms["open"] *= np.argsort(order) == first
-        terms["queue"] = -1
-        return self.varied(year=self.unrationed._replace(activities=terms))
+        order = np.lexsort((-np.where(terms["open"], rates[..., stock], -1.0), terms["fleet"]))
+        best = np.argsort(order) == self.year.fleets["first_activity"][0, terms["fleet"]]
+        return self.with_terms(open=terms["open"] * best, obliged=1)
 
     def of_mean_vessels(self) -> "SteadyFishery":
         """The fishery with an endless supply of each free fleet's mean vessel."""
@@ -308,7 +302,6 @@ class SteadyFishery:
             mean_vessels(each.mean, each.starting.sum()) if free else each
             for each, free in zip(self.populations, self.free, strict=True)
         ]
-        other = self.varied(year=with_owners(self.year, owners))
-        other.populations = owners
+        other = self.varied(year=with_owners(self.year, owners), populations=owners, ranked_by=None)
         other._take_owners()
         return other

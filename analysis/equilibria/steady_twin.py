@@ -58,19 +58,18 @@ def stretches(scenario: Scenario) -> list[range]:
     return [range(*inside[place : place + 2]) for place in range(len(inside) - 1)]
 
 
-def steady_twin(scenario: Scenario, steps: range | None = None) -> Twin:
+def steady_twin(scenario: Scenario, steps: range | None = None, *, chance: bool = False) -> Twin:
     """The rules in force at the last of `steps`, with each series at its mean over their years.
 
-    Without `steps`, those of the run's last year.
+    Without `steps`, those of the run's last year. With `chance`, the stocks keep theirs.
     """
     calendar = scenario.calendar
     steps = steps or range(calendar.steps - 12, calendar.steps)
     current = in_force(scenario, steps[-1])
     holder = _Steadier(calendar, range(steps[0] // 12, steps[-1] // 12 + 1))
-    stocks = {
-        name: holder.without_chance(name, holder.hold(stock, f"stocks.{name}"))
-        for name, stock in current.stocks.items()
-    }
+    stocks = {name: holder.hold(stock, f"stocks.{name}") for name, stock in current.stocks.items()}
+    if not chance:
+        stocks = {name: holder.without_chance(name, stock) for name, stock in stocks.items()}
     fleets = {name: holder.hold(fleet, f"fleets.{name}") for name, fleet in current.fleets.items()}
     averaged, phrases = drifting(scenario), holder.phrases
     fleets |= {name: _mean_vessels(fleets[name]) for name in averaged}

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from fleetsim.analysis.equilibria.open_access import nearest
-from fleetsim.analysis.equilibria.steady import SteadyYear, year_at
+from fleetsim.analysis.equilibria.problem import Problem
+from fleetsim.analysis.equilibria.steady import SteadyYear
 from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery
 from fleetsim.environment.arrays import Floats
 
@@ -29,9 +30,11 @@ def corrective_tax(fishery: SteadyFishery, target: SteadyYear, key: str) -> Tax 
 
     If it also makes vessels skip a month, it is scaled until the effort is that of the target.
     """
-    untaxed = fishery.without("tax_rate", "tax_per_weight").varied(limits=[], caps=[])
+    untaxed = fishery.with_terms(tax_rate=0, tax_per_weight=0).varied(
+        limits=[], caps=[], ranked_by=target.fishery.ranked_by
+    )
     field, base = FORMS[key]
-    taxes = _profit_over_base(year_at(untaxed, target.members, target.levels), base)
+    taxes = _profit_over_base(Problem(untaxed, target).steady(target.vessels, target.levels), base)
     weights = 1 / (
         fishery.scale
         * fishery.over_activities(fishery.year.activities["effort"].mean(axis=0), np.maximum)
@@ -40,7 +43,8 @@ def corrective_tax(fishery: SteadyFishery, target: SteadyYear, key: str) -> Tax 
     efforts: dict[float, Floats] = {}
 
     def excess(multiple: float) -> float:
-        found = nearest(untaxed.with_taxes(field, multiple * taxes), target, search=False)
+        levied = (multiple * taxes)[fishery.year.activities["fleet"][0], None]
+        found = nearest(untaxed.with_terms(**{field: levied}), target, search=False)
         if found is None:
             raise ArithmeticError
         efforts[multiple] = found.year.used("effort")

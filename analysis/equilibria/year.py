@@ -4,7 +4,6 @@ The first axis is the month. The ages of all stocks lie end to end on one axis; 
 has one age, which weighs 1. Rates and money are for a fleet's mean vessel, fishing all month.
 """
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 
 from fleetsim.analysis.equilibria.owner_classes import OwnerClasses
 from fleetsim.environment import prices
+from fleetsim.environment.arrays import Floats
 from fleetsim.environment.conditions import Conditions, StockConditions
 from fleetsim.scenarios.schema.fleets import TRAITS
 from fleetsim.scenarios.schema.recruitment import SeaLevelRecruitment, SpawnerRecruitment
@@ -24,7 +24,8 @@ from fleetsim.sim.timeline import Timeline
 Records = NDArray[Any]
 
 # What sets a stock's level: its biomass on the year's first day, or else its yearly recruits.
-LOGISTIC, GIVEN, BEVERTON_HOLT, RICKER, POWER = range(5)
+LOGISTIC, GIVEN, BEVERTON_HOLT, RICKER, HOCKEY_STICK, SEA_LEVEL = range(6)
+_CURVES = {"beverton-holt": BEVERTON_HOLT, "ricker": RICKER, "hockey-stick": HOCKEY_STICK}
 FLAT, LINEAR, ELASTIC = range(3)  # demand curves
 
 # A step in price is a ramp of this width, as a share of the count, so that rent has no jumps.
@@ -39,15 +40,17 @@ def record_type(floats: str, wholes: str = "") -> np.dtype[Any]:
 _STOCK = record_type(
     "growth top alpha beta least exponent reference joining price_weights "
     "intercept slope demand_scale demand_shape floor ceiling",
-    "renewal demand first stop plus_group birthday spawning",
+    "renewal demand first stop plus_group birthday spawning lag",
 )
 _AGE = record_type("weight stock_weight count mortality spawners")
 _GEAR = record_type("landing discard killing")
 _SALE = record_type("sold own_value price_multiplier tax_rate tax_per_weight")
 _ACTIVITY = record_type(
-    "trips effort crew_share trip_costs opportunity_cost subsidy time", "open queue fleet"
+    "trips effort crew_share trip_costs opportunity_cost subsidy time mortality", "open fleet"
 )
-_FLEET = record_type("fixed_cost device_cost licence_fee", "first stop first_activity options")
+_FLEET = record_type(
+    "fixed_cost device_cost licence_fee", "first stop first_activity options obliged"
+)
 _OWNER = record_type("skill trip_cost opportunity_cost fixed_cost", "fleet")
 _GRADE = record_type("start width jump")
 
@@ -57,11 +60,15 @@ class Year(NamedTuple):
     ages: Records  # (months, ages)
     gear: Records  # (months, activities, ages)
     sales: Records  # (months, activities, stocks)
-    activities: Records  # (months, activities); `time` is the share of the month until a cap
-    fleets: Records  # (months, fleets); its classes run from `first` to `stop`
+    # (months, activities); `time` is the share of the month until a cap stops it, and
+    # `mortality` a vessel's F on the age that it fishes hardest
+    activities: Records
+    fleets: Records  # (months, fleets); classes run from `first` to `stop`; the `obliged` must sail
     owners: Records  # (classes,): multipliers on their fleet's mean
     grades: Records  # (months, stocks, steps in price)
     holds: Records  # (months, trip limits, activities, stocks): the share that a weight fills
+    leases: Floats  # (activities, stocks): what is paid for quota, by weight
+    habit: float = 0.0  # if above 0, shares take only one step in a month, with this inertia
 
 
 def year_records(timeline: Timeline, steps: Sequence[int], owners: list[OwnerClasses]) -> Year:
@@ -79,6 +86,7 @@ def year_records(timeline: Timeline, steps: Sequence[int], owners: list[OwnerCla
         np.zeros(0, _OWNER),
         np.zeros((count, stocks, grades), _GRADE),
         np.zeros((count, max(len(month.trip_limits) for month in months), activities, stocks)),
+        np.zeros((activities, stocks)),
     )
     year.stocks["stop"] = np.cumsum(sizes)
     year.stocks["first"] = year.stocks["stop"] - sizes
@@ -93,7 +101,8 @@ def year_records(timeline: Timeline, steps: Sequence[int], owners: list[OwnerCla
         _fill_month(year, month, timeline.in_force(step).scenario, conditions, means)
         for index, stock in enumerate(timeline.in_force(step).scenario.stocks.values()):
             _fill_renewal(year.stocks[month, index], stock, timeline.in_force(step).scenario, step)
-    return with_queues(with_owners(year, owners))
+    year.activities["mortality"] = np.maximum(year.gear["killing"].max(axis=2), 1e-30)
+    return with_owners(year, owners)
 
 
 def with_owners(year: Year, owners: list[OwnerClasses]) -> Year:
@@ -106,28 +115,6 @@ def with_owners(year: Year, owners: list[OwnerClasses]) -> Year:
     for trait, values in zip(TRAITS, relative.T, strict=True):
         classes[trait] = values
     return year._replace(fleets=fleets, owners=classes)
-
-
-def with_queues(year: Year) -> Year:
-    """Open activities whose revenues rise and fall together have one queue, one from each fleet.
-
-    An activity that is not there to be chosen has a `queue` of -1.
-    """
-    activities, sales = year.activities.copy(), year.sales
-    ages = year.stocks["stop"][0] - year.stocks["first"][0]
-    kept = (1 - activities["crew_share"][..., None] - sales["tax_rate"]) * sales["price_multiplier"]
-    parts = (kept * sales["sold"], kept * sales["own_value"], sales["tax_per_weight"])
-    patterns = np.dstack([year.gear["landing"] * part.repeat(ages, axis=2) for part in parts])
-    patterns = np.round(patterns / (np.abs(patterns).max(axis=2, keepdims=True) + 1e-300), 12)
-    limited = np.asarray(year.holds.any(axis=(1, 3)))  # a full hold pays the same in any crowd
-    activities["queue"] = -1
-    for month, row in enumerate(activities):
-        seen, repeats = dict[object, int](), Counter[object]()
-        for index in np.flatnonzero(row["open"]).tolist():
-            gear = index if limited[month, index] else patterns[month, index].tobytes()
-            repeats[own := (gear, row["fleet"][index])] += 1
-            row["queue"][index] = seen.setdefault((gear, repeats[own]), index)
-    return year._replace(activities=activities)
 
 
 def _fill_month(
@@ -206,17 +193,15 @@ def _fill_renewal(
     record["birthday"] = stock.age_unit == "month" or month == (
         stock.recruit_month or scenario.first_month
     )
+    record["lag"] = getattr(model, "lag", 1)
     if isinstance(model, SpawnerRecruitment):
-        (alpha, beta), ricker = model.curve, model.model == "ricker"
-        record["renewal"] = RICKER if ricker else BEVERTON_HOLT
-        record["top"] = alpha / beta / (np.e if ricker else 1)
-        if model.model == "hockey-stick":  # the first power of spawners, up to the top
-            record["renewal"], alpha, beta = POWER, np.log(alpha + 1e-300), 1.0
+        record["renewal"], (alpha, beta) = _CURVES[model.model], model.curve
+        record["top"] = alpha / beta / (np.e if model.model == "ricker" else 1)
         record["alpha"], record["beta"] = alpha, beta
     elif isinstance(model, SeaLevelRecruitment):
         level = model.sea_level_mean if model.sea_level is None else model.sea_level
         last_year = value_at(level, calendar, max(step - 12, 0))
-        record["renewal"], record["beta"] = POWER, model.spawner_exponent
+        record["renewal"], record["beta"] = SEA_LEVEL, model.spawner_exponent
         record["alpha"] = model.intercept + model.sea_level_slope * last_year
         record["least"], record["top"] = model.min_recruits, model.max_recruits
     else:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from fleetsim.analysis.equilibria.reference import OVER_CHANCE
 from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, from_zero, legend, whole_ticks
 from fleetsim.analysis.output.numbers import listed
 from fleetsim.analysis.runs.activity_figures import activity_charts
@@ -97,10 +98,17 @@ def _reference_note(result: RunTables) -> str:
     most = reference.groupby("fleet", sort=False)["zero_profit_vessels"].max()
     absent = listed([str(name) for name in most.index[most == 0]] or [""])
     free = ", with no limit on permits" * any("on permits" in held for held in reference["held"])
-    return (
-        " Dashes mark the size at which the last vessel would just break even in a steady year"
-        f"{free}." + f" No {absent} vessel would." * bool(absent) + left_out
-    )
+    years, note = "in a steady year", f" No {absent} vessel would." * bool(absent)
+    if reference["held"].str.contains(OVER_CHANCE).any():
+        years, fleets = f"on average, {OVER_CHANCE}", result.scenario.fleets
+        months = min(fleets[name].entry.memory for name in most.index)
+        memory = f"{months // 12} years" if months > 12 and not months % 12 else f"{months} months"
+        note += (
+            f" A few very good years lift that average, so owners who remember only {memory} "
+            "mostly see a loss at that size, and tend to stay below it."
+        ) * (months < 120)
+    dashes = f" Dashes mark the size at which the last vessel would just break even {years}{free}."
+    return dashes + note + left_out
 
 
 def _by_year(ax: "Axes", label: str, *, signed: bool = False) -> None:

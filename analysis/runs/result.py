@@ -131,7 +131,7 @@ class RunResult(RunTables):
 
     @cached_property
     def _entry_and_exit_within_budget(self) -> Section:
-        with report_budget(self.scenario):
+        with report_budget():
             return entry_and_exit(self.scenario, self._yearly_tables())
 
     def quick_charts(self) -> dict[str, Chart]:

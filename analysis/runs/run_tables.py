@@ -70,7 +70,7 @@ class RunTables(Outcome):
 
     @cached_property
     def zero_profit(self) -> pd.DataFrame:
-        """The steady fleet that would just break even, from the solver and not the simulation."""
+        """The fleet that would just break even, from the solver and not the simulation."""
         return zero_profit_vessels(self.scenario)
 
     @cached_property

@@ -43,14 +43,14 @@ def test_vessels_that_fish_at_a_loss_fail():
 def test_the_tolerance_is_one_percent_or_five_for_vessels_that_learn():
     for rule, share in (("informed", 0.01), ("adaptive", 0.05)):
         scenario = fleetsim.load("oregon-open-access", {"fleets.specialist.decision.rule": rule})
-        table = fleetsim.check(scenario).quantities
+        table = fleetsim.check(scenario).quantities.query("quantity != 'swing'")
         assert list(table["tolerance"]) == pytest.approx(list(share * table["equilibrium"]))
 
 
 @pytest.mark.parametrize(
     ("name", "overrides", "words"),
     [
-        ("oregon", {}, "Passed only on a twin with the random recruits"),
+        ("oregon", {}, "Passed only on a twin with owners who remember 50 years"),
         ("oregon-open-access", {"permits": 115}, "'permits' binds, so no zero-profit"),
         ("oregon", {"every_fleet.entry.owners": "none"}, "each vessel at its type's mean"),
         ("oregon-open-access", {"fleets.specialist.entry.sunk_cost": 1e5}, "107.64 to 127.55"),
@@ -80,3 +80,34 @@ def test_a_slow_fishery_is_run_for_longer(tmp_path):
     assert result.passed
     assert result.paths["year"].max() > 200
     assert result.save(tmp_path / "out").is_file()
+
+
+class TurnAbout:
+    """All fish one stock in a month, and all the other in the next."""
+
+    east = False
+
+    def decide(self, choice):
+        self.east = not self.east
+        return "east" if self.east else "west"
+
+
+def test_vessels_that_swing_about_the_right_means_do_not_pass():
+    stock = {"model": "logistic", "growth_rate": 0.4, "capacity": 10_000}
+    sides = ("east", "west")
+    scenario = fleetsim.load({
+        "years": 10,
+        "units": {"weight": "t", "price_weight": "t"},
+        "stocks": dict.fromkeys(sides, stock | {"price": {"model": "constant", "price": 2000}}),
+        "fleets.boats": {
+            "vessels": 40,
+            "supplies_per_trip": 1000,
+            "decision": {"rule": "adaptive"},
+            "activities": {side: {"gear": {side: {"catchability": 4e-4}}} for side in sides},
+        },
+    })  # fmt: skip
+    assert fleetsim.check(scenario).passed
+    outcome = fleetsim.check(scenario, rules={"boats": TurnAbout()})
+    (missed,) = outcome.quantities.query("not passed").itertuples()
+    assert (missed.quantity, missed.agents) == ("swing", pytest.approx(0.5))
+    assert "do not come to rest" in str(outcome)

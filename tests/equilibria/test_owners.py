@@ -162,14 +162,17 @@ def test_the_supply_of_vessels_crosses_their_earnings_at_the_equilibrium():
     assert result.plot("vessel_supply").get_ylabel() == "Revenue of a mean vessel ($ a year)"
 
 
-def test_check_oregon_changes_only_the_recruitment(cli):
+def test_check_oregon_keeps_its_chance_and_lengthens_only_the_memory(cli):
     found = cli("check", "oregon", "--json").json
     assert (found["passed"], found["as_it_stands"]) == (True, False)
-    assert found["steady_twin"] == ["the random recruits of shrimp at their mean, 5 billion"]
+    assert found["steady_twin"] == ["owners who remember 50 years"]
     vessels = {
         row["of"]: row["agents"] for row in found["quantities"] if row["quantity"] == "vessels"
     }
-    assert vessels == pytest.approx({"specialist": 75, "generalist": 15, "part-timer": 2}, abs=1)
+    assert vessels == pytest.approx({"specialist": 75, "generalist": 28, "part-timer": 6}, abs=2)
+    own = sum(row["own_run"] for row in found["quantities"] if row["quantity"] == "vessels")
+    assert 92 < own < 102
+    assert f"memory of 36 months hold {own:.3g} vessels in all" in " ".join(found["summary"])
     steady = json.loads(fleetsim.check(oregon(30, **STEADY)).to_json())
     assert (steady["passed"], steady["as_it_stands"]) == (True, True)
 

@@ -7,13 +7,8 @@ from fisheries import crab
 from matplotlib.figure import Figure
 
 import fleetsim
-from fleetsim.analysis.equilibria import open_access, work
+from fleetsim.analysis.equilibria import work
 from fleetsim.analysis.equilibria.reference import break_even_for_report, zero_profit_vessels
-
-
-@pytest.fixture(autouse=True)
-def nothing_remembered(monkeypatch):
-    monkeypatch.setattr(open_access, "_latest", {})
 
 
 def dearer_each_decade(**more):
@@ -24,7 +19,7 @@ def dearer_each_decade(**more):
 
 
 def test_ten_activities_are_saved_and_the_report_says_what_it_lacks(tmp_path, monkeypatch):
-    monkeypatch.setattr(work, "_WORK_FOR_MANY", 1e7)
+    monkeypatch.setattr(work, "_WORK_FOR_A_REPORT", 1e6)
     result = fleetsim.run(fleetsim.load(ten_activities(), {"years": 6}))
     report = result.save(tmp_path / "out").read_text(encoding="utf-8")
     assert "Break-even sizes are left out" in report
@@ -36,31 +31,27 @@ def test_ten_activities_are_saved_and_the_report_says_what_it_lacks(tmp_path, mo
     assert result.plot("landings", Figure().add_subplot()).lines
 
 
-def test_more_work_gives_more_of_the_same_lines_whatever_was_solved_before(monkeypatch):
-    scenario, budgets = dearer_each_decade(), np.geomspace(1e5, 3e7, 16)
+def test_more_work_gives_more_of_the_same_lines(monkeypatch):
+    scenario, budgets = dearer_each_decade(), np.geomspace(3e4, 3e6, 20)
 
     def within(budget):
-        monkeypatch.setattr(work, "_WORK_FOR_FEW", budget)
+        monkeypatch.setattr(work, "_WORK_FOR_A_REPORT", budget)
         table, cut_short = break_even_for_report(scenario)
         assert table.to_numpy().tolist() == whole.to_numpy()[: len(table)].tolist()
         assert cut_short == (len(table) < 3)
         return len(table)
 
-    whole, afresh = zero_profit_vessels(scenario), []
-    for budget in budgets:
-        open_access._latest.clear()
-        afresh.append(within(budget))
-    assert afresh == sorted(afresh)
-    assert set(afresh) == {0, 1, 2, 3}
-    open_access._latest.clear()
-    assert [within(budget) for budget in [*budgets, *budgets[::-1]]] == afresh + afresh[::-1]
+    whole = zero_profit_vessels(scenario)
+    counts = [within(budget) for budget in budgets]
+    assert counts == sorted(counts)
+    assert set(counts) == {0, 1, 2, 3}
 
 
-@pytest.mark.parametrize("budget", [0, 1e6, 1e7, 2.5e7, 1e9])
+@pytest.mark.parametrize("budget", [0, 1e5, 1e6, 3e6, 1e9])
 def test_a_report_is_whole_or_says_that_it_is_not(monkeypatch, budget):
     scenario = dearer_each_decade(**{"fleets.crabbers.entry.sunk_cost": 5e5})
     whole = fleetsim.dynamics(fleetsim.run(scenario))
-    monkeypatch.setattr(work, "_WORK_FOR_FEW", budget)
+    monkeypatch.setattr(work, "_WORK_FOR_A_REPORT", budget)
     result = fleetsim.run(scenario)
     brief = result._entry_and_exit_in_brief
     is_whole = set(brief.charts) == set(whole.charts()) and whole.band.equals(

@@ -10,11 +10,17 @@ import pandas as pd
 
 from fleetsim.agents.rules import DecisionRule
 from fleetsim.agents.vessel import Vessel
-from fleetsim.analysis.equilibria.agents_against_solver import simulated
-from fleetsim.analysis.equilibria.check_summary import verdict
-from fleetsim.analysis.equilibria.check_twins import prolonged, twin_of, with_permits_leased
+from fleetsim.analysis.checks.agents_against_solver import simulated, swing
+from fleetsim.analysis.checks.check_summary import verdict
+from fleetsim.analysis.checks.trial import REPLICATES, Trial, UnderChance, run_trial
+from fleetsim.analysis.checks.twins import (
+    prolonged,
+    twin_of,
+    with_long_memory,
+    with_permits_leased,
+)
+from fleetsim.analysis.equilibria.series import has_chance
 from fleetsim.analysis.equilibria.steady_twin import steady_twin, stretches
-from fleetsim.analysis.equilibria.trial import REPLICATES, Trial, run_trial
 from fleetsim.analysis.output.charts import Chart, colour, from_zero, legend, whole_ticks
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.outcome import Outcome
@@ -28,6 +34,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _UNDER_CHANCE = 200  # replicates of the scenario's own run
+_LAST_RULES = "the last year's rules from the start"
 
 
 def check(
@@ -44,28 +51,50 @@ def check(
     """
     scenario, own = load(scenario, seed=seed), Extensions(rules or {}, (), vessel_class)
     trial, own_run = _closest_trial(scenario, own), None
-    if trial.subject.departures:
+    first = trial
+    while first.before:
+        first = first.before
+    if first is not trial and not first.subject.departures:
+        own_run = first.results
+    elif trial.subject.departures:
         # Policies that the solver leaves out are slow to run. Chance needs many replicates.
         count = 1 if trial.subject.left_out else len(trial.results.replicates)
         if steady_twin(scenario).varies:
-            slow = own or trial.subject.left_out
+            slow = own or trial.subject.left_out or trial.comparison.year.fishery.caps
             count = REPLICATES if slow else len(batches(scenario, range(_UNDER_CHANCE))[0])
         own_run = simulate_batch(scenario, range(count), own)
     return Check(scenario, trial, own_run)
 
 
 def _closest_trial(scenario: Scenario, own: Extensions) -> Trial:
-    """The first that passes, from the scenario itself to twins further off; or else the first."""
+    """The first that passes, from the scenario itself to twins further off."""
+    by_chance = _under_chance(scenario, own)
+    if by_chance and by_chance.passed:
+        return by_chance
     twin, trials = twin_of(scenario), []
     if len(stretches(scenario)) > 1:
         if not twin.departures:
             trials.append(run_trial(prolonged(scenario), own))
-        twin = replace(twin, departures=[*twin.departures, "the last year's rules from the start"])
+        twin = replace(twin, departures=[*twin.departures, _LAST_RULES])
     if not (trials and trials[-1].passed):
         trials.append(run_trial(twin, own))
     if not trials[-1].passed and (state := trials[-1].nearest) and state.permit_values:
         trials.append(run_trial(with_permits_leased(twin, state), own))
-    return trials[-1] if trials[-1].passed else trials[0]
+    return replace(trials[-1] if trials[-1].passed else trials[0], before=by_chance)
+
+
+def _under_chance(scenario: Scenario, own: Extensions) -> Trial | None:
+    """With the owners' own memory and, if that fails, with a long one."""
+    subject = twin_of(scenario, chance=True)
+    if not has_chance(subject.scenario) or not (trials := UnderChance(subject, own)).state:
+        return None
+    if len(stretches(scenario)) > 1:
+        subject = replace(subject, departures=[*subject.departures, _LAST_RULES])
+    trial = first = trials.trial(subject)
+    for longer in with_long_memory(subject):
+        if any(row.quantity == "vessels" and not row.passed for row in trial.rows):
+            trial = trials.trial(longer, first)
+    return trial
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -104,6 +133,8 @@ class Check(Outcome):
         if self._own_run:
             own = simulated(self._own_run)
             values = [row.agents for row in self._trial.comparison.beside(own)]
+            if not self._trial.comparison.by_chance:
+                values.append(swing(self._own_run, self._trial.comparison.year).agents)
             if band := self._trial.band:
                 values.append(own["vessels"] @ band.entry_stops.fishery.with_entry)
             table["own_run"] = values

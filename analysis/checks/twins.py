@@ -1,7 +1,8 @@
 """What `check` runs: the scenario itself if it can, or a twin in which an equilibrium applies."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,8 @@ from fleetsim.analysis.equilibria.open_access import (
     starting_year,
 )
 from fleetsim.analysis.equilibria.owner_classes import has_entry
-from fleetsim.analysis.equilibria.steady import SteadyYear, steady
+from fleetsim.analysis.equilibria.problem import Problem
+from fleetsim.analysis.equilibria.steady import SteadyYear
 from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery
 from fleetsim.analysis.equilibria.steady_twin import steady_twin
 from fleetsim.analysis.output.numbers import brief, listed, money
@@ -31,6 +33,9 @@ from fleetsim.scenarios.schema.fleets import (
 from fleetsim.scenarios.schema.policies import LicenceFee
 from fleetsim.scenarios.schema.recruitment import GivenRecruitment
 from fleetsim.scenarios.schema.scenario import Scenario
+
+LONG_MEMORY = 600  # months
+_SLOW = 0.04  # a year
 
 
 @dataclass(frozen=True)
@@ -72,9 +77,25 @@ def with_permits_leased(subject: Subject, state: OpenAccess) -> Subject:
     )
 
 
-def twin_of(scenario: Scenario) -> Subject:
+def with_long_memory(subject: Subject) -> Iterator[Subject]:
+    """And then slowed, as owners can cycle on news so old. Endless outsiders always do."""
+
+    def slowed(fleet: Fleet) -> Fleet:
+        rates = {key: min(getattr(fleet.entry, key), _SLOW) for key in ("entry_rate", "exit_rate")}
+        return _with_entry(fleet, **rates)
+
+    longer = _each_fleet(subject.scenario, partial(_with_entry, memory=LONG_MEMORY))
+    phrase = f"owners who remember {LONG_MEMORY // 12} years"
+    finite = all(fleet.owners for fleet in longer.fleets.values() if has_entry(fleet))
+    if finite and longer != subject.scenario:
+        yield Subject(longer, [*subject.departures, phrase], subject.left_out)
+    if (slow := _each_fleet(longer, slowed)) != subject.scenario:
+        yield Subject(slow, [*subject.departures, f"{phrase} and move slowly"], subject.left_out)
+
+
+def twin_of(scenario: Scenario, *, chance: bool = False) -> Subject:
     """Under the last year's conditions from the start. That alone is not listed as a departure."""
-    twin = steady_twin(scenario)
+    twin = steady_twin(scenario, chance=chance)
     current, departures = twin.scenario, list(twin.held)
     if twin.left_out:
         names = ", ".join(f"'{name}'" for name in twin.left_out)
@@ -89,11 +110,11 @@ def twin_of(scenario: Scenario) -> Subject:
         ]
         current = current.model_copy(update={"policies": tuple(kept)})
         departures.append("idle permits kept, since how many lapse depends on the path")
-    current = _with_a_rest(current, departures)
+    current = current if chance else _with_a_rest(current, departures)
     free = _each_fleet(current, lambda fleet: _with_entry(fleet, sunk_cost=0.0, scrap_value=0.0))
     if free != current:
         departures.append("no sunk costs, under which a whole band of fleets is at rest")
-    sunk = current if free != current else None
+    sunk = current if free != current and not chance else None
     return Subject(free, departures, twin.left_out, sunk)
 
 
@@ -176,7 +197,10 @@ def _by_a_price_step(year: SteadyYear, moving: Flags) -> bool:
     fishery = year.fishery
     if not (moving.any() and fishery.year.grades.size):
         return False
-    fewer, more = (steady(fishery, np.maximum(year.vessels + step * moving, 0)) for step in (-1, 1))
+    fewer, more = (
+        Problem(fishery, year).steady(np.maximum(year.vessels + step * moving, 0))
+        for step in (-1, 1)
+    )
     sold = (year.fishing.activities["sailing"] > 0)[..., None] & fishery.graded[:, None]
     return bool((fewer.fishing.catch["size_price"] != more.fishing.catch["size_price"])[sold].any())
 

@@ -1,18 +1,19 @@
 """What `check` found, in sentences."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
-from fleetsim.analysis.dynamics.settling import wide_cycle
-from fleetsim.analysis.equilibria.agents_against_solver import (
+from fleetsim.analysis.checks.agents_against_solver import (
     LEARNING,
     relative_tolerance,
     simulated,
 )
+from fleetsim.analysis.checks.trial import Trial
+from fleetsim.analysis.dynamics.settling import wide_cycle
 from fleetsim.analysis.equilibria.owner_classes import drifting
 from fleetsim.analysis.equilibria.steady_twin import steady_twin
-from fleetsim.analysis.equilibria.trial import Trial
 from fleetsim.analysis.output.numbers import listed, readable, weight
 from fleetsim.sim.results import Results
 
@@ -36,8 +37,44 @@ def verdict(trial: Trial, own_run: Results | None) -> list[str]:
     return [
         first,
         f"The agents' values in the table are {_means(trial.results)}.",
+        *_chance(trial),
         *_remarks(trial),
     ]
+
+
+def _chance(trial: Trial) -> Iterator[str]:
+    """What came of the trials that kept the scenario's chance."""
+    if trial.comparison.by_chance:
+        yield (
+            "The equilibrium is the mean of good and bad years"
+            + (", for the fleet whose marginal owner expects no profit." if trial.nearest else ".")
+        )
+    if (before := trial.before) and trial.comparison.by_chance:
+        fishery, wanted = trial.comparison.year.fishery, trial.comparison.year.vessels.sum()
+        short, long = (simulated(each.results)["vessels"].sum() for each in (before, trial))
+        fleets = before.subject.scenario.fleets.values()
+        months = min(fleet.entry.memory for fleet in compress(fleets, fishery.with_entry))
+        yield (
+            f"Owners with their own memory of {months} months hold {readable(short, 3)} vessels in "
+            f"all, which is {_gap(short, wanted)} the equilibrium's {readable(wanted, 3)}. "
+            + (
+                "A few very good years lift the mean, so most short spells look like a loss. "
+                if short < min(long, 0.99 * wanted)
+                else "They answer to each spell of luck, where the solver's fleet stays fixed. "
+            )
+            + f"With the long memory they hold {readable(long, 3)}."
+        )
+    elif before:
+        missed = [
+            f"{row.quantity} of {row.of} ({readable(row.agents, 3)} against "
+            f"{readable(row.equilibrium, 3)})"
+            for row in before.rows
+            if not row.passed
+        ]
+        yield (
+            f"With chance kept{', even with a long memory' * bool(before.before)}, the agents miss "
+            f"the means that the solver gives for it in {listed(missed[:4])}."
+        )
 
 
 def _means(results: Results) -> str:
@@ -131,6 +168,8 @@ def _remarks(trial: Trial) -> Iterator[str]:
         )
     if states and not any(state.stable for state in states):
         yield "No equilibrium is stable, so the agents are not expected to stay at one."
+    if any(row.quantity == "swing" and not row.passed for row in trial.rows):
+        yield "The vessels do not come to rest: too many change what they do from month to month."
     if not trial.passed:
         yield from wide_cycle([state for state in states if state.stable])
         if not trial.nearest and trial.comparison.year.lease_price.any():

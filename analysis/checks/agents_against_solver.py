@@ -4,15 +4,17 @@ from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtrit
 
 from fleetsim.analysis.equilibria.caps import Cap, caps_of
+from fleetsim.analysis.equilibria.problem import Problem
 from fleetsim.analysis.equilibria.solution import Band
-from fleetsim.analysis.equilibria.steady import SteadyYear, steady
+from fleetsim.analysis.equilibria.steady import SteadyYear
 from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery, places, with_size
 from fleetsim.analysis.equilibria.steady_twin import steady_twin
 from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.scenarios.schema.scenario import Scenario
-from fleetsim.sim.results import Results
+from fleetsim.sim.results import Panel, Results
 
 INFORMED, BIOMASS_STOCKS, LEARNING = 0.01, 0.02, 0.05
 TOO_CLOSE = 0.01  # a gain or loss of less than this share of costs takes centuries to move owners
@@ -29,6 +31,7 @@ _UNITS = {
 }
 _BY_CAP = ("lease_price", "season")
 _OF_LEASES = 0.05
+_SWING = 0.15
 _OF_FLEETS = ("vessels", "effort")
 
 Values = dict[str, Floats]  # by fleet, activity, stock or cap
@@ -50,20 +53,28 @@ class Row(NamedTuple):
 class Comparison:
     """A quantity may miss by the relative tolerance, or by what one whole vessel does to it.
 
-    Where types miss only because their costs are too close to tell apart, their sum is tested.
+    Under chance it may miss by two vessels, or by the sampling error of the run's mean. Where
+    types miss only because their costs are too close to tell apart, their sum is tested.
     """
 
-    def __init__(self, agents: Values, year: SteadyYear, dues: Floats) -> None:
-        self.year, fishery = year, year.fishery
-        self.wanted, self._relative = solved(year), relative_tolerance(fishery)
-        shifts = _one_vessel(year)
+    def __init__(
+        self, agents: Values, year: SteadyYear, dues: Floats, errors: Values | None = None
+    ) -> None:
+        self.year, fishery, self.by_chance = year, year.fishery, errors is not None
+        self.wanted = solved(year)
+        self._relative = LEARNING if errors else relative_tolerance(fishery)
+        shifts = _one_vessel(Problem(fishery, year).steady(year.vessels) if errors else year)
+        shifts = {name: each * (2 if errors else 1) for name, each in shifts.items()}
         self._allowed = allowed = {
-            name: np.maximum(self._relative * np.abs(values), shifts[name])
+            name: np.maximum(
+                self._relative * np.abs(values),
+                np.maximum(shifts[name], errors[name] if errors else 0),
+            )
             for name, values in self.wanted.items()
         }
         # A stock that is lost dwindles for ever, so it is measured against its size when unfished.
         heaviest = fishery.top * fishery.year.ages["weight"].max() * ~fishery.logistic
-        unfished = np.maximum(steady(fishery, 0 * year.vessels).biomass, heaviest)
+        unfished = np.maximum(Problem(fishery).steady(0 * year.vessels).biomass, heaviest)
         for name in ("biomass", "landings"):
             allowed[name] = np.where(year.lost, 1e-3 * unfished, allowed[name])
         allowed["lease_price"] = np.maximum(
@@ -95,7 +106,10 @@ class Comparison:
         choosing = fishery.year.fleets["options"][0] > 1  # their efforts do not add up
         if quantity in _BY_CAP:
             own = [(cap.name, cap.is_quota == (quantity == "lease_price")) for cap in fishery.caps]
-            shown = np.isfinite(self.wanted[quantity])
+            # Under chance a year's lease price leaps with one vessel more, and tests nothing.
+            shown = np.isfinite(self.wanted[quantity]) & (
+                quantity == "season" or not self.by_chance
+            )
             return [
                 (name, np.eye(len(own))[at])
                 for at, (name, kind) in enumerate(own)
@@ -104,7 +118,8 @@ class Comparison:
         if quantity == "months_fished":
             return _by_gear(fishery, choosing & ~self.summed)
         if quantity not in _OF_FLEETS:
-            shown = (self.wanted["landings"] > 0) | (quantity != "price")
+            priced = (self.wanted["landings"] > 0) & (not self.by_chance)  # its means would differ
+            shown = priced | (quantity != "price")
             return [(fishery.stock_names[s], np.eye(len(shown))[s]) for s in places(shown)]
         shown = fishery.with_entry & ~self.idle if quantity == "vessels" else ~choosing
         names = np.array(fishery.fleet_names)
@@ -159,27 +174,58 @@ def relative_tolerance(fishery: SteadyFishery) -> float:
 
 def simulated(results: Results, quarters_back: int = 0) -> Values:
     """Means over the run's last quarter, or an earlier one."""
-    quarter = max(results.scenario.years // 4, 1)
-    stop = results.scenario.years - quarters_back * quarter
-    fleets, scenario = results.fleets.yearly, results.scenario
+    return {name: each.mean(axis=0) for name, each in _by_replicate(results, quarters_back).items()}
+
+
+def sampling_errors(results: Results) -> Values:
+    """By how much chance would move each of those means in one run of 200."""
+    count = len(results.replicates)
+    times = stdtrit(count - 1, 0.9975) / count**0.5
+    return {name: times * each.std(axis=0, ddof=1) for name, each in _by_replicate(results).items()}
+
+
+def _by_replicate(results: Results, quarters_back: int = 0) -> Values:
+    quarter, scenario = max(results.scenario.years // 4, 1), results.scenario
+    stop = scenario.years - quarters_back * quarter
+
+    def mean(panel: Panel, name: str) -> Floats:
+        return np.asarray(panel.yearly[name][:, stop - quarter : stop].mean(axis=1))
+
     panels = {name: results.fleets if name in _OF_FLEETS else results.stocks for name in _UNITS}
     panels["months_fished"] = results.by_activity
-    columns = {name: panels[name].yearly[name] for name in _UNITS if name not in _BY_CAP}
-    means = {
-        name: each[:, stop - quarter : stop].mean(axis=(0, 1)) for name, each in columns.items()
-    }
-    caps, leases, seasons = caps_of(steady_twin(scenario).scenario), [], []
-    for cap in caps:
-        market, own = results.policies.get(cap.name), _wholly_under(cap, scenario)
-        leases.append(
-            market.yearly["lease_price"][:, stop - quarter : stop].mean() if market else 0.0
-        )
+    means = {name: mean(panel, name) for name, panel in panels.items() if name not in _BY_CAP}
+    caps = caps_of(steady_twin(scenario).scenario)
+    leases, seasons = np.zeros((2, len(results.replicates), len(caps)))
+    for place, cap in enumerate(caps):
+        if market := results.policies.get(cap.name):
+            leases[:, place] = mean(market, "lease_price")[:, 0]
         time, present = (
-            fleets[key][:, stop - quarter : stop, own].sum()
+            mean(results.fleets, key) @ _wholly_under(cap, scenario)
             for key in ("months_open", "months_present")
         )
-        seasons.append(12 * time / present if present else 0.0)
-    return means | {"lease_price": np.array(leases), "season": np.array(seasons)}
+        seasons[:, place] = 12 * time / (present + 1e-100)
+    return means | {"lease_price": leases, "season": seasons}
+
+
+def swing(results: Results, year: SteadyYear) -> Row:
+    """The share of vessels that are out of place in a month, beyond any steady error.
+
+    A limit can be taken in many patterns of months, so under one the run's own pattern stands in.
+    """
+    fishery, last = year.fishery, 12 * max(results.scenario.years // 4, 1)
+    gears = np.transpose([weights for _, weights in _by_gear(fishery, fishery.most > 0)])
+    vessels = results.fleets.monthly["vessels"][-last:].sum(axis=1, keepdims=True) + 1e-100
+    run = (results.by_activity.monthly["months_fished"][-last:] @ gears / vessels).reshape(
+        -1, 12, gears.shape[1]
+    )
+    wanted = year.fishing.activities["sailing"] @ gears / (year.vessels.sum() + 1e-100)
+    gaps = (run - (run.mean(axis=0) if year.rationing.any() else wanted))[
+        :, fishery.is_open.any(axis=1)
+    ]
+    gaps = np.dstack([gaps, -gaps.sum(axis=2)])  # and in port
+    share = np.abs(gaps - gaps.mean(axis=(0, 1))).sum(axis=2).mean() / 2 if gaps.size else 0.0
+    whole_vessels = gears.shape[1] / 2 / max(year.vessels.sum(), 1)
+    return Row("swing", "all fleets", "share of vessels", float(share), 0.0, _SWING + whole_vessels)
 
 
 def _wholly_under(cap: Cap, scenario: Scenario) -> Flags:
@@ -189,9 +235,9 @@ def _wholly_under(cap: Cap, scenario: Scenario) -> Flags:
 
 
 def _season(year: SteadyYear, cap: Cap) -> float:
-    fishery, terms = year.fishery, year.fishery.year.activities
+    fishery, terms = year.fishery, year.terms.activities
     vessels = year.vessels * _wholly_under(cap, fishery.scenario)
-    months = fishery.most_in_a_month(terms["time"]).sum(axis=0)
+    months = fishery.most_in_a_month(terms["time"] * terms["open"]).sum(axis=0)
     return float(months @ vessels / vessels.sum()) if vessels.any() else np.nan
 
 
@@ -203,7 +249,7 @@ def solved(year: SteadyYear) -> Values:
         "biomass": year.biomass,
         "landings": year.caught("landings").sum(axis=0),
         "price": year.price,
-        "lease_price": year.fishery.rationing * [cap.is_quota for cap in year.fishery.caps],
+        "lease_price": year.rationing * [cap.is_quota for cap in year.fishery.caps],
         "season": np.array([_season(year, cap) for cap in year.fishery.caps]),
     }
 
@@ -211,7 +257,7 @@ def solved(year: SteadyYear) -> Values:
 def _one_vessel(year: SteadyYear) -> Values:
     """What one vessel more or less does: in a fleet with entry, or in a month fished in part."""
     fishery, here = year.fishery, solved(year)
-    terms, fishing, vessels = fishery.year.activities, year.fishing, year.vessels
+    terms, fishing, vessels = year.terms.activities, year.fishing, year.vessels
     sailing, of = fishing.activities["sailing"], terms["fleet"][0]
     partial = (sailing > 0) & (sailing < vessels[of] * (1 - 1e-9))
     scouts = [getattr(fleet.decision, "scouts", 0) for fleet in fishery.scenario.fleets.values()]
@@ -232,17 +278,18 @@ def _one_vessel(year: SteadyYear) -> Values:
         "incentive": np.zeros(1),
     }
     # A stock that can also rest at a higher level would leap to it, which no one vessel causes.
-    on_top = np.allclose(steady(fishery, vessels).levels, year.levels, rtol=1e-4)
+    problem = Problem(fishery, year)
+    on_top = np.allclose(problem.steady(vessels).levels, year.levels, rtol=1e-4)
     for fleet in places(fishery.with_entry & (vessels > 0) & on_top):
         for size in (vessels[fleet] - 1 if vessels[fleet] >= 2 else 0, vessels[fleet] + 1):
-            other = steady(fishery, with_size(vessels, fleet, size))
+            other = problem.steady(with_size(vessels, fleet, size))
             there = solved(other)
             for name in ("effort", "months_fished", "biomass", "landings", "price"):
                 shifts[name] = np.maximum(shifts[name], np.abs(there[name] - here[name]))
             felt = np.abs(other.at_margin(other.incentives) - year.at_margin(year.incentives))
             felt = felt[fleet] * (not fishery.heterogeneous[fleet])
             shifts["incentive"] = np.maximum(shifts["incentive"], felt)
-    for cap in compress(fishery.caps, fishery.rationing):  # no vessel alters what a limit fixes
+    for cap in compress(fishery.caps, year.rationing):  # no vessel alters what a limit fixes
         for name in ("biomass", "landings"):
             shifts[name] = shifts[name] * ~cap.stocks
     return shifts

@@ -1,25 +1,33 @@
 """One trial of `check`: run a scenario until it settles, and set it beside its equilibrium."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from fleetsim.agents.vessel import Vessel
-from fleetsim.analysis.equilibria.agents_against_solver import (
+from fleetsim.analysis.checks.agents_against_solver import (
     Comparison,
     Row,
     Values,
     against_band,
+    sampling_errors,
     simulated,
+    swing,
 )
-from fleetsim.analysis.equilibria.check_twins import Subject
-from fleetsim.analysis.equilibria.open_access import OpenAccess, closest, open_access, starting_year
+from fleetsim.analysis.checks.twins import Subject
+from fleetsim.analysis.equilibria.open_access import (
+    OpenAccess,
+    closest,
+    likeliest,
+    open_access,
+    starting_year,
+)
 from fleetsim.analysis.equilibria.solution import Band, band_around
-from fleetsim.analysis.equilibria.steady import year_at
 from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery
 from fleetsim.analysis.equilibria.steady_twin import steady_twin, stretches
+from fleetsim.analysis.equilibria.stochastic import stochastic_open_access
 from fleetsim.scenarios.limits import MAX_VESSEL_YEARS
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.batches.replicates import Extensions, simulate_batch
@@ -39,7 +47,8 @@ class Trial:
     comparison: Comparison
     rows: list[Row]  # the comparison's, and that of any band
     band: Band | None
-    unsettled: bool
+    unsettled: bool = False
+    before: "Trial | None" = None  # the last under chance that failed
 
     @property
     def passed(self) -> bool:
@@ -57,29 +66,74 @@ def run_trial(subject: Subject, own: Extensions) -> Trial:
         return Comparison(agents, state.year, state.dues)
 
     largest = max(sum(state.year.vessels.sum() for state in states), fishery.start.sum(), 1)
-    # Replicates might end at different equilibria, or draw other vessels than the solver's.
-    drawn = any(f.variation.widest and not f.owners for f in fishery.scenario.fleets.values())
-    differ = drawn or sum(state.stable for state in states) > 1
-    alone = differ or own.vessel_class is not Vessel or largest > 2e4
+    alone = _must_run_alone(fishery, states, own) or largest > 2e4
     runs = _Runs(own, 1 if alone else REPLICATES, largest)
     results, unsettled = runs.settle(subject.scenario, lambda agents: compare(agents).rows)
     agents, band = simulated(results), None
     comparison = compare(agents)
-    rows, rest = comparison.rows, comparison.year
+    rest, one = comparison.year, results
+    if not (alone or rest.rationing.any()):  # a sum over replicates would hide their swings
+        one = simulate_batch(results.scenario, [0], own)
+    rows = [*comparison.rows, swing(one, rest)]
     if subject.with_sunk_costs and fishery.with_entry.sum() == 1:
-        band = band_around(
-            "",
-            year_at(
-                SteadyFishery(subject.with_sunk_costs).with_rationing(rest.fishery.rationing),
-                rest.members,
-                rest.levels,
-            ),
-        )
+        band = band_around("", rest, SteadyFishery(subject.with_sunk_costs))
         assert band
         second, _ = runs.settle(subject.with_sunk_costs, partial(against_band, band))
         rows = rows + against_band(band, simulated(second))
     nearest = closest(states, agents["vessels"]) if states else None
     return Trial(subject, results, states, nearest, comparison, rows, band, unsettled)
+
+
+class UnderChance:
+    """Trials of subjects that keep their chance. All must have the equilibrium of the first."""
+
+    def __init__(self, subject: Subject, own: Extensions) -> None:
+        self._own, self.state = own, None
+        self._fishery = fishery = SteadyFishery(steady_twin(subject.scenario).scenario)
+        self._states = open_access(fishery, scan=False) if fishery.with_entry.any() else []
+        if _must_run_alone(fishery, self._states, own):
+            return
+        if self._states:
+            start = likeliest(self._states, fishery.start).year
+        else:
+            start = replace(starting_year(fishery), fishery=fishery.with_fixed_fleets())
+        if found := stochastic_open_access(start, subject.scenario):
+            self.state = found.state
+
+    def trial(self, subject: Subject, before: Trial | None = None) -> Trial:
+        assert self.state
+        scenario, fishery, year = subject.scenario, self._fishery, self.state.year
+        memory = max(fleet.entry.memory for fleet in scenario.fleets.values()) // 12
+        years = max(scenario.years, _LEAST_YEARS[True], 6 * memory * bool(self._states))
+        # As many replicates as are quick.
+        count = REPLICATES if fishery.caps or self._own else 12 if scenario.has_activities else 60
+        count = int(np.clip(MAX_VESSEL_YEARS / 10 / (years * max(year.vessels.sum(), 1)), 2, count))
+        results = simulate_batch(
+            scenario.model_copy(update={"years": years}), range(count), self._own
+        )
+        comparison = Comparison(
+            simulated(results),
+            replace(year, fishery=fishery),
+            self.state.dues,
+            sampling_errors(results),
+        )
+        nearest = self.state if self._states else None
+        return Trial(
+            subject,
+            results,
+            self._states,
+            nearest,
+            comparison,
+            comparison.rows,
+            None,
+            before=before,
+        )
+
+
+def _must_run_alone(fishery: SteadyFishery, states: list[OpenAccess], own: Extensions) -> bool:
+    """Replicates might end at different equilibria, or draw other vessels than the solver's."""
+    drawn = any(f.variation.widest and not f.owners for f in fishery.scenario.fleets.values())
+    return drawn or sum(state.stable for state in states) > 1 or own.vessel_class is not Vessel
 
 
 @dataclass(frozen=True)

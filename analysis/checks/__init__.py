@@ -1,0 +1,1 @@
+"""Setting the agents beside the equilibria."""
