@@ -19,6 +19,7 @@ from fleetsim.agents.expectations import (
     room_for,
     take_best_licences,
 )
+from fleetsim.agents.foresight import Foresight, rent_foreseen
 from fleetsim.agents.memory import Months
 from fleetsim.agents.owners import Owners
 from fleetsim.agents.register import Entrants, Register
@@ -95,7 +96,7 @@ class _Pool(NamedTuple):
 
 
 class _Fleets(NamedTuple):
-    """Who is in each fleet, and the terms of the review. The last two are (fleets,)."""
+    """Who is in each fleet, and the terms of the review. The last three are (fleets,)."""
 
     active: Layout
     held: Layout  # with the vessels being built
@@ -104,19 +105,29 @@ class _Fleets(NamedTuple):
     fresh: Ints  # (replicates, fleets): how many outsiders to draw afresh
     reviews: Flags
     may_move: Flags
+    asked: Flags
 
 
 def review(
-    register: Register, outlook: Outlook, rules: EntryRules, unpermitted: Ints, chance: Chance
+    register: Register,
+    outlook: Outlook,
+    foresight: Foresight,
+    rules: EntryRules,
+    unpermitted: Ints,
+    chance: Chance,
+    asked: Flags,
 ) -> tuple[Flags, Entrants]:
-    """Who means to leave, and who to enter. Owners who cannot move renew their hopes yearly."""
+    """Who means to leave, and who to enter. Owners who cannot move renew their hopes yearly.
+
+    In the fleets that are `asked` by a rule of the user's, all outsiders apply and nobody leaves.
+    """
     owners = register.owners
     leaving = np.zeros(register.nobody.shape[1:], dtype=np.bool_)
     fresh = np.maximum(register.active, rules.min_pool) * ~owners.finite
     outsiders = np.where(owners.finite, owners.first[1:] - owners.first[:-1], fresh.max(axis=0))
     fleets = _Fleets(
         register.layout, register.layout._replace(sizes=register.held), register.columns["owner"],
-        unpermitted, fresh, rules.reviews(outlook.months), rules.enabled,
+        unpermitted, fresh, rules.reviews(outlook.months), rules.enabled, asked,
     )  # fmt: skip
     size, most = len(register.fleet) + outsiders.max(), register.replicates * outsiders.sum()
     reals, wholes = np.zeros((5, size)), np.zeros((3, size), dtype=np.int64)
@@ -125,8 +136,8 @@ def review(
     replicate, fleet, owner, permits, unlicensed = np.empty((5, most), dtype=np.int64)
     entrants = Entrants(replicate, fleet, owner, np.empty(most), permits, unlicensed)
     count = _review(
-        fleets, owners, outlook, rules.exit, rules.entry, chance.keys("turnover"), pool,
-        room_for(size), register.columns["expected_rent"], leaving, entrants,
+        fleets, owners, outlook, foresight, rules.exit, rules.entry, chance.keys("turnover"),
+        pool, room_for(size), register.columns["expected_rent"], leaving, entrants,
     )  # fmt: skip
     return leaving, entrants.only(slice(count))
 
@@ -136,6 +147,7 @@ def _review(
     fleets: _Fleets,
     owners: Owners,
     outlook: Outlook,
+    foresight: Foresight,
     exit: Move,
     entry: Move,
     keys: Keys,
@@ -158,7 +170,7 @@ def _review(
         if not fleets.may_move[fleet]:
             everyone = inside
         elif fresh:
-            most = max(entry.rate[fleet], entry.least_moves[fleet] / fresh)
+            most = max(entry.rate[fleet], entry.least_moves[fleet] / fresh, fleets.asked[fleet])
             everyone = _add_fresh_outsiders(pool, inside, owners, fleet, fresh, most, key)
         else:
             everyone = _add_owners_outside(pool, inside, owners, fleets, replicate, fleet, key)
@@ -170,6 +182,13 @@ def _review(
         rows = Rows(range(np.uint64(0), np.uint64(everyone)), pool.traits, pool.barred, own)
         rows = take_best_licences(outlook, at, rows, room, pool.expected, pool.unlicensed)
         expected_rent(outlook, at, rows, room, pool.expected)
+        for rank in range(everyone if foresight.looks_ahead[fleet] else 0):
+            past = pool.expected.rent[rank]
+            pool.expected.rent[rank] = rent_foreseen(
+                foresight, at, int(rank >= inside), pool.owner[rank], past
+            )
+            if len(foresight.costs):  # those of the last years would slow entry after a boom
+                pool.expected.costs[rank] = foresight.costs[pool.owner[rank]]
         for rank in range(inside):
             hopes[replicate, first + rank] = pool.expected.rent[rank]
         if not fleets.may_move[fleet]:
@@ -178,9 +197,9 @@ def _review(
         _decide(pool, 0, inside, exit, fleet, inside if fresh else 0)
         _decide(pool, inside, everyone, entry, fleet, fresh)
         for rank in range(inside):
-            leaving[replicate, first + rank] = pool.moves[rank]
+            leaving[replicate, first + rank] = pool.moves[rank] and not fleets.asked[fleet]
         for rank in range(inside, everyone):
-            if pool.moves[rank]:
+            if pool.moves[rank] or fleets.asked[fleet]:
                 entrants.replicate[entering], entrants.fleet[entering] = replicate, fleet
                 entrants.owner[entering], entrants.permits[entering] = pool.owner[rank], 0
                 entrants.expected_rent[entering] = pool.expected.rent[rank]

@@ -261,6 +261,26 @@ def expected_rents(outlook: Outlook, owners: Candidates, *, choosing: bool) -> t
     return prospects.rent, without
 
 
+def prospects_of_all(outlook: Outlook, register: Register) -> tuple[Floats, Floats]:
+    """(replicates, owners): the rent and the costs of every owner, in or out, with no bar."""
+    owners, replicates = register.owners, register.replicates
+    replicate, owner = np.indices((replicates, owners.first[-1])).reshape(2, -1)
+    fleet = np.searchsorted(owners.first, owner, side="right") - 1
+    first = np.append(0, np.tile(np.diff(owners.first), replicates).cumsum())
+    everyone = Candidates(
+        first,
+        register.first_activity,
+        replicate,
+        fleet,
+        owner,
+        traits_at(owners.traits, owner),
+        0 * owner,
+    )
+    prospects = no_prospects(len(owner))
+    _expect(outlook, everyone, room_for(len(owner)), prospects, 0 * owner)
+    return prospects.rent.reshape(replicates, -1), prospects.costs.reshape(replicates, -1)
+
+
 @compiled
 def _expect(
     outlook: Outlook, owners: Candidates, room: Room, prospects: Prospects, without: Ints

@@ -28,7 +28,7 @@ class Memory:
     """`spans` is how many months each fleet's owners remember."""
 
     def __init__(self, replicates: int, activities: int, spans: list[int], quotas: int) -> None:
-        self._spans, self._seen, rows = np.array(spans), 0, max(spans)
+        self._spans, self._seen, rows = np.array(spans), 0, max(*spans, 12)
         each, shared = np.zeros((3, rows, replicates, activities)), np.zeros((2, rows, activities))
         self._returns: Returns[Floats] = Returns(*each[:2], *shared)
         self._shares = SharesFished(each[2], *np.zeros((2, rows, replicates, len(spans))))

@@ -1,6 +1,7 @@
-"""What a monthly rule of the user's own sees, and what it must answer."""
+"""What a rule of the user's own sees, and what it must answer."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 from fleetsim.agents.gains import Returns, revenues_and_costs
 from fleetsim.agents.register import Register
 from fleetsim.agents.state import FISHED, activities, is_allowed
-from fleetsim.environment.arrays import Flags, Floats
+from fleetsim.environment.arrays import Flags, Floats, Ints
 from fleetsim.environment.chance import Chance
 from fleetsim.scenarios.calendar import Calendar
 from fleetsim.scenarios.errors import InputError, suggest
@@ -138,3 +139,24 @@ class DecisionRule(Protocol):
         It then takes the open activity from which it expects most. To choose for it, return an
         activity's name, or such an answer for each of several, as in {"crab": a, "shrimp": ~a}.
         """
+
+
+@dataclass(frozen=True)
+class Review:
+    """What an entry rule is told. Arrays have a value for each owner, in or out, of a batch."""
+
+    fleet: str
+    year: int  # that in which the moves take effect
+    replicate: Ints
+    inside: Flags
+    expected_rent: Floats  # a year, as `entry.expectations` has the owner work it out
+    threshold: Floats  # the annuity of the scrap value if it is inside, or else of the sunk cost
+    skill: Floats
+    draw: Floats  # between 0 and 1, and the same in any batch
+
+
+class EntryRule(Protocol):
+    """Give one in `rules`, alone or as an object that also has `decide`."""
+
+    def enter_or_stay(self, review: Review) -> Flags | bool:
+        """For each owner: whether it wants to be in the fishery."""

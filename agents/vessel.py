@@ -88,12 +88,17 @@ class Vessel(mesa.Agent):  # type: ignore[misc]
         """
         return self.planned
 
+    def decide_to_leave(self, planned: bool) -> bool:
+        """Whether to leave the fishery, at a review. `planned` is what its fleet's rule says."""
+        return planned
+
     def remove(self) -> None:
         """Called by the model when the vessel leaves."""
         if self.__view.parting is None and self.model.running:
             raise InputError(
                 f"Vessel {self.unique_id} cannot be removed during a run: its owner decides when "
-                "it leaves. Return False from decide() to keep it in port."
+                "it leaves. Override decide_to_leave(), or return False from decide() to "
+                "keep it in port."
             )
         super().remove()
 

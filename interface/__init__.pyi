@@ -1,5 +1,7 @@
 from .agents.rules import Choice as Choice
 from .agents.rules import DecisionRule as DecisionRule
+from .agents.rules import EntryRule as EntryRule
+from .agents.rules import Review as Review
 from .agents.vessel import Vessel as Vessel
 from .analysis.calibration.fitting import calibrate as calibrate
 from .analysis.checks.check import check as check

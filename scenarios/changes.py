@@ -16,7 +16,7 @@ from fleetsim.scenarios.unfished import with_curves
 _FIXED_KEYS = frozenset({
     "vessels", "roster", "variation", "memory", "owners", "initial_numbers", "initial_biomass",
     "initial_recruits", "age_unit", "first_age", "recruit_month", "spawning_month",
-    "spawner_measure",
+    "spawner_measure", "expectations",
 })  # fmt: skip
 
 # A life table by year makes many changes, and one scenario's are asked for many times over.
@@ -74,8 +74,8 @@ def _changed(scenario: Scenario, layer: Mapping[str, Mapping[str, Any]]) -> Scen
     check_removals(layer, [values], [Scenario])
     values = merge(values, layer)
     for name, fleet in scenario.fleets.items():  # owners outlast the removal of an entry table
-        if fleet.entry.owners:
-            values["fleets"][name].setdefault("entry", {"owners": fleet.entry.owners})
+        kept = {"owners": fleet.entry.owners, "expectations": fleet.entry.expectations}
+        values["fleets"][name].setdefault("entry", {k: v for k, v in kept.items() if v})
     try:
         changed = Scenario.model_validate(values)
     except ValidationError as error:

@@ -38,6 +38,19 @@ def check_consistency(scenario: Scenario) -> None:
     if scenario.units.weight == "unit" and _has_cohorts(scenario):
         raise InputError("units.weight: a cohort stock has weights in grams. Use t, kg or lb.")
     check_policies(scenario)
+    _check_announcements(scenario)
+
+
+def _check_announcements(scenario: Scenario) -> None:
+    dates = [(f"policies.{n}", p.announced, p.start) for n, p in enumerate(scenario.policies)]
+    dates += [(f"changes.{n}", c.announced, c.year) for n, c in enumerate(scenario.changes)]
+    for key, announced, start in dates:
+        start = scenario.start_year if start is None else start
+        if announced is not None and announced > start:
+            raise InputError(
+                f"{key}.announced: year {announced} is after it starts, in year {start}. "
+                f"Give {start} for one that comes as a surprise."
+            )
 
 
 def schedules_in(value: Any, key: str = "") -> Iterator[tuple[str, Schedule]]:

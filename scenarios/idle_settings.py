@@ -35,6 +35,11 @@ def idle_settings(scenario: Scenario) -> list[str]:
         for change in scenario.changes
         if calendar.step(change.year, change.month) >= calendar.steps
     ]
+    news = (*scenario.policies, *scenario.changes)
+    if any(each.announced is not None for each in news) and all(
+        fleet.entry.expectations == "past" for fleet in scenario.fleets.values()
+    ):
+        notes.append('`announced` does nothing, as no fleet has entry.expectations = "rational".')
     stretches = [dated for _, dated in scenarios_in_force(scenario)]
     notes += [
         f"The entry settings of fleet '{name}' do nothing, as entry.enabled is false."

@@ -33,7 +33,7 @@ class Decisions:
         scenario = timeline.in_force(0).scenario
         self._calendar = scenario.calendar
         _check_rules(own_rules, list(scenario.fleets))
-        self._own_rules = own_rules
+        self._own_rules = own_rules = {k: v for k, v in own_rules.items() if hasattr(v, "decide")}
         self._own_fleets = {i: name for i, name in enumerate(scenario.fleets) if name in own_rules}
         self._forecasters = Forecasters(register, chance)
         self.named: Flags = np.zeros(0, dtype=np.bool_)  # those told which activity to take
@@ -190,8 +190,9 @@ def _check_rules(rules: Mapping[str, DecisionRule], fleets: list[str]) -> None:
     for name, rule in rules.items():
         if name not in fleets:
             raise InputError(f"rules: no fleet '{name}'. {suggest(name, fleets)}")
-        if isinstance(rule, type) or not callable(getattr(rule, "decide", None)):
+        methods = (getattr(rule, method, None) for method in ("decide", "enter_or_stay"))
+        if isinstance(rule, type) or not any(map(callable, methods)):
             raise InputError(
                 f"rules: {rule!r} is not a rule. Pass an object, such as MyRule(), with a method "
-                "decide(self, choice)."
+                "decide(self, choice) or enter_or_stay(self, review)."
             )

@@ -103,6 +103,22 @@ class MesaAgents:
                         names.index(activity) if activity else -1
                     )
 
+    def reconsider_leaving(self, leaving: Flags, fleets: Flags) -> None:
+        """Let vessels that have a `decide_to_leave` of their own overrule their fleet's rule."""
+        own = fleets & [
+            kind.decide_to_leave is not Vessel.decide_to_leave for kind in self._classes
+        ]
+        for place, _, number in self._identities(
+            self._register.present() & own[self._register.fleet]
+        ):
+            agent = self._agents[number]
+            if (answer := agent.decide_to_leave(bool(leaving[0, place]))) not in (True, False):
+                raise InputError(
+                    f"{type(agent).__name__}.decide_to_leave returned {answer!r}. "
+                    "Return True or False."
+                )
+            leaving[0, place] = answer
+
     def _identities(self, who: Flags) -> list[list[int]]:
         """The place, fleet and number of each."""
         places, register = np.flatnonzero(who[0]), self._register

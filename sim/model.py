@@ -1,6 +1,9 @@
 """The Mesa model: a fishery, a month at a time, for one replicate or a batch of them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from copy import deepcopy
 from typing import Any
 
 import mesa
@@ -9,15 +12,20 @@ from fleetsim.agents.accounts import settle
 from fleetsim.agents.register import Register
 from fleetsim.agents.rules import DecisionRule
 from fleetsim.agents.vessel import Vessel
-from fleetsim.environment.arrays import Floats
+from fleetsim.environment.arrays import Flags, Floats
 from fleetsim.environment.chance import Chance
 from fleetsim.environment.welfare import crew_surplus
 from fleetsim.scenarios.errors import InputError, suggest
 from fleetsim.scenarios.loading import ScenarioLike, load
+from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.decisions import Decisions
 from fleetsim.sim.fishing import Fished, FishingMonth, mark_binding
+from fleetsim.sim.foresight.forecasts import Forecasts, looking_ahead
+from fleetsim.sim.foresight.lookout import Lookout, YearSeen
+from fleetsim.sim.foresight.training import trained
 from fleetsim.sim.look_ahead import FisheryState
 from fleetsim.sim.mesa_agents import MesaAgents, VesselClasses, classes_by_fleet
+from fleetsim.sim.own_entry import OwnEntry
 from fleetsim.sim.policies.manager import Manager
 from fleetsim.sim.policies.regulations import Policy
 from fleetsim.sim.records.fleets import FleetRecords
@@ -30,6 +38,8 @@ from fleetsim.sim.timeline import Timeline
 from fleetsim.sim.turnover import Turnover
 
 _FIRST_OTHER_ID = 10**12
+_GIVEN: ContextVar[tuple[Forecasts, bool] | None] = ContextVar("forecasts", default=None)
+_LATEST: dict[str, Forecasts] = {}
 
 
 class FisheryModel(mesa.Model):  # type: ignore[misc]
@@ -84,8 +94,16 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
         self._logbooks = Logbooks(register, traced, fishery.has_activities) if accounts else None
         self._classes = classes_by_fleet(vessel_class, list(fishery.fleets)) if single else None
         self._fleet_agents: MesaAgents | None = None
+        self._lookout = self._look_out(rules or {}, policies)
+        own = OwnEntry(fishery, rules or {}, register, chance, self._ask_who_leaves)
         self._turnover = Turnover(
-            fishery, timeline, self._state, chance, self._log if accounts else None
+            fishery,
+            timeline,
+            self._state,
+            chance,
+            self._log if accounts else None,
+            self._lookout,
+            own,
         )
         self._fleet_records = FleetRecords(fishery.years, register)
         self._stock_records = StockRecords(fishery, register.replicates, cohorts=accounts)
@@ -171,7 +189,18 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
             self._logbooks.records() if self._logbooks else {},
             self._stock_records.cohorts(),
             activities,
+            forecasts=self._lookout.forecasts if self._lookout else None,
         )
+
+    def _look_out(self, rules: Mapping[str, Any], policies: Sequence[Policy]) -> Lookout | None:
+        if not looking_ahead(self.fishery).any():
+            return None
+        forecasts, training = _GIVEN.get() or (forecasts_for(self.fishery, rules, policies), False)
+        return Lookout(self.fishery, self._state, forecasts, training=training)
+
+    def _ask_who_leaves(self, leaving: Flags, fleets: Flags) -> None:
+        if self._fleet_agents:
+            self._fleet_agents.reconsider_leaving(leaving, fleets)
 
     def _wake_agents(self) -> None:
         """Plain vessels become objects when first asked for, which spares most runs the cost."""
@@ -261,3 +290,43 @@ class FisheryModel(mesa.Model):  # type: ignore[misc]
         self._logbooks.log(event)
         if self._fleet_agents:
             (self._fleet_agents.join if event.is_entry else self._fleet_agents.leave)(event.who)
+
+
+@contextmanager
+def forecasting(forecasts: Forecasts | None, *, training: bool = False) -> Iterator[None]:
+    """Models made meanwhile take these forecasts, and do not train their own."""
+    token = _GIVEN.set((forecasts, training) if forecasts else None)
+    try:
+        yield
+    finally:
+        _GIVEN.reset(token)
+
+
+def forecasts_for(
+    scenario: Scenario, rules: Mapping[str, Any], policies: Sequence[Policy]
+) -> Forecasts:
+    """The latest are remembered, unless a user's objects took part."""
+
+    def play(
+        world: Scenario, replicates: range, forecasts: Forecasts
+    ) -> tuple[Results, list[YearSeen]]:
+        own_rules, own_policies = deepcopy((rules, policies))
+        with forecasting(forecasts, training=True):
+            model = FisheryModel(
+                world, rules=own_rules, policies=own_policies, replicates=replicates
+            )
+        model.run_model()
+        results, seen, model.__dict__ = (
+            model.results(),
+            model._lookout.years if model._lookout else [],
+            {},
+        )
+        return results, seen
+
+    if rules or policies:
+        return trained(scenario, play)
+    key = scenario.model_dump_json(exclude={"seed"})
+    _LATEST[key] = _LATEST.pop(key) if key in _LATEST else trained(scenario, play)
+    for old in list(_LATEST)[:-4]:
+        del _LATEST[old]
+    return _LATEST[key]

@@ -9,6 +9,7 @@ from fleetsim.environment.arrays import Floats, Ints, dot
 from fleetsim.environment.welfare import OBJECTIVES, RENT, WELFARE, added_up
 from fleetsim.scenarios.changes import in_force
 from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.sim.foresight.forecasts import Forecasts
 
 Columns = dict[str, Floats]
 Rows = dict[str, np.ndarray]
@@ -36,6 +37,7 @@ class Results:
     activities: Panel | None = None  # None where each fleet has one, and `fleets` serves
     # Of each replicate, where the panels' yearly columns hold only the mean of all:
     figures: Rows | None = None
+    forecasts: Forecasts | None = None  # of owners who look ahead
 
     @property
     def by_activity(self) -> Panel:
@@ -101,6 +103,7 @@ def combine(batches: Sequence[Results]) -> Results:
         first.logs,
         first.cohorts,
         first.activities and _end_to_end([b.activities for b in batches if b.activities]),
+        forecasts=first.forecasts,
     )
 
 

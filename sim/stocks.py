@@ -10,6 +10,7 @@ from fleetsim.environment.chance import Chance
 from fleetsim.environment.recruitment import Recruiter, first_recruits
 from fleetsim.environment.stocks import Growth, start_month
 from fleetsim.environment.year_effects import year_effects
+from fleetsim.scenarios.correlations import noisy_stocks
 from fleetsim.scenarios.schema.stocks import CohortStock
 from fleetsim.sim.timeline import ScenarioInForce, Timeline
 
@@ -49,7 +50,7 @@ class Stocks:
 
     def grow(self, survivors: list[Floats]) -> None:
         """Move on to the first day of the next month."""
-        self.step += 1
+        self.step, self.survivors = self.step + 1, survivors
         year, month = divmod(self.step, 12)
         if (dated := self.timeline.in_force(self.step)) is not self._dated:
             self._enter(dated)
@@ -94,6 +95,27 @@ class Stocks:
 
     def spawners_now(self, stock: int) -> Floats:
         return self.populations[stock].spawners(self.abundance[stock], self.step % 12)
+
+    def latest_luck(self, stock: int) -> Floats:
+        """The log effect of the last whole year, or its sea level, which acts on the next."""
+        name, year = list(self._dated.scenario.stocks)[stock], self.step // 12 - 1
+        if (recruiter := self.recruiters[stock]) and recruiter.sea_level is not None:
+            return recruiter.sea_level[:, year]
+        return (
+            np.log(self._effects[name][:, year]) if name in self._effects else 0 * self.recruits[0]
+        )
+
+    def latest_surprises(self) -> Floats:
+        """(replicates, any): measures of that year's luck whose mean was 0, given earlier years."""
+        year, columns = self.step // 12 - 1, [np.zeros((len(self.recruits[0]), 0))]
+        for name, table in noisy_stocks(self._dated.scenario).items():
+            logs, lasting = (
+                np.log(self._effects[name]) + table.sigma**2 / 2,
+                table.autocorrelation * bool(year),
+            )
+            news = logs[:, year] - lasting * logs[:, year - 1]
+            columns += [news, np.expm1(news - table.sigma**2 * (1 - lasting**2) / 2)]
+        return np.column_stack(columns)
 
     def fork(self) -> Self:
         """A copy to look ahead with."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from fleetsim.agents.entry import EntryRules, review
 from fleetsim.agents.expectations import Outlook, candidates, expected_rents, outlook_of
+from fleetsim.agents.foresight import no_foresight
 from fleetsim.agents.memory import Memory
 from fleetsim.agents.overheads import Overheads, overheads_by_fleet
 from fleetsim.agents.register import Entrants
@@ -16,8 +17,10 @@ from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.limits import MAX_VESSEL_YEARS, MAX_VESSELS
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.sim.foresight.lookout import Lookout
 from fleetsim.sim.look_ahead import FisheryState
 from fleetsim.sim.moves import Moves
+from fleetsim.sim.own_entry import OwnEntry
 from fleetsim.sim.policies.buyback import Buyback
 from fleetsim.sim.policies.licences import choose_licences
 from fleetsim.sim.policies.permit_allocation import Permits
@@ -37,7 +40,10 @@ class Turnover:
         fishery: FisheryState,
         chance: Chance,
         log: Callable[[Event], None] | None,
+        lookout: Lookout | None,
+        own: OwnEntry,
     ) -> None:
+        self._lookout, self._own = lookout, own
         self._scenario, self._timeline, self._fishery = scenario, timeline, fishery
         self._register = register = fishery.register
         self._chance, self._log = chance, log
@@ -83,6 +89,8 @@ class Turnover:
         if (dated := self._timeline.in_force(step)) is not self._dated:
             self._enter(dated)
         register, in_run = self._register, step < self._scenario.calendar.steps
+        if self._lookout:
+            self._lookout.note_month(step - 1)
         for quota in self._fishery.manager.quotas:
             if step == quota.steps.start:  # before anyone leaves for fear of its price
                 quota.shares.hand_out(register)
@@ -126,20 +134,29 @@ class Turnover:
             return outlook, Entrants.none()
         if bidding := any(step in quota.steps for quota in self._fishery.manager.quotas):
             outlook = self._quotas.with_lease_prices(outlook, rules, permits.unpermitted)
-        leaving, applicants = review(register, outlook, rules, permits.unpermitted, chance)
+        foresight = no_foresight(len(rules.enabled))
+        if self._lookout:
+            if step % 12 == 0:
+                self._lookout.look(outlook, rules, permits.limits)
+            foresight = self._lookout.foresight
+        leaving, applicants = review(
+            register, outlook, foresight, rules, permits.unpermitted, chance, self._own.fleets
+        )
+        applicants = self._own.decide(leaving, applicants, rules, reviewing & rules.enabled, step)
         ending.scrap(leaving, "expected loss")
         if not bidding:
             return outlook, applicants
         # Those who are outbid stay out, or have only their fixed costs ahead.
         outbid, refused, bid = self._quotas.outbid(outlook, rules, permits.unpermitted, applicants)
         goes = register.lots(chance, "outbid", step) < (rules.exit.rate * reviewing)[register.fleet]
-        ending.scrap(outbid & goes, "outbid for quota")
+        by_bids = ~(foresight.looks_ahead | self._own.fleets)  # the others have allowed for it
+        ending.scrap(outbid & goes & by_bids[register.fleet], "outbid for quota")
         for quota, prices in zip(
             self._fishery.manager.quotas, (outlook.lease_prices + bid).T, strict=True
         ):
             if rules.enabled.any() or permits.limits:
                 coming.bind(quota.name, prices > 0)  # owners have moved by it, or stayed out
-        return outlook, applicants.only(~refused)
+        return outlook, applicants.only(~(refused & by_bids[applicants.fleet]))
 
     def _restructure(
         self, step: int, permits: Permits, outlook: Outlook, ending: Moves, coming: Moves

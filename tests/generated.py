@@ -218,6 +218,9 @@ def mixed_fishery(seed):
             if fits(values | {"policies": [*values["policies"], policy]}):
                 values["policies"].append(policy)
                 break
+    for fleet in values["fleets"].values():
+        if "entry" in fleet and seed % 7 == 3:
+            fleet["entry"]["expectations"] = "rational"
     return values
 
 

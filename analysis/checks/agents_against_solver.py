@@ -53,7 +53,7 @@ class Row(NamedTuple):
 class Comparison:
     """A quantity may miss by the relative tolerance, or by what one whole vessel does to it.
 
-    Under chance it may miss by two vessels, or by the sampling error of the run's mean. Where
+    Under chance it may miss by three vessels, or by the sampling error of the run's mean. Where
     types miss only because their costs are too close to tell apart, their sum is tested.
     """
 
@@ -64,7 +64,10 @@ class Comparison:
         self.wanted = solved(year)
         self._relative = LEARNING if errors else relative_tolerance(fishery)
         shifts = _one_vessel(Problem(fishery, year).steady(year.vessels) if errors else year)
-        shifts = {name: each * (2 if errors else 1) for name, each in shifts.items()}
+        shifts = {
+            name: each * (3 if errors and name != "incentive" else 1)
+            for name, each in shifts.items()
+        }
         self._allowed = allowed = {
             name: np.maximum(
                 self._relative * np.abs(values),

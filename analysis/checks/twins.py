@@ -33,6 +33,7 @@ from fleetsim.scenarios.schema.fleets import (
 from fleetsim.scenarios.schema.policies import LicenceFee
 from fleetsim.scenarios.schema.recruitment import GivenRecruitment
 from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.sim.foresight.forecasts import looking_ahead
 
 LONG_MEMORY = 600  # months
 _SLOW = 0.04  # a year
@@ -86,6 +87,8 @@ def with_long_memory(subject: Subject) -> Iterator[Subject]:
 
     longer = _each_fleet(subject.scenario, partial(_with_entry, memory=LONG_MEMORY))
     phrase = f"owners who remember {LONG_MEMORY // 12} years"
+    if looking_ahead(longer).any():  # their memory plays no part
+        return
     finite = all(fleet.owners for fleet in longer.fleets.values() if has_entry(fleet))
     if finite and longer != subject.scenario:
         yield Subject(longer, [*subject.departures, phrase], subject.left_out)

@@ -34,6 +34,7 @@ from fleetsim.scenarios.consistency import schedules_in
 from fleetsim.scenarios.errors import SolverError
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.stocks import CohortStock
+from fleetsim.sim.foresight.forecasts import looking_ahead
 
 COLUMNS = {
     "period": Column("", "The whole years of a stretch between changes and policies' dates."),
@@ -92,7 +93,7 @@ def entry_and_exit(
     )
     with report_budget() if brief else nullcontext():
         models = {"agents": vars(yearly)}
-        if followed or not brief:
+        if (followed and not looking_ahead(scenario).any()) or not brief:
             with suppress(OutOfWorkError):
                 models["continuous"] = integrate(scenario, _given_recruits(versions, yearly))
         spans = periods(scenario, yearly)
@@ -236,6 +237,8 @@ def _notes(scenario: Scenario, spans: list[Period]) -> Iterator[str]:
             "the price is at a step, a limit on landings binds, or memories and lags are too "
             "long to hold."
         )
+    if looking_ahead(scenario).any():
+        yield "In the continuous model all owners look back. Eigenvalues leave out the others."
     if any(getattr(stock, "sigma", 0) for stock in scenario.stocks.values()):
         yield "The continuous model holds random growth at its mean."
     policies = scenario.named_policies()

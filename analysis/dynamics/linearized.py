@@ -16,6 +16,7 @@ from fleetsim.analysis.equilibria.open_access import OpenAccess
 from fleetsim.analysis.equilibria.steady import SteadyYear
 from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery, places
 from fleetsim.environment.arrays import Flags, Floats
+from fleetsim.sim.foresight.forecasts import looking_ahead
 
 MOST_UNKNOWNS = 800  # past this, the eigenvalues would take many seconds
 _FADED = 0.02  # a mode with less than this left after a year is of no interest
@@ -39,11 +40,13 @@ def moving_fleets(state: OpenAccess) -> Flags:
     """Fleets that answer to a nudge: with entry, and held neither by permits nor by owners.
 
     Of heterogeneous owners only the marginal one would answer, so their fleets count as held.
-    So do those without a fixed cost, which nobody has a reason to leave.
+    So do those without a fixed cost, which nobody has a reason to leave, and those whose owners
+    look ahead, as the continuous model's do not.
     """
     fishery = state.year.fishery
     between = (state.year.vessels > 0) & (state.year.vessels < fishery.most * (1 - 1e-9))
     moving = fishery.with_entry & between & ~fishery.heterogeneous & (fishery.overheads > 0)
+    moving &= ~looking_ahead(fishery.scenario)
     for limit in fishery.limits:
         if limit.name in state.permit_values:
             moving = moving & ~limit.fleets

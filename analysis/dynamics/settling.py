@@ -14,6 +14,7 @@ from fleetsim.analysis.equilibria.open_access import OpenAccess, closest
 from fleetsim.analysis.equilibria.steady import SteadyYear
 from fleetsim.analysis.equilibria.year import RICKER
 from fleetsim.analysis.output.numbers import readable
+from fleetsim.sim.foresight.forecasts import looking_ahead
 
 _YEARS = 450  # of which the last two thirds are compared
 _WIDE = 0.1  # a swing in biomass of more than this share of its mean,
@@ -45,7 +46,8 @@ def wide_cycle(states: list[OpenAccess]) -> list[str]:
     """A line, if the fishery keeps swinging from its start although an equilibrium is stable."""
     if not states or states[0].year.fishery.caps:  # the continuous model has none
         return []
-    fishery = states[0].year.fishery
+    if looking_ahead((fishery := states[0].year.fishery).scenario).any():
+        return []
     path = integrate(fishery.scenario.model_copy(update={"years": _YEARS}))
     _, earlier, later = np.split(path["mean_biomass"], 3)
     swing, vessels = np.ptp(later, axis=0), path["vessels"][-len(later) :]

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
+from fleetsim.analysis.dynamics import expectations as by_expectations
 from fleetsim.analysis.dynamics.entry_and_exit import COLUMNS, TABLES, Section, entry_and_exit
 from fleetsim.analysis.output.charts import Chart
 from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.outcome import Outcome
+from fleetsim.analysis.runs import foresight
 from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.schema.scenario import Scenario
 
@@ -30,7 +32,14 @@ def dynamics(result: "RunResult") -> "Dynamics":
     lacking *= "events" not in tables
     if result.replicates > 1:
         lacking.append("Paths are means over the replicates; tenure is that of the first.")
-    return Dynamics(result.scenario, entry_and_exit(result.scenario, tables), lacking)
+    section = entry_and_exit(result.scenario, tables)
+    if result.has_table("forecasts"):
+        both = by_expectations.back_and_ahead(result.scenario, result.table("forecasts"))
+        lines = [*foresight.unsettled(result.table("forecasts")), *both.lines, *section.lines]
+        section = Section(
+            lines, section.notes, both.tables | section.tables, both.charts | section.charts
+        )
+    return Dynamics(result.scenario, section, lacking)
 
 
 def _table(name: str, doc: str) -> Any:
@@ -46,9 +55,18 @@ class Dynamics(Outcome):
     _notes: list[str]
 
     command: ClassVar[str] = "dynamics"
-    headline: ClassVar[tuple[str, ...]] = ("transients", "eigenvalues", "band", "tenure")
-    columns: ClassVar[Mapping[str, Column]] = COLUMNS
+    headline: ClassVar[tuple[str, ...]] = (
+        "expectations",
+        "thresholds",
+        "transients",
+        "eigenvalues",
+        "band",
+        "tenure",
+    )
+    columns: ClassVar[Mapping[str, Column]] = COLUMNS | by_expectations.COLUMNS | foresight.COLUMNS
 
+    expectations = _table("expectations", "Owners who look back, beside those who look ahead.")
+    thresholds = _table("thresholds", "The profits at which the latter move, under chance.")
     transients = _table("transients", "Overshoot, settling time and cycles, by period and fleet.")
     eigenvalues = _table("eigenvalues", "The continuous model's slowest modes in each period.")
     end_points = _table("end_points", "Each period's last quarter, beside its equilibrium.")

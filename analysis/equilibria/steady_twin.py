@@ -18,7 +18,7 @@ from fleetsim.scenarios.schema.series import Schedule, value_at
 from fleetsim.scenarios.schema.stocks import CohortStock, Stock
 from fleetsim.sim.policies.standing import Standing
 
-_UNDATED = dict.fromkeys(("start", "start_month", "end", "end_month"))
+_UNDATED = dict.fromkeys(("start", "start_month", "end", "end_month", "announced"))
 
 
 @dataclass(frozen=True)

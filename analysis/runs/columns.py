@@ -1,7 +1,7 @@
 """The columns of a run's tables, beyond the common ones."""
 
 from fleetsim.analysis.output.columns import Column
-from fleetsim.analysis.runs import incomes, inputs, quotas
+from fleetsim.analysis.runs import foresight, incomes, inputs, quotas
 
 RUN_COLUMNS = {
     "months_present": Column("vessel-months", "Time in the fishery."),
@@ -66,6 +66,7 @@ RUN_COLUMNS = {
     ),
     "best_activity": Column("", "The open activity from which it expected most."),
     "fished": Column("share of the month", "How much of the month the vessel fished."),
+    **foresight.COLUMNS,
     **incomes.COLUMNS,
     **inputs.COLUMNS,
     **quotas.COLUMNS,

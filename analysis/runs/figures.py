@@ -13,6 +13,7 @@ from fleetsim.analysis.runs.activity_figures import activity_charts
 from fleetsim.analysis.runs.quotas import quota_charts
 from fleetsim.analysis.runs.run_tables import RunTables
 from fleetsim.scenarios.schema.stocks import CohortStock
+from fleetsim.sim.foresight.forecasts import looking_ahead
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -106,7 +107,7 @@ def _reference_note(result: RunTables) -> str:
         note += (
             f" A few very good years lift that average, so owners who remember only {memory} "
             "mostly see a loss at that size, and tend to stay below it."
-        ) * (months < 120)
+        ) * (months < 120 and not looking_ahead(result.scenario).any())
     dashes = f" Dashes mark the size at which the last vessel would just break even {years}{free}."
     return dashes + note + left_out
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from fleetsim.analysis.equilibria.owner_classes import drifting, has_entry
 from fleetsim.analysis.output.numbers import brief, listed, money, readable, weight
+from fleetsim.analysis.runs.foresight import forecast_lines, unsettled
 from fleetsim.analysis.runs.inputs import reading_notes
 from fleetsim.analysis.runs.quotas import quota_lines
 from fleetsim.analysis.runs.run_tables import RunTables
@@ -26,7 +27,9 @@ _PAYMENTS = {"landing-tax": "taxes", "licence-fee": "fees", "fuel-subsidy": "sub
 
 
 def run_summary(result: RunTables) -> list[str]:
+    forecasts = [result.table("forecasts")] if result.has_table("forecasts") else []
     return [
+        *(line for table in forecasts for line in unsettled(table)),
         *stock_warnings(result.scenario),
         *_welfare(result),
         *_replicates(result),
@@ -34,6 +37,7 @@ def run_summary(result: RunTables) -> list[str]:
         *_fleets(result),
         *_buybacks(result),
         *_owners(result),
+        *(line for table in forecasts for line in forecast_lines(table, result.scenario)),
         *_drift(result),
         *_activities(result),
         *_stocks(result),

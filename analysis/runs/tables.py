@@ -10,6 +10,7 @@ import pandas as pd
 from fleetsim.agents.owners import owners_of, vessel_names
 from fleetsim.analysis.output.columns import COMMON
 from fleetsim.analysis.runs.columns import RUN_COLUMNS
+from fleetsim.analysis.runs.foresight import forecast_table
 from fleetsim.analysis.runs.incomes import vessel_incomes
 from fleetsim.analysis.runs.inputs import inputs_table
 from fleetsim.analysis.runs.quotas import limits_on_landings, quota_years
@@ -66,6 +67,8 @@ def table_builders(results: Results, spawner_threshold: float | None = None) -> 
         builders["vessel_incomes"] = partial(_incomes, *(builders[name] for name in _YEARLY))
     if any(fleet.owners for fleet in scenario.fleets.values()):
         builders["owners"] = partial(_owners, scenario)
+    if results.forecasts:
+        builders["forecasts"] = partial(forecast_table, scenario, results.forecasts)
     if many:
         builders |= {
             name: getattr(figures, name) for name in ("replicates", "percentiles", "risks")

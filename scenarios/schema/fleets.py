@@ -154,6 +154,10 @@ class Entry(Table):
         "the fishery or out. If not given, outsiders are drawn afresh at each review.",
     )
     review: Literal["year", "month"] = setting("year", help="How often owners reconsider.")
+    expectations: Literal["past", "rational"] = setting(
+        "past",
+        help="Owners go by the months that they remember, or look ahead to what is to come.",
+    )
     memory: Whole = setting(
         12,
         unit="months",

@@ -27,6 +27,11 @@ class PolicyTable(Table):
         (), help="The activities that it binds; if none, all that catch its stocks."
     )
     stocks: Names = setting((), help="The stocks that it concerns; all if none are named.")
+    announced: Whole | None = setting(
+        None,
+        unit="year",
+        help="The year from which owners who look ahead know of it; the run's first if not given.",
+    )
 
     one_stock: ClassVar[bool] = False
 

@@ -32,6 +32,11 @@ class Change(Table):
     month: Month | None = setting(None, help="The month; the year's first if not given.")
     stocks: dict[str, dict[str, Any]] = setting({}, help="New values, keyed as under [stocks].")
     fleets: dict[str, dict[str, Any]] = setting({}, help="New values, keyed as under [fleets].")
+    announced: Whole | None = setting(
+        None,
+        unit="year",
+        help="The year from which owners who look ahead know of it; the run's first if not given.",
+    )
 
 
 class FleetActivity(NamedTuple):

@@ -16,8 +16,9 @@ from fleetsim.scenarios.limits import MAX_REPLICATES
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.batches.jobs import Arrays, Job
 from fleetsim.sim.batches.tasks import Failure
+from fleetsim.sim.foresight.forecasts import Forecasts
 from fleetsim.sim.mesa_agents import VesselClasses
-from fleetsim.sim.model import FisheryModel
+from fleetsim.sim.model import FisheryModel, forecasting
 from fleetsim.sim.policies.regulations import Policy
 from fleetsim.sim.records.logbooks import check_records
 from fleetsim.sim.results import Panel, Results, combine
@@ -142,7 +143,9 @@ def simulate(
     )
     each = {key: values.repeat(replicates, axis=0) for key, values in each.items()}
     parts = batches(scenario, range(1, replicates))
-    tasks = [partial(_summed_batch, scenario, part, own, figures) for part in parts]
+    tasks = [
+        partial(_summed_batch, scenario, part, own, figures, first.forecasts) for part in parts
+    ]
     identity = ["run", scenario.model_dump(mode="json"), replicates, identity]
     with closing(job.results(tasks, identity)) as results:
         for part, batch in zip(parts, results, strict=True):
@@ -167,9 +170,14 @@ def simulate(
 
 
 def _summed_batch(
-    scenario: Scenario, replicates: range, own: Extensions, figures: Callable[[Results], Arrays]
+    scenario: Scenario,
+    replicates: range,
+    own: Extensions,
+    figures: Callable[[Results], Arrays],
+    forecasts: Forecasts | None,
 ) -> Arrays:
-    return _summed(simulate_batch(scenario, replicates, own), figures)
+    with forecasting(forecasts):
+        return _summed(simulate_batch(scenario, replicates, own), figures)
 
 
 def _summed(results: Results, figures: Callable[[Results], Arrays]) -> Arrays:
