@@ -30,6 +30,7 @@ class Forecasts:
 
     weights: dict[int, Floats] = field(default_factory=dict)  # by year, as in `Foresight`
     costs: Floats = field(default_factory=lambda: np.zeros(0))  # as in `Foresight`
+    under_chance: bool = False  # then the months that owners remember play no part
     error: float = 0.0  # on fresh draws, as a share of an owner's yearly costs
     explained: float = 0.0  # the share of the variance in yearly payoffs, on fresh draws
     rounds: int = 0

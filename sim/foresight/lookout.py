@@ -8,7 +8,6 @@ from fleetsim.agents.entry import EntryRules
 from fleetsim.agents.expectations import Outlook, outlook_of, prospects_of_all
 from fleetsim.agents.foresight import Foresight, Options, lasting_payoff, no_foresight
 from fleetsim.environment.arrays import Flags, Floats, dot
-from fleetsim.scenarios.changes import scenarios_in_force
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.foresight.forecasts import Forecasts, looking_ahead, random_stocks
 from fleetsim.sim.look_ahead import FisheryState
@@ -35,13 +34,6 @@ class Lookout:
     ) -> None:
         self.forecasts, self._fishery, self._training = forecasts, fishery, training
         self.fleets, self._random = looking_ahead(scenario), random_stocks(scenario)
-        self._moving = np.any(
-            [[f.entry.enabled for f in v.fleets.values()] for _, v in scenarios_in_force(scenario)],
-            axis=0,
-        )
-        self._lagged = any(
-            f.entry.building_lag for _, v in scenarios_in_force(scenario) for f in v.fleets.values()
-        )
         self.foresight = no_foresight(len(self.fleets))
         self.years: list[YearSeen] = []
         self._prices = 0 * fishery.manager.leases.price  # of the year so far
@@ -64,7 +56,7 @@ class Lookout:
                 for each in (rules.annuity, floor, np.where(barred, np.inf, rules.sunk_cost))
             )
         )
-        of_past, signs = float(not self._random.any()), self._signs(barred)
+        of_past, signs = float(not self.forecasts.under_chance), self._signs(barred)
         if (weights := self.forecasts.weights.get(year)) is not None:
             self.foresight = Foresight(
                 self.fleets, of_past, signs, weights, self.forecasts.costs, options
@@ -80,17 +72,10 @@ class Lookout:
             signs.append(
                 dot(stocks.survivors[stock], population.stock_weight[11].reshape(-1, 1))[:, 0]
             )
-            if self._random[stock]:
-                signs += [stocks.latest_luck(stock), stocks.spawners[stock][stocks.step // 12 - 1]]
-        skill = register.vessels.skill
-        by_fleet = [
-            register.sums(skill),
-            1.0 * barred,
-            *[register.held - register.active] * self._lagged,
-        ]
-        return np.ascontiguousarray(
-            np.column_stack([*signs, *(each[:, self._moving] for each in by_fleet)])
-        )
+            spawners = stocks.spawners[stock][stocks.step // 12 - 1]
+            signs += [stocks.latest_luck(stock), spawners * self._random[stock]]
+        by_fleet = register.sums(register.vessels.skill), barred, register.held - register.active
+        return np.ascontiguousarray(np.column_stack([*signs, *by_fleet]))
 
     def _note_year(self, outlook: Outlook, signs: Floats, options: Options, of_past: float) -> None:
         stocks, register, months = self._fishery.stocks, self._fishery.register, outlook.months

@@ -6,7 +6,6 @@ to what it showed, and it is run again, until owners who act on the forecasts ma
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -26,7 +25,7 @@ Play = Callable[[Scenario, range, Forecasts], tuple[Results, list[YearSeen]]]
 _SETTLED = 0.01
 _FIRST_REPLICATE = 2**40  # far past any that a real run has
 _YEARS_AT_REST = 80  # after the last change, past which one year's forecasts serve for all
-_MOST_ROUNDS = 120
+_MOST_ROUNDS, _PATIENCE = 120, 15
 _MOST_OWNER_YEARS = 2_000_000  # in a batch
 
 
@@ -34,7 +33,7 @@ def trained(scenario: Scenario, play: Play) -> Forecasts:
     """Each announcement starts a new training, of the years from then on. No seed plays a part."""
     dated, first = (*scenario.policies, *scenario.changes), scenario.start_year
     news = {max(_announced(each, first) - first, 1) for each in dated} | {1}
-    forecasts, stages = Forecasts(), []
+    forecasts, stages = Forecasts(under_chance=bool(random_stocks(scenario).any())), []
     for year in sorted(each for each in news if each <= scenario.years):
         known = {
             key: tuple(
@@ -74,71 +73,68 @@ def _horizon(scenario: Scenario) -> int:
     )
 
 
+def _batch_size(scenario: Scenario, play: Play) -> int:
+    """Chance needs many replicates, but a quota that has a price makes each one slow."""
+    few = 16 + 4 * len(scenario.stocks)
+    if not random_stocks(scenario).any():
+        return few
+    if any(policy.kind == "quota" for policy in scenario.policies):
+        _, seen = play(scenario, range(_FIRST_REPLICATE, _FIRST_REPLICATE + 2), Forecasts())
+        if any(year.leases.any() for year in seen):
+            return few + 16
+    return few + min(172, _MOST_OWNER_YEARS // (len(owners_of(scenario).number) * scenario.years))
+
+
 def _train(scenario: Scenario, play: Play, earlier: Forecasts, first: int) -> Forecasts:
     """The years before the `first` keep their forecasts."""
-    lucky, slow = random_stocks(scenario).any(), any(p.kind == "quota" for p in scenario.policies)
-    owners = len(owners_of(scenario).number) * scenario.years
-    count = (
-        16
-        + 4 * len(scenario.stocks)
-        + lucky * (16 if slow else min(172, _MOST_OWNER_YEARS // owners))
-    )
-    own = np.repeat(looking_ahead(scenario), sizes := np.diff(owners_of(scenario).first))
-    by_fleet = partial(np.add.reduceat, indices=np.cumsum(sizes) - sizes, axis=-1)
-    weights, best, years = (
-        dict(earlier.weights),
-        (np.inf, earlier.weights, 0),
-        range(first, scenario.years + 1),
-    )
-    costs = earlier.costs
-    steps, last = np.full((len(years), len(sizes)), 0.4), np.zeros(1)
+    count, years = _batch_size(scenario, play), range(first, scenario.years + 1)
+    sizes, lucky = np.diff(owners_of(scenario).first), earlier.under_chance
+    own = np.repeat(looking_ahead(scenario), sizes)
 
-    def run(
-        weights: dict[int, Floats], batch: int
-    ) -> tuple[dict[int, Lesson], list[YearSeen], Floats]:
+    def run(forecasts: Forecasts, batch: int) -> tuple[dict[int, Lesson], list[YearSeen], Floats]:
         start = _FIRST_REPLICATE + batch * count
-        results, seen = play(scenario, range(start, start + count), Forecasts(weights, costs))
-        found = lessons(results, seen, weights, first)
-        errors = [
-            _urge(found[y].fitted, seen[y - 1]) - _urge(found[y].forecast, seen[y - 1])
+        results, seen = play(scenario, range(start, start + count), forecasts)
+        found = lessons(results, seen, forecasts.weights, first)
+        urges = [
+            [_urge(each, seen[y - 1]) for each in (found[y].fitted, found[y].forecast)]
             for y in years
         ]
-        return found, seen, np.array(errors) * own
+        return found, seen, np.array([fitted - forecast for fitted, forecast in urges]) * own
 
+    current, best, least = earlier, earlier, np.inf
+    steps, last = np.full((len(years), len(sizes)), 0.4), np.zeros(1)
     with counting(None, "Training the owners who look ahead, rounds") as advance:
-        for number in range(_MOST_ROUNDS):
-            found, seen, errors = run(weights, 0)
-            if lucky and not len(costs):
-                costs = np.mean([each.costs for each in seen], axis=(0, 1))
-            error = np.sqrt(np.mean(errors[..., own] ** 2))
-            if (number or earlier.weights) and error < best[0]:
-                best = error, weights, number
-            if best[0] < _SETTLED * (1 + lucky) or number > best[2] + 15:
+        for number in range(1, _MOST_ROUNDS + 1):
+            found, seen, errors = run(current, 0)
+            if current.weights and (error := np.sqrt(np.mean(errors[..., own] ** 2))) < least:
+                best, least = replace(current, rounds=number), error
+            if least < _SETTLED * (1 + lucky) or (
+                best.weights and number > best.rounds + _PATIENCE
+            ):
                 break
             # A year's step halves when its forecast has overshot, and otherwise grows.
-            bias = by_fleet(errors.mean(axis=1))
+            bias = np.add.reduceat(errors.mean(axis=1), np.cumsum(sizes) - sizes, axis=1)
             steps, last = np.where(bias * last < 0, steps / 2, np.minimum(1.25 * steps, 0.6)), bias
-            weights = weights | {
-                year: weights[year] + np.repeat(step, sizes)[:, None] * found[year].change
-                if year in weights else found[year].change * (1.0 if lucky else 0.1)
-                for year, step in zip(years, steps, strict=True)
-            }  # fmt: skip
+            weights = dict(current.weights)
+            for year, step in zip(years, steps.repeat(sizes, axis=1), strict=True):
+                share = step[:, None] if year in weights else 1.0 if lucky else 0.1
+                weights[year] = weights.get(year, 0.0) + share * found[year].change
+            if lucky and not current.weights:
+                current = replace(
+                    current, costs=np.mean([each.costs for each in seen], axis=(0, 1))
+                )
+            current = replace(current, weights=weights)
             advance()
-    found, seen, errors = run(best[1], 1)
-    outcomes, forecasts = np.array(
-        [(found[y].outcome[:, own], found[y].forecast[0][:, own]) for y in years]
-    ).swapaxes(0, 1)
-    explained = 1 - ((outcomes - forecasts) ** 2).mean() / (
-        outcomes.var(axis=(0, 1)).mean() + 1e-100
-    )
-    error = np.sqrt(np.mean(errors[..., own].mean(axis=1) ** 2))
-    return Forecasts(
-        best[1],
-        costs,
-        float(error),
-        float(explained) if lucky else np.nan,
-        number + 1,
-        _thresholds(scenario, found, seen),
+    found, seen, errors = run(best, 1)
+    outcomes = np.array([found[year].outcome[:, own] for year in years])
+    misses = outcomes - [found[year].forecast[0][:, own] for year in years]
+    explained = 1 - (misses**2).mean() / (outcomes.var(axis=(0, 1)).mean() + 1e-100)
+    return replace(
+        best,
+        error=float(np.sqrt(np.mean(errors[..., own].mean(axis=1) ** 2))),
+        explained=float(explained) if lucky else np.nan,
+        rounds=number,
+        thresholds=_thresholds(scenario, found, seen),
     )
 
 
