@@ -164,7 +164,7 @@ def _after_leases(outlook: Outlook, of: _Cell) -> Returns[Any]:
     for quota in range(len(outlook.months.needs)):
         revenue -= outlook.lease_prices[replicate, quota] * outlook.months.needs[quota][of]
     costs = kept.trip_cost[month, activity], kept.opportunity_cost[month, activity]
-    return Returns(revenue, kept.skill_limit[of], *costs)
+    return Returns(revenue, kept.skill_limit[of], kept.trip_skill_limit[of], *costs)
 
 
 @inlined

@@ -25,7 +25,7 @@ def faded(surprise: float, lasting: float) -> float:
 
 @inlined
 def expected_gain(usual: Returns[float], vessel: Traits[float], surprise: float) -> float:
-    return owner_revenue(usual, surprise * vessel.skill) - variable_costs(usual, vessel)
+    return owner_revenue(usual, surprise * vessel.skill) - variable_costs(usual, vessel, surprise)
 
 
 @inlined

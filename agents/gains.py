@@ -36,11 +36,12 @@ class Levy(NamedTuple):
 class Returns(NamedTuple, Generic[Value]):
     """A whole month's fishing by a vessel whose multipliers are all 1.
 
-    For a batch, the first two are (replicates, activities) and the costs are (activities,).
+    For a batch, the first three are (replicates, activities) and the costs are (activities,).
     """
 
     owner_revenue: Value  # after the crew, taxes and leases
-    skill_limit: Value  # more skill than this only fills a trip limit sooner
+    skill_limit: Value  # more skill than this only fills a trip limit, or a ration, sooner
+    trip_skill_limit: Value  # the same, for trip limits alone
     trip_cost: Value  # after subsidies
     opportunity_cost: Value
 
@@ -55,12 +56,12 @@ def over_stocks(values: Floats) -> Floats:
 
 
 def returns_from(
-    rates: CatchRates, levies: list[Levy], skill_limit: Floats, month: Conditions
+    rates: CatchRates, levies: list[Levy], skill_limits: tuple[Floats, Floats], month: Conditions
 ) -> Returns[Floats]:
     kept = over_stocks(rates.value) * month.owner_effort
     for levy in levies:
         kept -= levy.on(rates) * month.effort
-    return Returns(kept, skill_limit, month.net_trip_costs, month.opportunity_cost)
+    return Returns(kept, *skill_limits, month.net_trip_costs, month.opportunity_cost)
 
 
 @inlined
@@ -68,6 +69,7 @@ def returns_at(returns: Returns[Floats], replicate: int, activity: int) -> Retur
     return Returns(
         returns.owner_revenue[replicate, activity],
         returns.skill_limit[replicate, activity],
+        returns.trip_skill_limit[replicate, activity],
         returns.trip_cost[activity],
         returns.opportunity_cost[activity],
     )
@@ -79,8 +81,16 @@ def owner_revenue(month: Returns[float], skill: float) -> float:
 
 
 @inlined
-def variable_costs(month: Returns[float], vessel: Traits[float]) -> float:
-    return month.trip_cost * vessel.trip_cost + month.opportunity_cost * vessel.opportunity_cost
+def time_to_fill_ration(month: Returns[float], skill: float) -> float:
+    """As a share of the month. A full trip costs the same, but a full ration ends the trips."""
+    usable = min(skill, month.trip_skill_limit)
+    return month.skill_limit / usable if usable > month.skill_limit else 1.0
+
+
+@inlined
+def variable_costs(month: Returns[float], vessel: Traits[float], surprise: float = 1.0) -> float:
+    costs = month.trip_cost * vessel.trip_cost + month.opportunity_cost * vessel.opportunity_cost
+    return costs * time_to_fill_ration(month, surprise * vessel.skill)
 
 
 @inlined

@@ -91,7 +91,7 @@ def _outdone(
             allowed = everyone[..., vessels]
             for better, worse in (pair, pair[::-1]):
                 serves = (allowed[better - own.start] >= allowed[worse - own.start]).all(axis=1)
-                for merit in (returns.owner_revenue, returns.skill_limit, -returns.trip_cost):
+                for merit in (*returns[:3], -returns.trip_cost):
                     serves &= merit[..., worse] <= merit[..., better]
                 outdone[:, worse] |= may_sail[:, better] & ~outdone[:, better] & serves
     return outdone

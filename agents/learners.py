@@ -155,11 +155,12 @@ def _expect(
         left, is_open = forecast.lasting[replicate, activity], forecast.is_open[replicate, activity]
         for place in places(vessels, replicate, fleet):
             at, vessel = (option, replicate, place), traits_at(vessels, (replicate, place))
-            gain = expected_gain(month, vessel, faded(forecast.surprise[at], left))
+            surprise = faded(forecast.surprise[at], left)
+            gain = expected_gain(month, vessel, surprise)
             may_take = is_open & is_allowed(vessels.barred[replicate, place], option)
             gains[at], costs[option, place] = (
                 gain if may_take else -np.inf,
-                variable_costs(month, vessel),
+                variable_costs(month, vessel, surprise),
             )
 
 

@@ -29,9 +29,9 @@ class Memory:
 
     def __init__(self, replicates: int, activities: int, spans: list[int], quotas: int) -> None:
         self._spans, self._seen, rows = np.array(spans), 0, max(spans)
-        each, shared = np.zeros((3, rows, replicates, activities)), np.zeros((2, rows, activities))
-        self._returns: Returns[Floats] = Returns(*each[:2], *shared)
-        self._shares = SharesFished(each[2], *np.zeros((2, rows, replicates, len(spans))))
+        each, shared = np.zeros((4, rows, replicates, activities)), np.zeros((2, rows, activities))
+        self._returns: Returns[Floats] = Returns(*each[:3], *shared)
+        self._shares = SharesFished(each[3], *np.zeros((2, rows, replicates, len(spans))))
         self._needs = np.zeros((quotas, rows, replicates, activities))
 
     def add(self, returns: Returns[Floats], shares: SharesFished, needs: list[Floats]) -> None:

@@ -145,7 +145,7 @@ class Decisions:
             fished = fishing.fish(chosen)
             for policy, where in earlier.items():
                 mark_binding(fished.binding, policy, where)
-        return chosen, fished
+        return chosen if fished.time_left is None else chosen * fished.time_left, fished
 
     def note_gains(self, returns: Returns[Floats], open_share: Floats) -> None:
         """What informed vessels expect is what the month pays."""
@@ -177,6 +177,8 @@ class Decisions:
         vessels, returns = self._register.vessels, fishing.returns(fished.rates)
         if self.any_informed and self._register.has_accounts:
             self.note_gains(returns, fishing.open)
+        if fished.time_left is not None:  # to stop at a ration is no mistake
+            chosen = chosen / np.maximum(fished.time_left, TINY)
         shares = shares_fished(vessels, chosen, returns, fished.share, self._learners.scouts)
         rates = self._forecasters.as_seen(fished.rates) if self._any_forecast else fished.rates
         if fishing.spot or rates is not fished.rates:

@@ -19,7 +19,7 @@ from fleetsim.agents.gains import (
 )
 from fleetsim.agents.register import Register
 from fleetsim.environment.arrays import TINY, Flags, Floats, row_sums
-from fleetsim.environment.conditions import Conditions
+from fleetsim.environment.conditions import Conditions, TripLimit
 from fleetsim.environment.harvest import Harvest, harvest
 from fleetsim.sim.brackets import last_below_zero
 from fleetsim.sim.stocks import Stocks
@@ -45,6 +45,9 @@ class Fished:
     share: Floats  # how much of the month each was open
     skill_limit: Floats
     binding: dict[str, Flags] = field(default_factory=dict)  # by policy, (replicates,)
+    rationed: dict[str, Flags] = field(default_factory=dict)  # likewise: if a ration was filled
+    # (options, replicates, places): the share of the time chosen that the rations left.
+    time_left: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -62,11 +65,25 @@ class Cap:
         return self.use(fished) / self.remaining - 1
 
 
+class Ration(NamedTuple):
+    """The most that one vessel may land in a whole month. It stays in port once it has."""
+
+    policy: str
+    activities: Flags
+    stocks: tuple[int, ...]
+    weight: Floats  # (replicates, activities)
+
+
 class Leased(NamedTuple):
     """The month's fishing for which vessels have leased quota."""
 
     shares: Floats  # (options, replicates, places)
     holds: Flags  # (replicates, places): those whose month is settled so
+
+
+def _skill_to_fill(limit: TripLimit | Ration, effort: Floats, rates: CatchRates) -> Floats:
+    landed = effort * sum(rates.weight[stock] for stock in limit.stocks)
+    return np.where(limit.activities, limit.weight / (landed + TINY), np.inf)
 
 
 @lru_cache(maxsize=32)
@@ -77,7 +94,7 @@ def _constants(replicates: int, is_open: bytes) -> tuple[Floats, Floats, Floats]
 
 
 class FishingMonth:
-    """Policies alter `open`, `caps` and the levies, by replacing them, before anyone fishes.
+    """Policies replace `open`, `caps`, `rations` and the levies before anyone fishes.
 
     `chosen` is the share of the month that each vessel means to spend on each option.
     """
@@ -90,6 +107,7 @@ class FishingMonth:
         )
         self._more: Floats | None = None
         self.caps: tuple[Cap, ...] = ()
+        self.rations: tuple[Ration, ...] = ()
         self.tax: Levy | None = None
         self.lease: Levy | None = None  # what is paid for quota
         self.spot: Levy | None = None  # what it is worth this month, which vessels go by
@@ -105,7 +123,9 @@ class FishingMonth:
 
     def returns(self, rates: CatchRates, *, leases: bool = True) -> Returns[Floats]:
         levies = [levy for levy in (self.tax, self.spot if leases else None) if levy]
-        return returns_from(rates, levies, self._skill_limit(rates), self.conditions)
+        of_trips = self._least(self._skill_limits(rates))
+        of_both = self._skill_limit(rates) if self.rations else of_trips
+        return returns_from(rates, levies, (of_both, of_trips), self.conditions)
 
     def before_demand(self, fished: Fished) -> CatchRates:
         """The catch rates, valued as if every demand curve's multiplier were 1."""
@@ -191,7 +211,7 @@ class FishingMonth:
         """The month if each activity went on for this share of it, caps aside."""
         fished = self._catch(chosen, share, self._no_limit)
         limits = self.conditions.trip_limits
-        if not (limits and self.conditions.is_open):
+        if not ((limits or self.rations) and self.conditions.is_open):
             return fished
         # Vessels that stop early leave more for the rest, who then stop earlier still. Aim a
         # little under the limit, so as to be within it once that has all but settled.
@@ -211,19 +231,39 @@ class FishingMonth:
             skill_limit = np.where(unsettled[:, None], allowed * (1 - close / 2), skill_limit)
             fished = self._catch(chosen, share, skill_limit)
         held_back = fished.turnout.skill < unlimited.turnout.skill
-        tightest = np.argmin(self._skill_limits(fished.rates), axis=0)
+        if self.rations:
+            self._stop_at_rations(chosen, fished, best)
+            held_back &= fished.skill_limit < best
         for index, limit in enumerate(limits):
+            tightest = np.argmin(self._skill_limits(fished.rates), axis=0)
             fished.binding[limit.policy] = (held_back & (share > 0) & (tightest == index)).any(
                 axis=1
             )
         return fished
 
+    def _stop_at_rations(self, chosen: Floats, fished: Fished, best: Floats) -> None:
+        """Restate the same catch as fewer trips, which only the trip limits cut short."""
+        register, limit = self.register, fished.skill_limit
+        for ration, fills in zip(self.rations, self._ration_limits(fished.rates), strict=True):
+            fished.rationed[ration.policy] = np.asarray((fills < best).any(axis=1))
+        fished.skill_limit = np.maximum(self._least(self._skill_limits(fished.rates)), limit)
+        lands, could = (
+            np.minimum(register.vessels.skill, register.by_option(np.minimum(each, 1e9)))
+            for each in (limit, fished.skill_limit)
+        )
+        fished.time_left = np.divide(lands, could, out=np.ones(lands.shape), where=could > lands)
+        fished.turnout = turnout_of(register.vessels, chosen * fished.time_left, fished.skill_limit)
+
     def deterred(self, chosen: Floats, fished: Fished) -> dict[str, Flags]:
         """Where each trip limit kept a vessel out of an activity that it would have taken."""
         register, returns = self.register, self.returns(fished.rates)
+        unlimited = returns._replace(
+            skill_limit=self._least(self._ration_limits(fished.rates)),
+            trip_skill_limit=self._no_limit,
+        )
         limited, free = (
             np.subtract(*revenues_and_costs(register.vessels, each))
-            for each in (returns, returns._replace(skill_limit=self._no_limit))
+            for each in (returns, unlimited)
         )
         had, limits = (chosen * limited).sum(axis=0), self.conditions.trip_limits
         kept_out = (chosen == 0) & (limited < had) & (free > had)
@@ -255,21 +295,19 @@ class FishingMonth:
         return Fished(conditions, caught, rates, turnout, share, skill_limit)
 
     def _skill_limit(self, rates: CatchRates) -> Floats:
-        if not self.conditions.trip_limits:
-            return self._no_limit
-        return np.asarray(np.min(self._skill_limits(rates), axis=0))
+        return self._least(self._skill_limits(rates) + self._ration_limits(rates))
+
+    def _least(self, limits: list[Floats]) -> Floats:
+        return np.asarray(np.min(limits, axis=0)) if limits else self._no_limit
+
+    def _ration_limits(self, rates: CatchRates) -> list[Floats]:
+        return [_skill_to_fill(ration, self.conditions.effort, rates) for ration in self.rations]
 
     def _skill_limits(self, rates: CatchRates) -> list[Floats]:
         """For each trip limit, the skill that just fills it."""
-        conditions = self.conditions
-        trip = conditions.effort / conditions.trips
+        month = self.conditions
         return [
-            np.where(
-                limit.activities,
-                limit.weight / (trip * sum(rates.weight[s] for s in limit.stocks) + TINY),
-                np.inf,
-            )
-            for limit in conditions.trip_limits
+            _skill_to_fill(limit, month.effort / month.trips, rates) for limit in month.trip_limits
         ]
 
     def _excesses(self, fished: Fished, live: Flags) -> Floats:

@@ -1,5 +1,7 @@
 """Small fisheries and policy mixes that several test modules share."""
 
+from collections import defaultdict
+
 import numpy as np
 from hypothesis import strategies as st
 
@@ -101,6 +103,33 @@ def reef(**overrides):
 def oregon(years=6, name="oregon", policies=(), seed=None, **overrides):
     values = {"years": years, "policies": list(policies), **overrides}
     return fleetsim.load(name, values, seed=seed)
+
+
+def shares_used(scenario, **options):
+    """By quota: the greatest share of a year's limit that any one vessel landed."""
+    landed, limits = defaultdict(float), {}
+
+    class Watched(fleetsim.FisheryModel):
+        """The tables do not part a vessel's landings by stock, so its logged time is used."""
+
+        def _settle(self, fishing, chosen, fished):
+            super()._settle(fishing, chosen, fished)
+            register, columns = self._register, self._register.columns
+            most = register.by_option(np.minimum(fished.skill_limit, 1e9))
+            effort = columns["fished"] * np.minimum(register.vessels.skill, most)
+            for quota in (each for each in self._manager.quotas if self._step in each.steps):
+                weights = (effort * register.by_option(quota.needs(fished))).sum(axis=0)
+                here = register.present()
+                np.testing.assert_allclose(weights[here].sum(), quota.use(fished), 1e-9, 1e-9)
+                limits[quota.name, self.year] = quota.limit[0]
+                for number, weight in zip(columns["vessel"][here], weights[here], strict=True):
+                    landed[quota.name, self.year, number] += weight
+
+    Watched(scenario, **options).run_model()
+    used = defaultdict(float)
+    for (name, year, _), weight in landed.items():
+        used[name] = max(used[name], weight and weight / limits[name, year])
+    return used
 
 
 def between(low, high):

@@ -151,6 +151,9 @@ def policy_of(kind, dice, values, biomass):
     shares = dice.pick(
         {}, {"allocation": "auction"}, {"allocation": "history", "start": 2}, {"on_exit": "sell"}
     )
+    later = Dice([values["seed"], len(values["policies"])])  # so that no other draw shifts
+    if later.chance(0.4):
+        shares = shares | {"max_use": later.between(0.7, 3) / vessels}
     of_stock = {
         "count-limit": {"max_count": 1e6 / dice.between(500, 900)},
         "mesh": {"retention": [0.2, 0.7, 1, 1]},

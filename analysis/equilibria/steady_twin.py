@@ -11,7 +11,7 @@ from fleetsim.scenarios.calendar import Calendar
 from fleetsim.scenarios.changes import in_force, scenarios_in_force
 from fleetsim.scenarios.schema.fields import Table
 from fleetsim.scenarios.schema.fleets import TRAITS, Fleet, Variation
-from fleetsim.scenarios.schema.policies import LimitedEntry, PolicyTable
+from fleetsim.scenarios.schema.policies import LimitedEntry, PolicyTable, Quota
 from fleetsim.scenarios.schema.recruitment import NoisyRecruitment, SeaLevelRecruitment
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.scenarios.schema.series import Schedule, value_at
@@ -25,7 +25,7 @@ _UNDATED = dict.fromkeys(("start", "start_month", "end", "end_month"))
 class Twin:
     scenario: Scenario
     held: list[str]  # a phrase for each thing that varies in the original
-    left_out: list[str]  # policies in force that the solver does not follow
+    left_out: list[str]  # policies in force, or keys of them, that the solver does not follow
     varies: bool  # whether chance or a series was held
 
     def notes(self) -> list[str]:
@@ -83,6 +83,9 @@ def steady_twin(scenario: Scenario, steps: range | None = None, *, chance: bool 
             continue
         if is_followed(policy, scenario):
             held = holder.hold(policy, f"policy '{name}'")
+            if isinstance(policy, Quota) and policy.caps_use:
+                held = held.model_copy(update={"max_use": None})
+                left_out.append(f"{name}.max_use")
             policies.append(held.model_copy(update={**_UNDATED, "name": name}))
         else:
             left_out.append(name)

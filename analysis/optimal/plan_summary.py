@@ -10,7 +10,7 @@ from fleetsim.analysis.output.numbers import listed
 from fleetsim.environment.recruitment import is_random
 from fleetsim.scenarios.changes import scenarios_in_force
 from fleetsim.scenarios.idle_settings import idle_settings
-from fleetsim.scenarios.schema.policies import LimitedEntry, TripLimit
+from fleetsim.scenarios.schema.policies import LimitedEntry, Quota, TripLimit
 from fleetsim.scenarios.schema.scenario import Scenario
 
 
@@ -152,6 +152,11 @@ def _policies(scenario: Scenario) -> Iterator[str]:
             transfers.append(f"'{name}'")
         else:
             followed.append(f"'{name}'")
+            if isinstance(policy, Quota) and policy.caps_use:
+                yield (
+                    f"The max_use of policy '{name}' is left out, as a plan does not say what each "
+                    "vessel lands. A replay keeps to it, so may land less."
+                )
     if followed:
         yield f"Plans keep to {listed(followed)}."
     if transfers:

@@ -11,8 +11,10 @@ from fleetsim.analysis.runs.quotas import quota_lines
 from fleetsim.analysis.runs.run_tables import RunTables
 from fleetsim.scenarios.idle_settings import idle_settings
 from fleetsim.scenarios.stock_checks import stock_warnings
+from fleetsim.sim.timeline import Timeline
 
 _MOST_NAMED = 6  # fleets or stocks with a line each
+_FULL_TIME = 0.85  # of the open months; a fleet of whole vessels has some time to spare
 _EFFECTS = {
     "limited-entry": "held the fleet down",
     "catch-limit": "stopped fishing early",
@@ -43,6 +45,7 @@ def run_summary(result: RunTables) -> list[str]:
             else ()
         ),
         *_markets(result),
+        *_full_time_under_quota(result),
         *_policies(result),
         *(reading_notes(result.table("inputs")) if result.has_table("inputs") else ()),
         *idle_settings(result.scenario),
@@ -126,6 +129,41 @@ def _markets(result: RunTables) -> list[str]:
     return lines + [
         f"Holders who no longer fished took {absent / (paid or 1):.0%} of all leases."
     ] * bool(absent)
+
+
+def _full_time_under_quota(result: RunTables) -> Iterator[str]:
+    """Quota leaves the least fleet that can land it, and so one that an assumption decides."""
+    scenario, policies = result.scenario, result.scenario.named_policies()
+    quotas = [name for name, policy in policies.items() if policy.kind == "quota"]
+    if not (quotas and result.has_table("quota_years")):
+        return
+    spent = result.table("quota_years").query("policy in @quotas and used_up >= 0.5")
+    timeline, parts = Timeline(scenario), []
+    for index, name in enumerate(scenario.fleets):
+        own = [quota for quota in quotas if name in scenario.fleets_under(policies[quota])]
+        if not len(years := spent["year"][spent["policy"].isin(own)]):
+            continue
+        year = int(years.max())
+        months = result.fleet_months.query("fleet == @name and year == @year")
+        stocks = [stock for quota in own for stock in scenario.stocks_under(policies[quota])]
+        caught = result.catch_years.query("fleet == @name and year == @year")
+        if not caught["landings"][caught["stock"].isin(stocks)].any():
+            continue
+        first = 12 * (year - scenario.start_year)
+        # Not `months_open`, which leaves out the months after a quota has run out.
+        terms = map(timeline.conditions, range(first, first + len(months)))
+        could = months["months_present"] @ [
+            each.open[each.fleet_of == index].any() for each in terms
+        ]
+        busy = months["months_fished"].sum() / (could or 1.0)
+        if busy >= _FULL_TIME and has_entry(timeline.in_force(first).scenario.fleets[name]):
+            parts.append(f"the {name} fleet fished {busy:.0%} of its open months in year {year}")
+    if parts:
+        whose = "Its size then rests" if len(parts) == 1 else "Their sizes then rest"
+        yield (
+            f"Under quota, {listed(parts)}. {whose} on the days that a vessel is assumed to be "
+            "able to fish, so try other values of trips_per_month, or a max_use on the quota."
+        )
 
 
 def _buybacks(result: RunTables) -> list[str]:
@@ -244,6 +282,8 @@ def _policies(result: RunTables) -> Iterator[str]:
             yield f"{subject} never bound, though owners may have allowed for it in looking ahead."
         elif rows.empty and kind == "trip-limit" and forecasting:
             yield f"{subject} cut no trip short, though vessels may have expected that it would."
+        elif rows.empty and getattr(policies.get(name), "caps_use", False):
+            yield f"{subject} never bound, though vessels may have allowed for its max_use."
         elif rows.empty:
             yield f"{subject} had no effect."
         elif kind in _PAYMENTS and not result.fleet_years[_PAYMENTS[kind]].any():

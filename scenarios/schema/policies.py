@@ -285,6 +285,17 @@ class Quota(PolicyTable):
     max_share: Number = setting(
         1.0, ge=1e-6, le=1, help="The most that one owner may hold. Leasing is not limited."
     )
+    max_use: Number | None = setting(
+        None,
+        ge=1e-6,
+        le=1,
+        help="The share of the limit that one vessel may land in a year, leased or its own. It is "
+        "dealt out in monthly rations.",
+    )
+
+    @property
+    def caps_use(self) -> bool:
+        return self.max_use is not None and self.max_use < 1
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -92,6 +92,7 @@ class LeaseMarket:
             leases,
             price=price,
             capped=np.ones_like(leases.capped),
+            limits=None,
             year=self._step // 12,
             left={step: np.maximum(spare + each, 0.0) for step, each in later.items()},
         ).replacing(old, where)
@@ -169,6 +170,12 @@ class LeaseMarket:
         outlook = outlook_of(play.months, self._terms)
         return Bids(outlook, self._owners, least_rent, months=self._stop - self._step)
 
+    def _fix_rations(self, where: Flags) -> None:
+        """A replicate that is settled must play the same while the others are tried again."""
+        limits, old = np.where(self._in_force, self._each("limit"), np.nan), self._uncapped.limits
+        limits = limits if old is None else np.where(where[:, None], limits, old)
+        self._uncapped = replace(self._uncapped, limits=limits)
+
     def _trial(self, spot: Floats) -> _Trial:
         play = self._play(replace(self._uncapped, spot=spot), choices=True)
         months = list(play.choices.values())
@@ -179,6 +186,7 @@ class LeaseMarket:
         trading, trade, last = where, None, (spot, 0 * spot)
         # Only informed vessels allow for crowding in a trial, so only they gain by more of them.
         for attempt in range(_MOST_TRIALS if self._fishery.decisions.any_informed else _TRIALS):
+            self._fix_rations(where)
             trial = self._trial(spot)
             self._revise(trial.play, where & self._clears(trial.play, spot > 0))
             if not trial.play.choices:  # nothing is open

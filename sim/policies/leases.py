@@ -28,6 +28,8 @@ class Leases:
     later: dict[int, Floats] = field(default_factory=dict)
     shares: dict[int, Floats] = field(default_factory=dict)  # by step: what vessels will fish
     holders: Ints | None = None  # (replicates, places): their numbers; 0 for any other
+    # In a trial: the limits at its start, which set the rations. NaN for a quota that starts later.
+    limits: Floats | None = None
 
     @classmethod
     def none(cls, replicates: int, quotas: int) -> "Leases":

@@ -15,7 +15,7 @@ from fleetsim.environment.chance import Chance
 from fleetsim.scenarios.errors import InputError
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
-from fleetsim.sim.fishing import Fished, FishingMonth, Leased
+from fleetsim.sim.fishing import Fished, FishingMonth, Leased, mark_binding
 from fleetsim.sim.look_ahead import FisheryState, Play
 from fleetsim.sim.policies import controls
 from fleetsim.sim.policies.lease_market import LeaseMarket
@@ -161,6 +161,8 @@ class Manager:
             self._landed = self._landed + fished.rates.weight * fished.harvest.effective_effort
         for control in self._in_force:
             control.observe(fished)
+        for quota, where in fished.rationed.items():
+            mark_binding(self.binding, quota, where)
 
     def open_but_for_quota(self, fished: Fished) -> Floats:
         """The month's open shares. An owner who leased more could have fished on."""

@@ -12,6 +12,7 @@ from fleetsim.sim.policies.leases import Leases
 from fleetsim.sim.policies.regulations import Regulations
 from fleetsim.sim.policies.shares import Shares
 from fleetsim.sim.policies.standing import fleet_flags
+from fleetsim.sim.policies.use_cap import UseCap
 
 _KEPT_BACK = 0.9  # of what is leased for later months, so that an overrun now cannot close them
 
@@ -26,6 +27,7 @@ class Quota(Allowance):
         self.price = np.zeros(register.replicates)
         self.fleets = fleet_flags(scenario, policy)
         self.shares = Shares(policy, scenario, register)
+        self.use_cap = UseCap(self, policy.max_use or 1.0) if policy.caps_use else None
         self._landings = (
             np.isin(range(len(scenario.stocks)), self.stocks)[:, None, None] & self.activities
         )
@@ -41,6 +43,11 @@ class Quota(Allowance):
         )
         if not fishing.conditions.is_open:
             return
+        if self.use_cap:
+            tried = self.limit if leases.limits is None else leases.limits[:, index]
+            limit = np.where(np.isnan(tried), self.limit, tried)
+            ration = self.use_cap.ration(limit, fishery._stocks.timeline, fishery.step)
+            fishing.rations = (*fishing.rations, ration)
         if fishery.step in leases.later:
             self._room = self._room - _KEPT_BACK * leases.later[fishery.step][:, index]
         if leases.capped[:, index].any():

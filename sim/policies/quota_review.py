@@ -19,7 +19,8 @@ class QuotaReview:
         self._prices = fishery.manager.leases.price  # as bid at the last review
 
     def with_lease_prices(self, outlook: Outlook, rules: EntryRules, unpermitted: Ints) -> Outlook:
-        """At the prices that those now in the fishery would bid."""
+        """At the prices that those now in the fishery would bid, under any caps on use."""
+        outlook = self._with_rations(outlook)
         owners = self._bidders(outlook, unpermitted, None)
         bids = Bids(outlook, owners, rules.least_rent(owners, self._register))
         self._prices = bids.clear(self._supply(), self._prices, close=1e-7).prices
@@ -36,6 +37,20 @@ class QuotaReview:
         bids = Bids(outlook, owners, least, (lots + owners.applies) / 2)
         outbid = bids.outbid(clearing := bids.clear(self._supply(), self._prices, close=1e-9))
         return owners.by_place(outbid, self._register), outbid[owners.applies], clearing.prices
+
+    def _with_rations(self, outlook: Outlook) -> Outlook:
+        """The months remembered may have had other rations, or none."""
+        months, stocks = outlook.months, self._fishery.stocks
+        limits = [
+            quota.use_cap.skill_limits(quota.expected_limit(stocks), stocks.timeline, months, index)
+            for index, quota in enumerate(self._fishery.manager.quotas)
+            if quota.use_cap and stocks.step in quota.steps
+        ]
+        if not limits:
+            return outlook
+        least = np.min([months.returns.trip_skill_limit, *limits], axis=0)
+        returns = months.returns._replace(skill_limit=least)
+        return outlook._replace(months=months._replace(returns=returns))
 
     def _supply(self) -> Floats:
         stocks, no_limit = self._fishery.stocks, np.full(self._register.replicates, np.inf)

@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 import pytest
+from fisheries import shares_used
 from generated import Dice, fits, mixed_fishery
 
 import fleetsim
@@ -203,6 +204,16 @@ def test_quota_that_has_a_price_is_used_up_and_none_is_overrun(seed, values):
     if "month" not in reviews and not sudden and run_of(seed).has_table("quota_years"):
         paid = run_of(seed).policy_months.query("lease_price > 0")[["year", "policy"]]
         assert (run_of(seed).table("quota_years").merge(paid)["share_used"] >= 97).all()
+
+
+def test_no_vessel_lands_more_of_a_quota_than_it_may_use(values):
+    """Every quota is capped, at about an equal share unless it has its own cap."""
+    quotas = [policy for policy in values["policies"] if policy["kind"] == "quota"]
+    for policy in quotas:
+        policy.setdefault("max_use", 1 / sum(f["vessels"] for f in values["fleets"].values()))
+    used = shares_used(values) if quotas else {}
+    for policy in quotas:
+        assert used[policy["name"]] <= policy["max_use"] * (1 + 1e-9)
 
 
 def test_no_more_vessels_take_an_activity_than_it_has_permits(seed):
