@@ -246,5 +246,7 @@ def _notes(scenario: Scenario, spans: list[Period]) -> Iterator[str]:
         f"'{name}'" for name, policy in policies.items() if not is_followed(policy, scenario)
     ]:
         yield f"The continuous model and the equilibria leave out {', '.join(names)}."
+    if any(getattr(policy, "caps_use", False) for policy in policies.values()):
+        yield "The equilibria leave out max_use."
     if names := [f"'{name}'" for name, policy in policies.items() if isinstance(policy, CAPS)]:
         yield f"The continuous model leaves out {', '.join(names)}."

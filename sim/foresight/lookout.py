@@ -7,6 +7,7 @@ import numpy as np
 from fleetsim.agents.entry import EntryRules
 from fleetsim.agents.expectations import Outlook, outlook_of, prospects_of_all
 from fleetsim.agents.foresight import Foresight, Options, lasting_payoff, no_foresight
+from fleetsim.agents.memory import Months
 from fleetsim.environment.arrays import Flags, Floats, dot
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.foresight.forecasts import Forecasts, looking_ahead, random_stocks
@@ -43,8 +44,10 @@ class Lookout:
         if self._training and manager.quotas:
             self._prices += manager.leases.price * [step in q.steps for q in manager.quotas] / 12
 
-    def look(self, outlook: Outlook, rules: EntryRules, limits: list[PermitLimit]) -> None:
-        """Make the forecasts for the year that is about to start."""
+    def look(
+        self, months: Months, outlook: Outlook, rules: EntryRules, limits: list[PermitLimit]
+    ) -> None:
+        """Make the forecasts for the year that is about to start. `months` are as they were."""
         register, year = self._fishery.register, outlook.months.seen // 12
         barred = ~rules.enabled | (rules.entry.rate == 0) | np.zeros(register.active.shape, bool)
         for limit in limits:
@@ -62,7 +65,7 @@ class Lookout:
                 self.fleets, of_past, signs, weights, self.forecasts.costs, options
             )
         if self._training:
-            self._note_year(outlook, signs, options, of_past)
+            self._note_year(months, outlook, signs, options, of_past)
 
     def _signs(self, barred: Flags) -> Floats:
         """Nothing here has yet felt the coming year's luck."""
@@ -77,8 +80,10 @@ class Lookout:
         by_fleet = register.sums(register.vessels.skill), barred, register.held - register.active
         return np.ascontiguousarray(np.column_stack([*signs, *by_fleet]))
 
-    def _note_year(self, outlook: Outlook, signs: Floats, options: Options, of_past: float) -> None:
-        stocks, register, months = self._fishery.stocks, self._fishery.register, outlook.months
+    def _note_year(
+        self, months: Months, outlook: Outlook, signs: Floats, options: Options, of_past: float
+    ) -> None:
+        stocks, register = self._fishery.stocks, self._fishery.register
         fleet_of = np.arange(len(self.fleets)).repeat(np.diff(register.owners.first))
         options = Options(*(each[:, fleet_of] for each in options))
         terms = stocks.timeline.conditions(stocks.step - 1).overhead_terms
