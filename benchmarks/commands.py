@@ -85,6 +85,10 @@ def rows(folder, files):
     choosing = fleetsim.write_scenario(ten_activities(), Path(folder, "10-activities.toml"))
     ratio = seconds(folder, "run", choosing) / unit
     yield f"`run {choosing.name}`", f"{ratio:.1f} times", "at most 3"
+    rational = "every_fleet.entry.expectations=rational"
+    for scenario, most in [(Path("oregon"), 3), *((f, 4) for f in files if f.stem == "lagoon")]:
+        ratio = seconds(folder, "run", scenario, "--set", rational) / unit
+        yield f"`run {scenario.name}`, looking ahead", f"{ratio:.1f} times", f"at most {most}"
     yield from solver_rows(folder, files, unit)
 
 

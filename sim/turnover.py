@@ -137,7 +137,7 @@ class Turnover:
         foresight = no_foresight(len(rules.enabled))
         if self._lookout:
             if step % 12 == 0:
-                self._lookout.look(outlook, rules, permits.limits)
+                self._lookout.look(self.memory.months, outlook, rules, permits.limits)
             foresight = self._lookout.foresight
         leaving, applicants = review(
             register, outlook, foresight, rules, permits.unpermitted, chance, self._own.fleets

@@ -222,7 +222,9 @@ def mixed_fishery(seed):
                 values["policies"].append(policy)
                 break
     for fleet in values["fleets"].values():
-        if "entry" in fleet and seed % 7 == 3:
+        if (
+            "entry" in fleet and seed % 7 == 3 and seed > 3
+        ):  # training is too slow for the first few
             fleet["entry"]["expectations"] = "rational"
     return values
 

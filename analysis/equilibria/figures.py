@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from fleetsim.analysis.equilibria.solution import Solution
+from fleetsim.analysis.equilibria.solution import STOCHASTIC, Solution
 from fleetsim.analysis.output.charts import REFERENCE, Chart, colour, from_zero, legend
 from fleetsim.analysis.output.outcome import Outcome
 
@@ -89,6 +89,7 @@ def _rent(outcome: Outcome, solution: Solution, curve: pd.DataFrame, ax: "Axes")
         paid = curve["revenue"] - curve["profit"]
         ax.plot(curve["vessels"], paid, "--", color=colour(1), label="costs with transfers")
     cases = {case: year for case, year in solution.cases().items() if not case.startswith("MSY")}
+    cases.pop(STOCHASTIC, None)  # the curves are those of a steady year
     if solution.mey is solution.max_rent:
         del cases["max rent"]
     for place, (case, year) in enumerate(cases.items()):
