@@ -13,7 +13,7 @@ from fleetsim.environment.arrays import Floats
 from fleetsim.environment.compiling import inlined, subroutine
 
 _CATCH = record_type("landings discards revenue tax price size_price count")
-_ACTIVITY = record_type("sailing skill skill_limit owner_revenue offered")
+_ACTIVITY = record_type("sailing skill skill_limit revenue owner_revenue offered")
 _OWNER = record_type("sailing costs gain earnings spending", "activity")
 _CHOICE = record_type("share trial turning")
 _STOCK = record_type("mean_biomass sold grade_shift luck")
@@ -135,8 +135,9 @@ def harvest(year: Year, fishing: Fishing, month: int) -> None:
             fishing.catch[month, activity],
             1 - year.activities[month, activity].crew_share,
         )
-        out.owner_revenue, out.skill_limit = 0.0, 1e100
+        out.revenue, out.owner_revenue, out.skill_limit = 0.0, 0.0, 1e100
         for catch in catches:
+            out.revenue += catch.revenue
             out.owner_revenue += catch.revenue * kept - catch.tax
         for limit in range(year.holds.shape[1]):
             filled = 0.0

@@ -17,6 +17,7 @@ from functools import cached_property, partial
 
 import numpy as np
 from numpy.linalg import norm
+from scipy.optimize import brentq
 
 from fleetsim.analysis.equilibria.caps import rationed
 from fleetsim.analysis.equilibria.complementarity import Complementarity
@@ -261,7 +262,7 @@ class Problem:
         """As `Complementarity.follow`, where landings leap as vessels swap months at one price.
 
         Owners who cling to their last choices answer smoothly. The problem is solved again and
-        again for them, until their choices stand still. This problem then keeps those habits.
+        again for them, until their choices stand still. This problem may keep those habits.
         """
         inertia, speeds = 0.25, self.speeds(slow)
         self._played(point)
@@ -276,10 +277,30 @@ class Problem:
             if not solved and (inertia := 4 * inertia) > 20:
                 break
             if solved and regret < 1e-4:
-                return point, True
+                return self._without_habits(point), True
             inertia = max(inertia / 2, 0.01)
         self._habits = None
         return point, False
+
+    def _without_habits(self, point: Floats) -> Floats:
+        """One lease price can be bracketed, however narrow the range in which owners answer it."""
+        if (priced := self.caps & (point > 0)).sum() != 1 or self.unknown[self.fleets].any():
+            return point
+        habits, self._habits, exact = self._habits, None, point.copy()
+
+        def excess(price: float) -> float:
+            self.latest[self.caps] = exact[self.caps] = np.where(priced, price, 0.0)[self.caps]
+            exact[self.stocks] = self.point(self.steady(self.fishery.held))[self.stocks]
+            return float(self.incentives(exact, priced)[priced].item())
+
+        self.latest, (low, high) = point.copy(), point[priced].item() * np.array([0.999, 1.001])
+        if excess(low) > 0 > excess(high):
+            excess(brentq(excess, low, high, xtol=1e-15, disp=False))
+            self.solver().forget()
+            if self.solver().gaps(exact).max() < 1e-4:
+                return exact
+        self._habits = habits
+        return point
 
     def steady(
         self,

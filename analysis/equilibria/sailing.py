@@ -49,6 +49,10 @@ def _try_shares(
                 year, fishing, month, index, fleet.first_activity + option - 1
             )
             gain, stake = revenue - costs, max(stake, abs(revenue), abs(costs))
+            if year.habit:  # it must hold even where a lease price takes all the revenue
+                stake = max(
+                    stake, fishing.activities[month, fleet.first_activity + option - 1].revenue
+                )
             mortality, best = max(mortality, terms.mortality), max(best, gain)
         row[option].trial = gain
     row[_PORT].trial = -inf if fleet.obliged and best > -inf else 0.0

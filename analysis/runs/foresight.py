@@ -13,7 +13,7 @@ from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.foresight.forecasts import Forecasts, looking_ahead
 
 _UNSETTLED = 0.1
-_UNDER_CHANCE = "; empty without chance, or if owners cannot move that way."
+_UNDER_CHANCE = "; empty without chance, or if owners seldom come near it."
 COLUMNS = {
     "training_rounds": Column("", "The batches that were run to learn the forecasts."),
     "forecast_error": Column(

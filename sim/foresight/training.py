@@ -25,6 +25,7 @@ Play = Callable[[Scenario, range, Forecasts], tuple[Results, list[YearSeen]]]
 _SETTLED = 0.01
 _FIRST_REPLICATE = 2**40  # far past any that a real run has
 _YEARS_AT_REST = 80  # after the last change, past which one year's forecasts serve for all
+_NEAR = 0.03  # to a threshold, as a share of costs
 _MOST_ROUNDS, _PATIENCE = 120, 15
 _MOST_OWNER_YEARS = 2_000_000  # in a batch
 
@@ -156,7 +157,7 @@ def _urge(payoffs: Floats, seen: YearSeen) -> Floats:
 def _thresholds(
     scenario: Scenario, found: dict[int, Lesson], seen: list[YearSeen]
 ) -> dict[int, tuple[float, float]]:
-    """The coming year's profit at which an owner's gap is zero, from the cases nearest to that."""
+    """The coming year's profit at which an owner's gap is zero, if enough cases come near to that."""
     years = [year for year in found if len(seen) // 4 <= year < len(seen) - 2]
     if not (years and random_stocks(scenario).any()):
         return {}
@@ -176,8 +177,7 @@ def _thresholds(
     )
     for fleet in np.flatnonzero(looking_ahead(scenario)).tolist():
         gap, profit = (each[..., owners.rows(fleet)].reshape(2, -1) for each in (gaps, profits))
-        nearest = np.argsort(gap, axis=1)[:, : gap.shape[1] // 20 + 1]
-        near = np.take_along_axis(profit, nearest, axis=1)
-        entering, leaving = np.where(np.isinf(near), np.nan, near).mean(axis=1).tolist()
+        near = [each[own < _NEAR] for own, each in zip(gap, profit, strict=True)]
+        entering, leaving = (float(np.mean(each)) if len(each) >= 20 else np.nan for each in near)
         thresholds[fleet] = entering, leaving
     return thresholds

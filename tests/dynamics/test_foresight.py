@@ -149,12 +149,12 @@ def test_announcements_that_can_do_nothing_are_named():
 @pytest.mark.slow
 def test_the_thresholds_part_as_recruits_vary_more():
     gaps = []
-    for sigma in (0.1, 0.4, 0.8):
+    for sigma in (0.2, 0.4, 0.9):
         recruits = {"model": "lognormal", "recruits": 5e9, "sigma": sigma, "autocorrelation": 0.8}
         entry = {"sunk_cost": 100_000, "scrap_value": 20_000, "expectations": "rational"}
         values = {"stocks.shrimp.recruitment": recruits, "every_fleet.entry": entry}
         (row,) = (
-            fleetsim.run(oregon(25, "oregon-open-access", **values)).table("forecasts").itertuples()
+            fleetsim.run(oregon(40, "oregon-open-access", **values)).table("forecasts").itertuples()
         )
         assert row.exit_threshold < row.scrap_annuity < row.sunk_cost_annuity < row.entry_threshold
         gaps.append(row.entry_threshold - row.exit_threshold)
