@@ -157,7 +157,7 @@ def _urge(payoffs: Floats, seen: YearSeen) -> Floats:
 def _thresholds(
     scenario: Scenario, found: dict[int, Lesson], seen: list[YearSeen]
 ) -> dict[int, tuple[float, float]]:
-    """The coming year's profit at which an owner's gap is zero, if enough cases come near to that."""
+    """The coming year's profit at which an owner's gap is zero, if enough cases come near it."""
     years = [year for year in found if len(seen) // 4 <= year < len(seen) - 2]
     if not (years and random_stocks(scenario).any()):
         return {}
