@@ -19,7 +19,6 @@ from fleetsim.analysis.checks.twins import (
     with_long_memory,
     with_permits_leased,
 )
-from fleetsim.analysis.equilibria.series import has_chance
 from fleetsim.analysis.equilibria.steady_twin import steady_twin, stretches
 from fleetsim.analysis.output.charts import Chart, colour, from_zero, legend, whole_ticks
 from fleetsim.analysis.output.columns import Column
@@ -27,6 +26,7 @@ from fleetsim.analysis.output.outcome import Outcome
 from fleetsim.scenarios.loading import ScenarioLike, load
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.batches.replicates import Extensions, batches, simulate_batch
+from fleetsim.sim.foresight.forecasts import has_chance
 from fleetsim.sim.mesa_agents import VesselClasses
 from fleetsim.sim.results import Results
 

@@ -14,7 +14,7 @@ from fleetsim.analysis.output.columns import Column
 from fleetsim.analysis.output.numbers import money, readable
 from fleetsim.scenarios.schema.scenario import Scenario
 from fleetsim.sim.batches.replicates import simulate_batch
-from fleetsim.sim.foresight.forecasts import random_stocks
+from fleetsim.sim.foresight.forecasts import has_chance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,7 +36,7 @@ def back_and_ahead(scenario: Scenario, forecasts: pd.DataFrame) -> Section:
         )
         for name, fleet in scenario.fleets.items()
     }
-    count, rows, paths = _REPLICATES[bool(random_stocks(scenario).any())], [], []
+    count, rows, paths = _REPLICATES[has_chance(scenario)], [], []
     for kind, each in zip(
         _OWNERS, (scenario.model_copy(update={"fleets": fleets}), scenario), strict=True
     ):

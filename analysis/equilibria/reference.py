@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from fleetsim.analysis.equilibria.open_access import likeliest, open_access
-from fleetsim.analysis.equilibria.series import has_chance
 from fleetsim.analysis.equilibria.steady import SteadyYear
 from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery, permit_limits
 from fleetsim.analysis.equilibria.steady_twin import Twin, steady_twin, stretches
@@ -17,6 +16,7 @@ from fleetsim.analysis.output.columns import Column
 from fleetsim.environment.arrays import Floats
 from fleetsim.scenarios.errors import SolverError
 from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.sim.foresight.forecasts import has_chance
 
 MOST_STRETCHES = 12
 OVER_CHANCE = "over good and bad years"

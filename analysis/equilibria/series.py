@@ -23,10 +23,6 @@ _LAGS = 4  # years over which the series should hang together as the scenario's 
 GIVE = 0.3  # the excess landings that move a year's rationing by 1 from its last pass
 
 
-def has_chance(scenario: Scenario) -> bool:
-    return any(map(is_random, scenario.stocks.values()))
-
-
 def stratified_luck(scenario: Scenario, years: int) -> Floats:
     """(years, stocks): multipliers on recruits or growth. The scenario's seed plays no part.
 

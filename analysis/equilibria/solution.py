@@ -14,7 +14,6 @@ from fleetsim.analysis.equilibria.open_access import (
     starting_year,
 )
 from fleetsim.analysis.equilibria.optima import most_economic_yield, most_landings, most_rent
-from fleetsim.analysis.equilibria.series import has_chance
 from fleetsim.analysis.equilibria.steady import SteadyYear
 from fleetsim.analysis.equilibria.steady_fishery import SteadyFishery
 from fleetsim.analysis.equilibria.steady_twin import Twin, steady_twin
@@ -24,6 +23,7 @@ from fleetsim.analysis.output.columns import Column
 from fleetsim.environment.arrays import Floats
 from fleetsim.scenarios.errors import SolverError
 from fleetsim.scenarios.schema.scenario import Scenario
+from fleetsim.sim.foresight.forecasts import has_chance
 
 STOCHASTIC, GOLDEN_RULE = "stochastic open access", "golden rule"
 

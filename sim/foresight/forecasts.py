@@ -24,6 +24,10 @@ def random_stocks(scenario: Scenario) -> Flags:
     return np.asarray(np.any([[*map(is_random, stocks)] for stocks in versions], axis=0))
 
 
+def has_chance(scenario: Scenario) -> bool:
+    return bool(random_stocks(scenario).any())
+
+
 @dataclass(frozen=True)
 class Forecasts:
     """What training gave. Years count from 0, in which owners have nothing to go on."""

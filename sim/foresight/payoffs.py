@@ -11,7 +11,7 @@ from fleetsim.environment.arrays import Floats
 from fleetsim.scenarios.changes import in_force
 from fleetsim.scenarios.schema import policies as kinds
 from fleetsim.scenarios.schema.scenario import Scenario
-from fleetsim.sim.foresight.forecasts import random_stocks
+from fleetsim.sim.foresight.forecasts import has_chance
 from fleetsim.sim.foresight.lookout import YearSeen
 from fleetsim.sim.policies.standing import fleet_flags
 from fleetsim.sim.results import Results
@@ -56,7 +56,7 @@ def lessons(
     for year in range(last, first - 1, -1):
         now = seen[year - 1]
         if year == last:  # things then stay as they are, but for luck
-            lucky, surprises = random_stocks(scenario).any(), now.surprises[:, :0]
+            lucky, surprises = has_chance(scenario), now.surprises[:, :0]
             profit = (
                 np.mean([each.profit for each in seen[-5:]], axis=(0, 1)) if lucky else now.profit
             )

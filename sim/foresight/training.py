@@ -15,7 +15,7 @@ from fleetsim.environment.progress import counting
 from fleetsim.scenarios.consistency import schedules_in
 from fleetsim.scenarios.schema.policies import PolicyTable
 from fleetsim.scenarios.schema.scenario import Change, Scenario
-from fleetsim.sim.foresight.forecasts import Forecasts, looking_ahead, random_stocks
+from fleetsim.sim.foresight.forecasts import Forecasts, has_chance, looking_ahead
 from fleetsim.sim.foresight.lookout import YearSeen
 from fleetsim.sim.foresight.payoffs import Lesson, lessons, regression
 from fleetsim.sim.results import Results
@@ -34,7 +34,7 @@ def trained(scenario: Scenario, play: Play) -> Forecasts:
     """Each announcement starts a new training, of the years from then on. No seed plays a part."""
     dated, first = (*scenario.policies, *scenario.changes), scenario.start_year
     news = {max(_announced(each, first) - first, 1) for each in dated} | {1}
-    forecasts, stages = Forecasts(under_chance=bool(random_stocks(scenario).any())), []
+    forecasts, stages = Forecasts(under_chance=has_chance(scenario)), []
     for year in sorted(each for each in news if each <= scenario.years):
         known = {
             key: tuple(
@@ -77,7 +77,7 @@ def _horizon(scenario: Scenario) -> int:
 def _batch_size(scenario: Scenario, play: Play) -> int:
     """Chance needs many replicates, but a quota that has a price makes each one slow."""
     few = 16 + 4 * len(scenario.stocks)
-    if not random_stocks(scenario).any():
+    if not has_chance(scenario):
         return few
     if any(policy.kind == "quota" for policy in scenario.policies):
         _, seen = play(scenario, range(_FIRST_REPLICATE, _FIRST_REPLICATE + 2), Forecasts())
@@ -159,7 +159,7 @@ def _thresholds(
 ) -> dict[int, tuple[float, float]]:
     """The coming year's profit at which an owner's gap is zero, if enough cases come near it."""
     years = [year for year in found if len(seen) // 4 <= year < len(seen) - 2]
-    if not (years and random_stocks(scenario).any()):
+    if not (years and has_chance(scenario)):
         return {}
     later = np.array(
         [
